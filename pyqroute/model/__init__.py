@@ -1,0 +1,1 @@
+"""What a problem and a solution are. Nothing here imports a solver."""

@@ -1,0 +1,164 @@
+"""An immutable fibre network."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from pyqroute.model.checks import nearest
+from pyqroute.model.demand import Demand
+from pyqroute.model.elements import Link, Node, NodeId, node_id
+from pyqroute.model.errors import InputError
+from pyqroute.model.repeaters import cut_links, spans_for
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+
+@dataclass(frozen=True, repr=False)
+class Network:
+    """Nodes and the links between them, with no self-loop and no parallel link.
+
+    `load_network` builds one from a file or a graph. Engines refer to nodes and links by their
+    positions in `nodes` and `links`.
+
+    Attributes:
+        demands: The demands that came with the network, if any.
+        notes: What was assumed, merged or dropped when it was read.
+        link_ends: The positions of each link's two nodes.
+        link_between: The position of the link between two node positions, in either order.
+    """
+
+    nodes: Sequence[Node]
+    links: Sequence[Link]
+    name: str = "network"
+    demands: Sequence[Demand] = ()
+    notes: Sequence[str] = ()
+    link_ends: tuple[tuple[int, int], ...] = field(init=False, compare=False)
+    link_between: dict[tuple[int, int], int] = field(init=False, compare=False)
+    _positions: dict[NodeId, int] = field(init=False, compare=False)
+
+    def __post_init__(self) -> None:
+        for sequence in ("nodes", "links", "demands", "notes"):
+            object.__setattr__(self, sequence, tuple(getattr(self, sequence)))
+        positions: dict[NodeId, int] = {}
+        for position, node in enumerate(self.nodes):
+            if positions.setdefault(node.id, position) != position:
+                raise InputError(f"Two nodes have the id {node.id!r}; give each node its own id.")
+        between: dict[tuple[int, int], int] = {}
+        ends = []
+        for position, link in enumerate(self.links):
+            a, b = positions.get(link.source), positions.get(link.target)
+            if a is None or b is None:
+                fault = f"ends at the undeclared node {link.source if a is None else link.target!r}; add it"
+            elif a == b:
+                fault = "is a self-loop; remove it"
+            elif (a, b) in between:
+                fault = "is listed twice; keep one, or let load_network merge them"
+            else:
+                between[a, b] = between[b, a] = position
+                ends.append((a, b))
+                continue
+            raise InputError(f"Link {link.source!r} – {link.target!r} {fault}.")
+        object.__setattr__(self, "_positions", positions)
+        object.__setattr__(self, "link_between", between)
+        object.__setattr__(self, "link_ends", tuple(ends))
+
+    def __repr__(self) -> str:
+        return (
+            f"<Network {self.name!r}: {len(self.nodes)} nodes, {len(self.links)} links, {self.total_km:g} km>"
+        )
+
+    @property
+    def total_km(self) -> float:
+        """The length of all links together."""
+        return sum(link.length_km for link in self.links)
+
+    def position(self, key: object) -> int:
+        """Where in `nodes` the node with this id or unique name stands. An id wins, and 7 matches "7"."""
+        wanted = node_id(key)
+        if wanted in self._positions:
+            return self._positions[wanted]
+        text = str(wanted).strip()
+        by_id, by_name, by_any_case = self._spellings
+        found = by_id.get(text) or by_name.get(text) or by_any_case.get(text.casefold())
+        if not found:
+            guess = nearest(text, [*by_name, *by_id])
+            hint = f"did you mean {guess!r}?" if guess else f"use an id or a name such as {self._examples()}."
+            raise InputError(f"Unknown node {wanted!r} in {self.name!r}; {hint}")
+        if len(found) > 1:
+            ids = ", ".join(repr(self.nodes[position].id) for position in found)
+            raise InputError(f"The name {wanted!r} is ambiguous in {self.name!r}; use one of the ids {ids}.")
+        return found[0]
+
+    def node(self, key: object) -> Node:
+        """The node with this id or unique name."""
+        return self.nodes[self.position(key)]
+
+    @cached_property
+    def components(self) -> tuple[int, ...]:
+        """For each node, the position of the first node that it is connected to."""
+        leader = list(range(len(self.nodes)))
+
+        def find(node: int) -> int:
+            while leader[node] != node:
+                leader[node] = leader[leader[node]]
+                node = leader[node]
+            return node
+
+        for a, b in self.link_ends:
+            first, second = sorted((find(a), find(b)))
+            leader[second] = first
+        return tuple(find(node) for node in range(len(leader)))
+
+    def with_repeaters(self, max_span_km: float) -> Network:
+        """This network with each link cut into the fewest equal spans no longer than `max_span_km`."""
+        return self.with_spans(spans_for(self.nodes, self.links, max_span_km))
+
+    def with_spans(self, spans: Sequence[int]) -> Network:
+        """This network with link j cut into `spans[j]` equal spans, joined by repeaters."""
+        nodes, links = cut_links(self.nodes, self.links, spans)
+        return replace(self, nodes=nodes, links=links)
+
+    def without_links(self, positions: Iterable[int]) -> Network:
+        """This network less the links at these positions. All nodes stay."""
+        dropped = set(positions)
+        return replace(self, links=[link for j, link in enumerate(self.links) if j not in dropped])
+
+    def to_networkx(self) -> nx.Graph[NodeId]:
+        """A new graph that `load_network` turns back into the same nodes and links."""
+        import networkx as nx
+
+        graph: nx.Graph[NodeId] = nx.Graph(name=self.name)
+        for node in self.nodes:
+            facts = vars(node).items()
+            graph.add_node(
+                node.id, **{k: v for k, v in facts if k != "id" and v is not None and v is not False}
+            )
+        for link in self.links:
+            graph.add_edge(
+                link.source,
+                link.target,
+                length_km=link.length_km,
+                log_rate_constant=link.log_rate_constant,
+                loss_db_per_km=link.loss_db_per_km,
+            )
+        return graph
+
+    @cached_property
+    def _spellings(self) -> tuple[dict[str, list[int]], ...]:
+        """Node positions by the text of the id, by name, and by either in any letter case."""
+        by_id, by_name, by_any_case = tables = tuple(defaultdict[str, list[int]](list) for _ in range(3))
+        for position, node in enumerate(self.nodes):
+            by_id[str(node.id).strip()].append(position)
+            if node.name:
+                by_name[node.name.strip()].append(position)
+            for text in {str(node.id).strip().casefold(), node.label.strip().casefold()}:
+                by_any_case[text].append(position)
+        return tables
+
+    def _examples(self) -> str:
+        return ", ".join(repr(node.name or node.id) for node in self.nodes[:3])

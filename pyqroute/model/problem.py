@@ -1,0 +1,153 @@
+"""A network, its demands and their measures: everything that a solve needs to know."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import TypeAlias
+
+from pyqroute.model.demand import Demand
+from pyqroute.model.elements import NodeId
+from pyqroute.model.errors import InputError
+from pyqroute.model.measures import known_measure, log_werner
+from pyqroute.model.network import Network
+
+Path: TypeAlias = Sequence[int]
+"""A route as the positions of its nodes in `Network.nodes`, from source to target."""
+
+MAX_WEIGHT_RATIO = 1e9
+"""How far two weights may lie apart before the lighter demand drowns in rounding errors."""
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class Problem:
+    """The demands to route on a network. With no demands given, the network's own are used.
+
+    Attributes:
+        demands: In the order given, with their ends turned into node ids.
+        measure: The measure of every demand that names none.
+        measures: Each demand's measure.
+        ends: The positions of each demand's source and target in `network.nodes`.
+    """
+
+    network: Network
+    demands: tuple[Demand, ...]
+    measure: str
+    measures: tuple[str, ...] = field(compare=False)
+    ends: tuple[tuple[int, int], ...] = field(compare=False)
+
+    def __init__(
+        self,
+        network: Network,
+        demands: Iterable[Demand | Sequence[NodeId]] | None = None,
+        measure: str = "skf",
+    ) -> None:
+        if not isinstance(network, Network):
+            raise InputError(
+                f"The network is a {type(network).__name__}; pass it through load_network first."
+            )
+        measure = known_measure(measure)
+        if demands is None:
+            demands = network.demands
+        if (
+            isinstance(demands, str | Mapping)
+            or not isinstance(demands, Iterable)
+            or hasattr(demands, "columns")
+        ):
+            raise InputError(
+                f"The demands are a {type(demands).__name__}; give a list of pairs or Demand objects, "
+                "or read a file or a data frame with load_demands."
+            )
+        placed = tuple(place_demand(network, demand, number) for number, demand in enumerate(demands, 1))
+        if not placed:
+            raise InputError("There are no demands; give at least one pair of nodes.")
+        _check_weights(placed)
+        ends = tuple((network.position(demand.source), network.position(demand.target)) for demand in placed)
+        for number, (demand, (source, target)) in enumerate(zip(placed, ends, strict=True), 1):
+            if network.components[source] != network.components[target]:
+                raise InputError(
+                    f"Demand {number} ({demand.label}) has no route: {network.nodes[source].label!r} and "
+                    f"{network.nodes[target].label!r} are not connected. Add a link or drop the demand."
+                )
+        measures = tuple(demand.measure or measure for demand in placed)
+        vars(self).update(network=network, demands=placed, measure=measure, measures=measures, ends=ends)
+
+    def __repr__(self) -> str:
+        measures = ", ".join(dict.fromkeys(self.measures))
+        return f"<Problem on {self.network.name!r}: {len(self.demands)} demands, {measures}>"
+
+    @property
+    def weights(self) -> list[float]:
+        """Each demand's weight."""
+        return [demand.weight for demand in self.demands]
+
+    @property
+    def log_werner_floors(self) -> list[float]:
+        """Each demand's least allowed z, or minus infinity."""
+        return [log_werner(demand.min_fidelity or 0.0) for demand in self.demands]
+
+    def paths(self, routes: Iterable[Sequence[NodeId]]) -> list[Path]:
+        """The paths of a route for each demand, given by ids or names in either direction."""
+        if isinstance(routes, str) or not isinstance(routes, Iterable):
+            raise InputError(
+                f"The routes are a {type(routes).__name__}; give a list with one route per demand."
+            )
+        listed = list(routes)
+        if len(listed) != len(self.demands):
+            raise InputError(
+                f"There are {len(listed)} routes for {len(self.demands)} demands; give one for each."
+            )
+        return [self._path(index, route) for index, route in enumerate(listed)]
+
+    def _path(self, index: int, route: Sequence[NodeId]) -> Path:
+        item = f"The route of demand {index + 1} ({self.demands[index].label})"
+        if isinstance(route, str) or not isinstance(route, Iterable):
+            raise InputError(f"{item} is {route!r}; give a list of nodes.")
+        try:
+            path = [self.network.position(key) for key in route]
+        except InputError as error:
+            raise InputError(f"{item}: {error}") from None
+        if path and path[0] == self.ends[index][1]:
+            path.reverse()
+        if fault := self.path_fault(index, path):
+            raise InputError(f"{item} {fault}.")
+        return path
+
+    def path_fault(self, index: int, path: Path) -> str | None:
+        """Why `path` is no simple route of demand `index`, or None if it is one."""
+        nodes = self.network.nodes
+        if not path or (path[0], path[-1]) != self.ends[index]:
+            return "does not run between the demand's ends; list its nodes from source to target"
+        if len(set(path)) < len(path):
+            return "visits a node twice; remove the loop"
+        for step in range(1, len(path)):
+            if (path[step - 1], path[step]) not in self.network.link_between:
+                a, b = nodes[path[step - 1]].id, nodes[path[step]].id
+                return f"steps from {a!r} to {b!r}, where there is no link; list every node on the way"
+        return None
+
+
+def place_demand(network: Network, demand: Demand | Sequence[NodeId], number: int) -> Demand:
+    """The `number`-th demand, or plain pair, with its two different ends turned into ids of `network`."""
+    if not isinstance(demand, Demand):
+        pair = () if isinstance(demand, str | Mapping) or not isinstance(demand, Iterable) else tuple(demand)
+        if len(pair) != 2:
+            raise InputError(f"Demand {number} is {demand!r}; give a pair of nodes or a Demand.")
+        demand = Demand(pair[0], pair[1])
+    try:
+        source, target = network.node(demand.source), network.node(demand.target)
+    except InputError as error:
+        raise InputError(f"Demand {number} ({demand.label}): {error}") from None
+    if source is target:
+        raise InputError(
+            f"Demand {number} ({demand.label}) has the same node, {source.label!r}, at both ends; "
+            "choose two different nodes."
+        )
+    return replace(demand, source=source.id, target=target.id)
+
+
+def _check_weights(demands: Sequence[Demand]) -> None:
+    lightest, heaviest = (pick(demands, key=lambda demand: demand.weight) for pick in (min, max))
+    if heaviest.weight > MAX_WEIGHT_RATIO * lightest.weight:
+        raise InputError(
+            f"The weight of demand {heaviest.label} ({heaviest.weight:g}) is more than {MAX_WEIGHT_RATIO:g} "
+            f"times that of demand {lightest.label} ({lightest.weight:g}); bring them closer together."
+        )

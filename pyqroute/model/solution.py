@@ -1,0 +1,150 @@
+"""A routing with its rates, and what was proved about it."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from pyqroute.model.answer import Detail, Progress
+from pyqroute.model.elements import NodeId
+from pyqroute.model.evaluation import Evaluation, evaluate, upgrade_values
+from pyqroute.model.measures import fidelity
+from pyqroute.model.plan import Plan
+from pyqroute.model.problem import Problem
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.axes import Axes
+
+
+class Status(StrEnum):
+    """Why a solve ended."""
+
+    OPTIMAL = "optimal"
+    """The proved gap is no larger than the one asked for."""
+    TIME_LIMIT = "time-limit"
+    """The time limit, or Ctrl-C, came first."""
+    FEASIBLE = "feasible"
+    """The method ended by itself without such a proof."""
+
+
+@dataclass(frozen=True, repr=False)
+class Solution:
+    """The result of `solve` or `allocate`. Sequences have one entry per demand, in order.
+
+    Attributes:
+        routes: Node ids from source to target.
+        log_rates: ln of pairs per second.
+        floor_prices: The log utility gained for each unit by which a demand's floor on z drops.
+        log_utility: Recomputed from the routes and rates with the true measures.
+        upper_bound: A proved bound on the optimum; infinite if the method proves none.
+        target_gap: The gap, in nats, that `optimal` stands for.
+        interrupted: Whether Ctrl-C ended the solve.
+        shortest_path_log_utility: What routes of least km reach with their best rates.
+        model_value: For `micp`, the program's own optimum under its estimator.
+        samples: For the two randomised heuristics, the log utility of every sample.
+        trace: The value and bound over time.
+        details: Figures particular to the method, such as the size of the search tree.
+        plan: The findings of the planning study that led here, if one did.
+    """
+
+    problem: Problem
+    routes: tuple[tuple[NodeId, ...], ...]
+    log_rates: tuple[float, ...]
+    floor_prices: tuple[float, ...]
+    log_utility: float
+    upper_bound: float
+    status: Status
+    method: str
+    engine: str = "embedded"
+    seconds: float = 0.0
+    seed: int = 0
+    target_gap: float = 1e-4
+    interrupted: bool = False
+    shortest_path_log_utility: float | None = None
+    model_value: float | None = None
+    samples: tuple[float, ...] | None = None
+    trace: tuple[Progress, ...] = ()
+    details: Mapping[str, Detail] = field(default_factory=dict)
+    plan: Plan | None = None
+
+    @property
+    def gap(self) -> float:
+        """The bound minus the value, in nats."""
+        return self.upper_bound - self.log_utility
+
+    @property
+    def rates(self) -> tuple[float, ...]:
+        """Pairs per second. They underflow to 0 across very long links; `log_rates` never do."""
+        return tuple(math.exp(log_rate) for log_rate in self.log_rates)
+
+    @property
+    def fidelities(self) -> tuple[float, ...]:
+        """End-to-end fidelities."""
+        return tuple(fidelity(z) for z in self.evaluation.log_werners)
+
+    @cached_property
+    def upgrade_values(self) -> tuple[float, ...]:
+        """For each link, the log utility gained for each unit of ln d at these routes."""
+        return tuple(upgrade_values(self.problem, self.evaluation, self.floor_prices))
+
+    @cached_property
+    def evaluation(self) -> Evaluation:
+        """The links' loads and the demands' terms."""
+        return evaluate(self.problem, self.problem.paths(self.routes), self.log_rates)
+
+    def __repr__(self) -> str:
+        return f"<Solution: {self.status}, log utility {self.log_utility:.6f}, gap {self.gap:.2g}>"
+
+    # The methods below import late, so that the model stands without pandas, matplotlib or jinja2.
+
+    def __str__(self) -> str:
+        from pyqroute.report.text import solution_text
+
+        return solution_text(self)
+
+    def _repr_html_(self) -> str:
+        from pyqroute.report.html import notebook_html
+
+        return notebook_html(self)
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row per demand."""
+        from pyqroute.report.frames import demand_frame
+
+        return demand_frame(self)
+
+    def link_frame(self) -> pd.DataFrame:
+        """One row per link."""
+        from pyqroute.report.frames import link_frame
+
+        return link_frame(self)
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draws the network with its routes and link loads."""
+        from pyqroute.report.map import plot_map
+
+        return plot_map(self, ax)
+
+    def plot_tradeoff(self, ax: Axes | None = None) -> Axes:
+        """Draws each demand's rate against its fidelity."""
+        from pyqroute.report.charts import plot_tradeoff
+
+        return plot_tradeoff(self, ax)
+
+    def plot_progress(self, ax: Axes | None = None) -> Axes:
+        """Draws the value and the bound over time."""
+        from pyqroute.report.charts import plot_progress
+
+        return plot_progress(self, ax)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Writes a .json, .csv, .html, .png, .svg or .pdf file, atomically."""
+        from pyqroute.report.save import save_solution
+
+        save_solution(self, path)
