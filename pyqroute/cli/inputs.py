@@ -1,0 +1,145 @@
+"""The options that name a network and its demands, and the loading of both."""
+
+from dataclasses import dataclass
+from typing import Annotated
+
+from typer import Argument, Option
+
+from pyqroute.cli.streams import notice
+from pyqroute.model.demand import Demand
+from pyqroute.model.errors import InputError
+from pyqroute.model.hardware import Hardware
+from pyqroute.model.measures import MEASURES, known_measure
+from pyqroute.model.network import Network
+from pyqroute.model.problem import Problem
+from pyqroute.model.random_demands import random_demands
+
+
+@dataclass(frozen=True)
+class NetworkOptions:
+    """Which network to read, and how."""
+
+    source: Annotated[
+        str,
+        Argument(
+            metavar="NETWORK", help="BREN, UNIC, ARNES, a name such as topohub:sndlib/polska, or a file."
+        ),
+    ]
+    length_unit: Annotated[
+        str | None, Option(metavar="UNIT", help="The unit of the file's lengths, such as km or m.")
+    ] = None
+    parallel: Annotated[
+        str, Option(metavar="RULE", help="For parallel fibres: keep the shortest, or pool their rates.")
+    ] = "shortest"
+    detour: Annotated[
+        float, Option(metavar="FACTOR", help="Multiplies lengths that are taken from coordinates.")
+    ] = 1.0
+    drop_unlocated: Annotated[
+        bool,
+        Option("--drop-unlocated", help="Leave out nodes whose links have no length for want of a position."),
+    ] = False
+    efficiency: Annotated[
+        float, Option(metavar="SHARE", help="The share of photons that survive everything but the fibre.")
+    ] = Hardware.efficiency
+    attempt_period: Annotated[
+        float, Option(metavar="SECONDS", help="The time between two attempts on a link.")
+    ] = Hardware.attempt_period_s
+    loss_db_per_km: Annotated[float, Option(metavar="DB", help="The fibre's attenuation.")] = (
+        Hardware.loss_db_per_km
+    )
+    max_span: Annotated[
+        float | None, Option(metavar="KM", help="Add repeaters until no span is longer than this.")
+    ] = None
+
+    def load(self) -> Network:
+        """The network with its repeaters."""
+        return self.with_repeaters(self.read())
+
+    def read(self) -> Network:
+        """The network as its source has it. What was assumed goes to standard error."""
+        from pyqroute.io.networks import load_network
+
+        network = load_network(
+            self.source,
+            hardware=Hardware(self.efficiency, self.attempt_period, self.loss_db_per_km),
+            length_unit=self.length_unit,
+            parallel=self.parallel,
+            detour=self.detour,
+            drop_unlocated=self.drop_unlocated,
+        )
+        for note in network.notes:
+            notice(f"Note: {note}")
+        return network
+
+    def with_repeaters(self, network: Network) -> Network:
+        """`network` with the repeaters that --max-span asks for."""
+        if self.max_span is None:
+            return network
+        cut = network.with_repeaters(self.max_span)
+        added = len(cut.nodes) - len(network.nodes)
+        notice(f"Note: Repeaters added for spans of at most {self.max_span:g} km: {added:,}.")
+        return cut
+
+
+@dataclass(frozen=True)
+class ProblemOptions:
+    """A network, its demands and their measure."""
+
+    network: NetworkOptions
+    demand_file: Annotated[
+        str | None, Option("--demands", metavar="FILE", help="A table, matrix or workbook of demands.")
+    ] = None
+    pairs: Annotated[
+        list[str] | None,
+        Option(
+            "--demand",
+            metavar="A B",
+            parser=lambda pair: pair,
+            help="Two nodes, by id or by name. May be repeated.",
+        ),
+    ] = None
+    random_count: Annotated[
+        int | None, Option("--random-demands", metavar="K", help="Draw K different pairs of nodes.")
+    ] = None
+    measure: Annotated[
+        str, Option(metavar="NAME", help=f"{', '.join(MEASURES)}. A demand's own measure wins.")
+    ] = "skf"
+    seed: Annotated[int, Option(metavar="N", help="Seeds the random demands and the method.")] = 0
+
+    @property
+    def files(self) -> list[str]:
+        """The inputs that may be files, and that no result may overwrite."""
+        return [self.network.source, *filter(None, [self.demand_file])]
+
+    def load(self) -> Problem:
+        """The problem. What was assumed goes to standard error."""
+        measure = known_measure(self.measure)
+        ways = {"--demands": self.demand_file, "--demand": self.pairs or None}
+        given = [
+            flag
+            for flag, value in {**ways, "--random-demands": self.random_count}.items()
+            if value is not None
+        ]
+        if len(given) > 1:
+            raise InputError(f"{' and '.join(given)} each give the demands; use only one of them.")
+        network = self.network.read()
+        # Demands are read before repeaters are added, since a matrix has a row for each of the file's nodes.
+        demands = self._demands(network)
+        return Problem(self.network.with_repeaters(network), demands, measure)
+
+    def _demands(self, network: Network) -> list[Demand]:
+        if self.demand_file is not None:
+            from pyqroute.io.demands import load_demands
+
+            return list(load_demands(self.demand_file, network))
+        if self.pairs:
+            return [Demand(pair[0], pair[1]) for pair in self.pairs]
+        if self.random_count is not None:
+            return random_demands(network, self.random_count, self.seed)
+        if not network.demands:
+            raise InputError(
+                f"The network {network.name!r} comes with no demands; give them with --demand A B, "
+                "--demands FILE or --random-demands K."
+            )
+        notice(f"Note: Using the demands that come with {network.name}: {len(network.demands):,}.")
+        return list(network.demands)

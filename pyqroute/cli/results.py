@@ -1,0 +1,106 @@
+"""Handing a solution to the user: on standard output and in files, and somewhere even if those fail."""
+
+import os
+import signal
+import tempfile
+import threading
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+
+from pyqroute.cli.status import Exit
+from pyqroute.cli.streams import emit, emit_json, notice, output_failed
+from pyqroute.model.errors import InputError
+from pyqroute.model.solution import Solution
+
+
+def refuse_overwriting(outs: Iterable[str], inputs: Sequence[str]) -> None:
+    """Refuses an output file that is also one of the command's inputs."""
+    for out in outs:
+        for source in inputs:
+            if _same_file(out, source):
+                raise InputError(f"--out {out!r} would overwrite the input {source!r}; choose another name.")
+
+
+def check_outs(outs: Sequence[str], inputs: Sequence[str]) -> None:
+    """Refuses, before any work is done, each file that a solution could not be saved to."""
+    if outs:
+        from pyqroute.report.save import check_output_path
+
+        refuse_overwriting(outs, inputs)
+        for out in outs:
+            check_output_path(out)
+
+
+def deliver(solution: Solution, outs: Sequence[str], *, as_json: bool) -> None:
+    """Saves and prints `solution`, then exits if it was interrupted or could not be written.
+
+    The files come first, since a pager may hold up standard output for as long as it likes.
+    """
+    with _interrupts_deferred() as presses:
+        saved = [out for out in outs if _saved(solution, out)]
+    try:
+        if as_json:
+            from pyqroute.io.solutions import solution_json
+
+            emit_json(solution_json(solution))
+        else:
+            emit(solution)
+    finally:
+        lost = len(saved) < len(outs) or output_failed()
+        if lost and not any(out.lower().endswith(".json") for out in saved):
+            _rescue(solution)
+    if solution.interrupted or presses:
+        notice("Interrupted; the result is the best found so far.")
+        raise SystemExit(Exit.INTERRUPTED)
+    if lost:
+        raise SystemExit(Exit.BAD_INPUT)
+
+
+def _same_file(first: str, second: str) -> bool:
+    try:
+        return os.path.samefile(os.path.expanduser(first), os.path.expanduser(second))
+    except (OSError, ValueError):
+        return False
+
+
+def _saved(solution: Solution, out: str) -> bool:
+    try:
+        solution.save(out)
+    except InputError as error:
+        notice(f"Error: {error}")
+    except Exception as error:  # whatever went wrong with one file, the others and the table still count
+        notice(f"Error: Cannot write {out!r}: {type(error).__name__}: {error}")
+    else:
+        notice(f"Saved {out}")
+        return True
+    return False
+
+
+def _rescue(solution: Solution) -> None:
+    """Keeps the whole result in the folder for temporary files, or else in the working folder."""
+    for folder in (None, os.curdir):
+        with suppress(OSError):
+            handle, path = tempfile.mkstemp(prefix="pyqroute-", suffix=".json", dir=folder)
+            os.close(handle)
+            try:
+                solution.save(path)
+            except InputError:
+                os.unlink(path)
+            else:
+                notice(f"The result is kept in {path}")
+                return
+
+
+@contextmanager
+def _interrupts_deferred() -> Iterator[list[int]]:
+    """Counts Ctrl-C in the list that it yields, so that an impatient second press loses nothing."""
+    presses: list[int] = []
+    before = signal.getsignal(signal.SIGINT)
+    if threading.current_thread() is not threading.main_thread() or not callable(before):
+        yield presses
+        return
+    signal.signal(signal.SIGINT, lambda number, _: presses.append(number))
+    try:
+        yield presses
+    finally:
+        signal.signal(signal.SIGINT, before)
