@@ -1,0 +1,154 @@
+"""The figures of a solution for each demand and each chain, which every kind of report starts from."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import groupby
+
+from pyqroute.model.demand import Demand
+from pyqroute.model.elements import Node, NodeId
+from pyqroute.model.errors import InputError
+from pyqroute.model.measures import log_quality
+from pyqroute.model.solution import Solution
+from pyqroute.report.chains import find_chains
+from pyqroute.report.safety import printable
+
+
+@dataclass(frozen=True)
+class Route:
+    """What one demand gets.
+
+    Attributes:
+        number: Counts from 1, as messages do.
+        stops: The positions of the route's nodes, less the repeaters inside chains.
+        fibres: The positions in `Digest.fibres` of what lies between the stops.
+        quality: The value of the demand's measure.
+        at_floor: Whether the fidelity floor holds the rate down.
+    """
+
+    number: int
+    demand: Demand
+    measure: str
+    stops: tuple[int, ...]
+    fibres: tuple[int, ...]
+    length_km: float
+    repeaters: int
+    log_rate: float
+    fidelity: float
+    quality: float
+    at_floor: bool
+
+
+@dataclass(frozen=True)
+class Fibre:
+    """A link, or a chain of spans taken as one.
+
+    Attributes:
+        nodes, links: Positions in the network, from end to end.
+        users: The positions of the demands that cross it.
+        load: σ on its busiest span.
+        upgrade_value: The gain for each unit of ln d on all its spans together.
+    """
+
+    nodes: tuple[int, ...]
+    links: tuple[int, ...]
+    length_km: float
+    users: tuple[int, ...]
+    load: float
+    upgrade_value: float
+
+    @property
+    def ends(self) -> tuple[int, int]:
+        """The positions of its first and last node."""
+        return self.nodes[0], self.nodes[-1]
+
+
+class Digest:
+    """A solution with its repeater chains folded.
+
+    Attributes:
+        names: For each node, a printable label that tells it from the others.
+        sites: The positions of the nodes that are not inside a chain.
+    """
+
+    def __init__(self, solution: Solution) -> None:
+        problem, evaluation = solution.problem, solution.evaluation
+        network = problem.network
+        self.solution, self.network = solution, network
+        self.names = _distinct_names(network.nodes)
+        chains = find_chains(network, keep=(end for ends in problem.ends for end in ends))
+        inner = {node for chain in chains for node in chain.nodes[1:-1]}
+        self.sites = [node for node in range(len(network.nodes)) if node not in inner]
+        chain_of = {link: index for index, chain in enumerate(chains) for link in chain.links}
+
+        users: list[list[int]] = [[] for _ in chains]
+        self.routes: list[Route] = []
+        fidelities = solution.fidelities
+        for i, path in enumerate(problem.paths(solution.routes)):
+            links = evaluation.route_links[i]
+            crossed = tuple(index for index, _ in groupby(chain_of[link] for link in links))
+            for index in crossed:
+                users[index].append(i)
+            floor = problem.demands[i].min_fidelity
+            self.routes.append(
+                Route(
+                    number=i + 1,
+                    demand=problem.demands[i],
+                    measure=problem.measures[i],
+                    stops=tuple(node for node in path if node not in inner),
+                    fibres=crossed,
+                    length_km=math.fsum(network.links[link].length_km for link in links),
+                    repeaters=sum(network.nodes[node].repeater for node in path[1:-1]),
+                    log_rate=solution.log_rates[i],
+                    fidelity=fidelities[i],
+                    quality=math.exp(log_quality(problem.measures[i], evaluation.log_werners[i])),
+                    at_floor=floor is not None and 1 - fidelities[i] >= (1 - floor) * (1 - 1e-5),
+                )
+            )
+        self.fibres = [
+            Fibre(
+                nodes=chain.nodes,
+                links=chain.links,
+                length_km=math.fsum(network.links[link].length_km for link in chain.links),
+                users=tuple(crossing),
+                load=max(evaluation.loads[link] for link in chain.links),
+                upgrade_value=math.fsum(solution.upgrade_values[link] for link in chain.links),
+            )
+            for chain, crossing in zip(chains, users, strict=True)
+        ]
+        self._between = {frozenset(fibre.ends): index for index, fibre in enumerate(self.fibres)}
+        self._holding = {node: index for index, chain in enumerate(chains) for node in chain.nodes[1:-1]}
+
+    def by_upgrade_value(self) -> list[int]:
+        """The positions of the fibres in use, the one most worth upgrading first."""
+        used = [index for index, fibre in enumerate(self.fibres) if fibre.users]
+        return sorted(used, key=lambda index: -round(self.fibres[index].upgrade_value, 9))
+
+    def name_of(self, node: NodeId) -> str:
+        """The label of the node with this id."""
+        try:
+            return self.names[self.network.position(node)]
+        except InputError:
+            return printable(node)
+
+    def fibre_between(self, source: NodeId, target: NodeId) -> int | None:
+        """The position of the fibre that a plan names by two nodes, if a single one holds both."""
+        try:
+            pair = self.network.position(source), self.network.position(target)
+        except InputError:
+            return None
+        for node, other in (pair, pair[::-1]):
+            if node in self._holding and other in self.fibres[self._holding[node]].nodes:
+                return self._holding[node]
+        return self._between.get(frozenset(pair))
+
+
+def _distinct_names(nodes: Sequence[Node]) -> list[str]:
+    uses = Counter(node.label for node in nodes)
+    return [
+        printable(
+            node.label if uses[node.label] == 1 and node.label.strip() else f"{node.label} ({node.id!r})"
+        )
+        for node in nodes
+    ]

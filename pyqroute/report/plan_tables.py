@@ -1,0 +1,99 @@
+"""The tables of a planning study, which say for each figure whether it is proved or heuristic."""
+
+from collections.abc import Sequence
+
+from pyqroute.model.plan import LinkFailure, Plan, RepeaterStep
+from pyqroute.report import numerals
+from pyqroute.report.digest import Digest
+from pyqroute.report.tables import Column, Table
+
+_MOST_NUMBERS = 8
+
+
+def plan_tables(digest: Digest, most_failures: int | None = None) -> list[Table]:
+    """The repeaters placed and the cuts tried, for whichever of the two the solution's plan holds."""
+    plan = digest.solution.plan
+    tables = []
+    if plan and plan.repeaters:
+        tables.append(_repeater_table(digest, plan))
+    if plan and plan.failures:
+        tables.append(_failure_table(digest, plan, most_failures))
+    return tables
+
+
+def plan_warning(plan: Plan | None) -> str | None:
+    """What a reader must know before trusting the study to be whole."""
+    if plan is None or plan.complete:
+        return None
+    return "Ctrl-C or the time limit ended the planning study early. Only what it finished is shown."
+
+
+def worst_first(failures: Sequence[LinkFailure]) -> list[LinkFailure]:
+    """Cuts by how many demands they leave with no route, and then by their loss."""
+    return sorted(failures, key=lambda failure: (-len(failure.cut_off), -round(failure.loss, 9)))
+
+
+def _repeater_table(digest: Digest, plan: Plan) -> Table:
+    steps = plan.repeaters
+    columns = [
+        Column("step", [str(number) for number in range(1, len(steps) + 1)]),
+        _link_column(digest, steps),
+        Column("spans", [str(step.spans) for step in steps]),
+        Column("gain", [f"{step.gain:z.4f}" for step in steps]),
+        Column("log utility", [numerals.nats(step.log_utility) for step in steps]),
+        _standing_column(steps),
+    ]
+    total = steps[-1].log_utility - plan.base_log_utility
+    notes = [
+        f"Together they gain {total:z.4f} nats, starting from {numerals.nats(plan.base_log_utility)}.",
+        "Proved: given the earlier steps, the gain is right and no other link gains more, to within the gap.",
+    ]
+    if not all(step.proved for step in steps):
+        notes.append("Heuristic: the best that was found, with no such proof.")
+    if len(steps) > 1:
+        notes.append("The sequence as a whole is greedy, so heuristic: another set of places may gain more.")
+    notes.append("The model's swaps are perfect and its memories never decay, which flatters repeaters.")
+    return Table("Repeaters placed", columns, notes, _fibres(digest, steps))
+
+
+def _failure_table(digest: Digest, plan: Plan, most: int | None) -> Table:
+    shown = worst_first(plan.failures)[:most]
+    everyone = len(digest.routes)
+    columns = [
+        _link_column(digest, shown),
+        Column("demands cut off", [_numbers(failure.cut_off) for failure in shown], numeric=False),
+        Column("loss", ["" if len(cut.cut_off) == everyone else f"{cut.loss:z.4f}" for cut in shown]),
+        Column(
+            "log utility",
+            ["" if len(cut.cut_off) == everyone else numerals.nats(cut.log_utility) for cut in shown],
+        ),
+        _standing_column(shown),
+    ]
+    notes = ["Loss and log utility, in nats, count only the demands that still have a route, re-routed."]
+    if any(failure.cut_off and failure.loss < 0 for failure in shown):
+        notes.append("A loss is negative where the demands cut off leave room to the others.")
+    notes.append("Proved: the routings before and after the cut were both proved optimal.")
+    if not all(failure.proved for failure in shown):
+        notes.append("Heuristic: one of them was not, so the true loss may be larger or smaller.")
+    title = "Link failures"
+    if len(shown) < len(plan.failures):
+        title += f" (the worst {len(shown)} of {len(plan.failures):,})"
+    return Table(title, columns, notes, _fibres(digest, shown))
+
+
+def _link_column(digest: Digest, rows: Sequence[RepeaterStep | LinkFailure]) -> Column:
+    links = [f"{digest.name_of(row.source)} - {digest.name_of(row.target)}" for row in rows]
+    return Column("link", links, numeric=False)
+
+
+def _standing_column(rows: Sequence[RepeaterStep | LinkFailure]) -> Column:
+    return Column("standing", ["proved" if row.proved else "heuristic" for row in rows], numeric=False)
+
+
+def _fibres(digest: Digest, rows: Sequence[RepeaterStep | LinkFailure]) -> list[int | None]:
+    return [digest.fibre_between(row.source, row.target) for row in rows]
+
+
+def _numbers(demands: Sequence[int]) -> str:
+    listed = ", ".join(f"#{position + 1}" for position in demands[:_MOST_NUMBERS]) or "none"
+    return listed if len(demands) <= _MOST_NUMBERS else f"{listed} and {len(demands) - _MOST_NUMBERS} more"

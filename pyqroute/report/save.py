@@ -1,0 +1,53 @@
+"""Saving a solution in the format that the file's suffix names."""
+
+import os
+from pathlib import Path
+
+from pyqroute.io.atomic import check_writable, write_atomically
+from pyqroute.model.errors import InputError
+from pyqroute.model.solution import Solution
+
+SUFFIXES = (".json", ".csv", ".html", ".png", ".svg", ".pdf")
+
+
+def check_output_path(path: str | os.PathLike[str]) -> None:
+    """Refuses a path that `save_solution` could not write. Call it before a long solve."""
+    _suffix(path)
+    check_writable(path)
+
+
+def save_solution(solution: Solution, path: str | os.PathLike[str]) -> None:
+    """Writes the whole solution (.json), its demands (.csv), a report (.html) or a map, atomically."""
+    check_output_path(path)
+    # Each format loads its own libraries, so that saving JSON waits for neither pandas nor matplotlib.
+    match _suffix(path):
+        case ".json":
+            from pyqroute.io.solutions import solution_json
+
+            write_atomically(path, solution_json(solution))
+        case ".csv":
+            from pyqroute.report.files import write_frame
+            from pyqroute.report.frames import demand_frame
+
+            write_frame(demand_frame(solution), path)
+        case ".html":
+            from pyqroute.report.html import report_html
+
+            write_atomically(path, report_html(solution))
+        case _:
+            from pyqroute.report.files import write_figure
+            from pyqroute.report.map import map_figure
+
+            write_figure(map_figure(solution), path)
+
+
+def _suffix(path: str | os.PathLike[str]) -> str:
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"The output path is a {type(path).__name__}; give the name of a file.")
+    suffix = Path(path).suffix.lower()
+    if suffix not in SUFFIXES or os.fspath(path).endswith(("/", os.sep)):
+        raise InputError(
+            f"Cannot tell which format to write to {os.fspath(path)!r}; "
+            f"end the file's name in one of {', '.join(SUFFIXES)}."
+        )
+    return suffix

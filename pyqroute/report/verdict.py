@@ -1,0 +1,109 @@
+"""In words: what was solved, what was proved, and what was gained."""
+
+import math
+from typing import NamedTuple
+
+from pyqroute.model.solution import Solution, Status
+from pyqroute.report import numerals
+from pyqroute.report.numerals import counted
+from pyqroute.report.safety import printable
+
+MEASURE_NAMES = {"skf": "secret key fraction", "de": "distillable entanglement", "negativity": "negativity"}
+
+
+class Fact(NamedTuple):
+    """One line of the summary: a heading, a figure, and what it means."""
+
+    heading: str
+    figure: str
+    remark: str
+
+
+def scope(solution: Solution) -> str:
+    """The size of the problem, such as "17 nodes, 20 links, 10 demands, secret key fraction"."""
+    problem = solution.problem
+    nodes, links = problem.network.nodes, problem.network.links
+    repeaters = sum(node.repeater for node in nodes)
+    parts = [counted(len(nodes) - repeaters, "node")]
+    if repeaters:
+        parts.append(counted(repeaters, "repeater"))
+    parts += [counted(len(links), "span" if repeaters else "link"), counted(len(problem.demands), "demand")]
+    measures = set(problem.measures)
+    return ", ".join([*parts, MEASURE_NAMES[measures.pop()] if len(measures) == 1 else "mixed measures"])
+
+
+def headline(solution: Solution) -> str:
+    """The status in a few words, for a title."""
+    if solution.status is Status.OPTIMAL:
+        return f"proved optimal to within {solution.target_gap:g} nats"
+    proved = "not proved optimal"
+    if math.isfinite(solution.gap):
+        proved += f", gap {numerals.at_most(solution.gap, 3)} nats"
+    stopper = _stopper(solution)
+    return f"stopped by {stopper}, {proved}" if stopper else proved
+
+
+def proof(solution: Solution) -> str:
+    """Why the solve ended, and exactly what it proved."""
+    stopper = _stopper(solution)
+    ending = f"Stopped by {stopper}. " if stopper else ""
+    if solution.status is Status.OPTIMAL:
+        return f"{ending}Proved: no routing is better by more than {solution.target_gap:g} nats."
+    if solution.method == "allocate":
+        return "These are the best rates for the given routes. Nothing is proved about other routes."
+    if not math.isfinite(solution.upper_bound):
+        reason = "No bound was proved by then" if stopper else "This method proved no bound"
+        return f"{ending}Not proved optimal. {reason}, so a better routing may exist."
+    room = numerals.growth(solution.gap / sum(solution.problem.weights), round_up=True)
+    return (
+        f"{ending}Not proved optimal. Proved: the optimum lies between "
+        f"{numerals.nats_at_least(solution.log_utility)} and {numerals.nats_at_most(solution.upper_bound)}, "
+        f"so the typical demand's utility can rise by at most {room}."
+    )
+
+
+def gain_over_shortest_paths(solution: Solution) -> Fact | None:
+    """How the routing compares with routes of least km, unless it is that very baseline."""
+    baseline = solution.shortest_path_log_utility
+    if baseline is None or solution.method == "shortest-path":
+        return None
+    gain, weight = solution.log_utility - baseline, sum(solution.problem.weights)
+    change = numerals.growth(abs(gain) / weight)
+    if abs(gain) < 1e-6 * min(weight, 1):
+        remark = "Routes of least km do just as well."
+    elif gain > 0:
+        remark = f"This routing gains {gain:.4g} nats, which raises the typical demand's utility by {change}."
+    else:
+        remark = f"Routes of least km are better by {-gain:.4g} nats, or {change} for the typical demand."
+    return Fact("Shortest paths", numerals.nats(baseline), remark)
+
+
+def facts(solution: Solution) -> list[Fact]:
+    """The summary of a solution, ending with its status."""
+    weighted = any(weight != 1 for weight in solution.problem.weights)
+    definition = f"The sum over the demands of {'weight * ' if weighted else ''}ln(rate * measure)."
+    lines = [Fact("Log utility", numerals.nats(solution.log_utility), definition)]
+    if math.isfinite(solution.upper_bound):
+        gap = f"The gap is {numerals.at_most(solution.gap, 3)} nats."
+        lines.append(Fact("Upper bound", numerals.nats(solution.upper_bound), gap))
+    if gain := gain_over_shortest_paths(solution):
+        lines.append(gain)
+    if solution.model_value is not None:
+        remark = "The program's own objective, under its estimator of the measure."
+        lines.append(Fact("Model value", numerals.nats(solution.model_value), remark))
+    if solution.samples:
+        mean = sum(solution.samples) / len(solution.samples)
+        remark = f"Over {counted(len(solution.samples), 'random routing')}, with seed {solution.seed}."
+        lines.append(Fact("Sample mean", numerals.nats(mean), remark))
+    ran = f"Ran for {numerals.duration(solution.seconds)} on the {printable(solution.engine)} engine."
+    return [*lines, Fact("Method", printable(solution.method), ran), _status(solution)]
+
+
+def _status(solution: Solution) -> Fact:
+    return Fact("Status", solution.status.value, proof(solution))
+
+
+def _stopper(solution: Solution) -> str | None:
+    if solution.interrupted:
+        return "Ctrl-C"
+    return "the time limit" if solution.status is Status.TIME_LIMIT else None
