@@ -1,0 +1,111 @@
+"""The concave stand-ins for F(z) = ln f(e^z), and their piecewise-linear forms.
+
+F is concave up to its inflection point and convex beyond it. Each estimator follows F up to a
+joint and goes straight on from there: the envelope F̂ ≥ F from the knee, whose tangent passes through
+(0, F(0)), and the underestimator F̆ ≤ F from the inflection point. For negativity both are F.
+"""
+
+import math
+from collections.abc import Callable
+from functools import cache, lru_cache
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pyqroute.model.measures import log_quality, log_quality_curvature, log_quality_slope
+
+Floats: TypeAlias = NDArray[np.float64]
+
+_CLEARANCE = 1e-4  # the first breakpoint stays this share of z away from F's pole, to keep slopes modest
+_ROUNDING = 1e-11  # each line is moved this far to its safe side
+
+
+class Landmarks(NamedTuple):
+    """The values of z at which F changes character. The last two are 0 if F is concave throughout.
+
+    Attributes:
+        zero: The measure is 0 up to here.
+        knee: ẑ, up to which the envelope equals F.
+        inflection: z̆, up to which F is concave.
+    """
+
+    zero: float
+    knee: float
+    inflection: float
+
+
+class Lines(NamedTuple):
+    """The concave function min(slopes z + intercepts), for z from `start` to 0."""
+
+    slopes: Floats
+    intercepts: Floats
+    start: float
+
+    def at(self, z: float) -> float:
+        """The function's value."""
+        return float(np.min(self.slopes * z + self.intercepts))
+
+
+@cache
+def landmarks(measure: str) -> Landmarks:
+    """The zero, knee and inflection point of a measure, by bisection."""
+    zero = _last(lambda z: log_quality(measure, z) == -math.inf, -2.0, 0.0)
+    if log_quality_curvature(measure, 0.0) < 0:
+        return Landmarks(zero, 0.0, 0.0)
+    inflection = _last(lambda z: log_quality_curvature(measure, z) < 0, zero, 0.0)
+
+    def tangent_passes_above_the_end(z: float) -> bool:
+        return log_quality(measure, z) - z * log_quality_slope(measure, z) > log_quality(measure, 0.0)
+
+    return Landmarks(zero, _last(tangent_passes_above_the_end, zero, inflection), inflection)
+
+
+def estimate(measure: str, estimator: str, z: float) -> float:
+    """F̂(z) for the "envelope", F̆(z) for the "underestimator"."""
+    joint = _joint(measure, estimator)
+    if z <= joint:
+        return log_quality(measure, z)
+    return log_quality(measure, joint) + log_quality_slope(measure, joint) * (z - joint)
+
+
+@lru_cache(maxsize=64)
+def lines(measure: str, estimator: str, tolerance: float) -> Lines:
+    """An estimator as lines that err only on its safe side: tangents above F̂, chords below F̆.
+
+    The error is within `tolerance` wherever -z F'(z) ≤ 4. It grows towards F's pole, which optima
+    avoid: at the best rates the weighted mean of -z F'(z) is at most 1.
+    """
+    points = _breakpoints(measure, _joint(measure, estimator), tolerance)
+    if estimator == "underestimator" and points[-1] < 0:
+        points.append(0.0)
+    z = np.array(points)
+    values = np.array([estimate(measure, estimator, point) for point in points])
+    if estimator == "envelope":
+        slopes = np.array([log_quality_slope(measure, point) for point in points])
+        return Lines(slopes, values - slopes * z + _ROUNDING, landmarks(measure).zero)
+    slopes = np.diff(values) / np.diff(z)
+    return Lines(slopes, values[1:] - slopes * z[1:] - _ROUNDING, points[0])
+
+
+def _joint(measure: str, estimator: str) -> float:
+    marks = landmarks(measure)
+    return marks.knee if estimator == "envelope" else marks.inflection
+
+
+def _breakpoints(measure: str, joint: float, tolerance: float) -> list[float]:
+    """Points from near the pole to `joint`. A step h errs by at most |F''| h² / 8, and |F''| falls with z."""
+    zero = landmarks(measure).zero
+    points, z = [], zero * (1 - _CLEARANCE)
+    while z < joint - 1e-6:
+        points.append(z)
+        allowed = tolerance * max(1.0, -z * log_quality_slope(measure, z) / 5) ** 2
+        z += min(math.sqrt(8 * allowed / -log_quality_curvature(measure, z)), z - zero)
+    return [*points, joint]
+
+
+def _last(holds: Callable[[float], bool], low: float, high: float) -> float:
+    """The greatest z between `low` and `high` at which `holds`, which is true first and false later."""
+    while low < (middle := (low + high) / 2) < high:
+        low, high = (middle, high) if holds(middle) else (low, middle)
+    return low
