@@ -1,15 +1,16 @@
-"""What an engine must offer to run the paper's programs. A module with these five functions will do.
+"""What an engine must offer to run the paper's programs: a module with the functions of `Backend`.
 
 Values and bounds are in the instance's scaled units, and the caller turns them into log utilities.
 Both engines build each program from families of constraints under the names listed here.
 """
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from importlib import import_module
 from typing import NamedTuple, Protocol, cast
 
+from pyqroute.model.answer import Detail
 from pyqroute.programs.estimators import Floats
 from pyqroute.programs.instance import CongestionInstance, LinkInstance
 
@@ -49,6 +50,7 @@ class Outcome:
         bound: No point does better. The engine has allowed for its own tolerances. Infinite if unproved.
         flows: y at the best point, for each arc of a `LinkInstance`.
         rates: x at the best point, for each arc. Only `link_micp` must give it.
+        details: Figures particular to the engine, which are passed on to the user.
     """
 
     value: float | None = None
@@ -57,13 +59,16 @@ class Outcome:
     rates: Floats | None = None
     timed_out: bool = False
     interrupted: bool = False
+    build_seconds: float = 0.0
+    solve_seconds: float = 0.0
+    details: Mapping[str, Detail] = field(default_factory=dict)
 
 
 class Request(NamedTuple):
     """How to run one program.
 
     Attributes:
-        time_limit_s: Above 0, and maybe infinite.
+        time_limit_s: Above 0, and maybe infinite. It covers building the program too.
         gap: Stop once bound - value is this small, in scaled units.
         on_update: An engine may call it, from the calling thread, with the outcome so far.
     """
@@ -78,6 +83,9 @@ class Request(NamedTuple):
 
 class Backend(Protocol):
     """Each function maximises. On Ctrl-C it returns what it has, or lets `KeyboardInterrupt` through."""
+
+    def start(self) -> None:
+        """Gets the engine ready, or raises `EngineError`. It is called first, before the clock starts."""
 
     def link_micp(self, instance: LinkInstance, request: Request, /) -> Outcome:
         """The link MICP under the instance's lines. Any constraint valid for integer y may be added."""
