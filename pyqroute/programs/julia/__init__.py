@@ -1,0 +1,1 @@
+"""The Julia engine: the bundled JuMP package, called through juliacall in a worker process."""
