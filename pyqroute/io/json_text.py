@@ -1,0 +1,54 @@
+"""JSON as text: parsing it within the limits, and laying it out for people to read."""
+
+import json
+import re
+from itertools import accumulate
+from typing import Any
+
+from pyqroute.io.limits import check_nesting
+from pyqroute.io.wording import shown
+from pyqroute.model.errors import InputError
+
+_ALL_BUT_BRACKETS = re.compile(r'"(?:[^"\\]++|\\.)*+"?|[^"\[\]{}]++', re.DOTALL)
+
+
+def parse_json(text: str) -> Any:
+    """The data in `text`."""
+    brackets = _ALL_BUT_BRACKETS.sub("", text)
+    check_nesting(max(accumulate(1 if bracket in "[{" else -1 for bracket in brackets), default=0))
+    try:
+        return json.loads(text, object_pairs_hook=_object)
+    except InputError:
+        raise
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"It is not valid JSON at line {error.lineno}, column {error.colno} ({error.msg}); "
+            "mend it there, or export it again."
+        ) from None
+    except ValueError:
+        raise InputError(
+            "It holds a number of thousands of digits; check that it is the right file."
+        ) from None
+
+
+def format_json(data: object, indent: str = "") -> str:
+    """Strict JSON in ASCII, with each record of a list on a line of its own."""
+    inner = indent + "  "
+    if isinstance(data, dict) and data:
+        lines = [f"{inner}{_compact(key)}: {format_json(value, inner)}" for key, value in data.items()]
+        return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
+    if isinstance(data, list | tuple) and data and isinstance(data[0], dict | list | tuple | str):
+        return "[\n" + ",\n".join(inner + _compact(item) for item in data) + f"\n{indent}]"
+    return _compact(data)
+
+
+_compact = json.JSONEncoder(allow_nan=False, default=lambda numpy_scalar: numpy_scalar.item()).encode
+
+
+def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    data = dict(pairs)
+    if len(data) < len(pairs):
+        for key, value in pairs:
+            if data[key] is not value and data[key] != value:
+                raise InputError(f"One object gives the key {shown(key)} two different values; keep one.")
+    return data

@@ -1,0 +1,115 @@
+"""A problem as plain JSON data, exactly and in both directions."""
+
+from typing import Any
+
+from pyqroute.io.saved_fields import Field
+from pyqroute.model.demand import Demand
+from pyqroute.model.elements import Link, Node, NodeId
+from pyqroute.model.hardware import Hardware
+from pyqroute.model.network import Network
+from pyqroute.model.problem import Problem
+
+
+def problem_data(problem: Problem) -> dict[str, Any]:
+    """Everything in `problem`, as dictionaries, lists, texts and finite numbers."""
+    network = problem.network
+    return {
+        "measure": problem.measure,
+        "demands": [_demand_data(demand) for demand in problem.demands],
+        "network": {
+            "name": network.name,
+            "notes": list(network.notes),
+            "nodes": [_node_data(node) for node in network.nodes],
+            "links": [_link_data(link) for link in network.links],
+            "demands": [_demand_data(demand) for demand in network.demands],
+        },
+    }
+
+
+def read_problem(problem: Field) -> Problem:
+    """The problem that `problem_data` wrote."""
+    saved = problem["network"]
+    network = Network(
+        saved["nodes"].each(_node),
+        saved["links"].each(_link),
+        saved["name"].otherwise("network").text(),
+        saved["demands"].otherwise([]).each(_demand),
+        saved["notes"].otherwise([]).each(Field.text),
+    )
+    return Problem(network, problem["demands"].each(_demand), problem["measure"].text())
+
+
+def id_data(identity: NodeId) -> object:
+    """A node's id in JSON, where a tuple is a list."""
+    return [id_data(part) for part in identity] if isinstance(identity, tuple) else identity
+
+
+def _node_data(node: Node) -> dict[str, Any]:
+    data = {
+        "id": id_data(node.id),
+        "name": node.name,
+        "latitude": node.latitude,
+        "longitude": node.longitude,
+        "position": node.position and list(node.position),
+        "repeater": node.repeater or None,
+    }
+    return {key: value for key, value in data.items() if value is not None}
+
+
+def _node(node: Field) -> Node:
+    return Node(
+        node["id"].node(),
+        node["name"].optional(Field.text),
+        node["latitude"].optional(Field.number),
+        node["longitude"].optional(Field.number),
+        node["position"].optional(_position),
+        node["repeater"].otherwise(False).flag(),
+    )
+
+
+def _position(position: Field) -> tuple[float, float]:
+    numbers = position.each(Field.number)
+    position.require(len(numbers) == 2, "two numbers")
+    return numbers[0], numbers[1]
+
+
+def _link_data(link: Link) -> dict[str, Any]:
+    return {
+        "source": id_data(link.source),
+        "target": id_data(link.target),
+        "length_km": link.length_km,
+        "log_rate_constant": link.log_rate_constant,
+        "loss_db_per_km": link.loss_db_per_km,
+    }
+
+
+def _link(link: Field) -> Link:
+    return Link(
+        link["source"].node(),
+        link["target"].node(),
+        link["length_km"].number(),
+        link["log_rate_constant"].number(),
+        link["loss_db_per_km"].otherwise(Hardware.loss_db_per_km).number(),
+    )
+
+
+def _demand_data(demand: Demand) -> dict[str, Any]:
+    return {
+        "source": id_data(demand.source),
+        "target": id_data(demand.target),
+        "measure": demand.measure,
+        "weight": demand.weight,
+        "min_fidelity": demand.min_fidelity,
+        "name": demand.name,
+    }
+
+
+def _demand(demand: Field) -> Demand:
+    return Demand(
+        demand["source"].node(),
+        demand["target"].node(),
+        demand["measure"].optional(Field.text),
+        demand["weight"].otherwise(1.0).number(),
+        demand["min_fidelity"].optional(Field.number),
+        demand["name"].optional(Field.text),
+    )

@@ -1,0 +1,243 @@
+"""The saved form of a solution: strict JSON that every later release opens."""
+
+import hashlib
+import math
+import os
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import Any
+
+from pyqroute.io.files import as_path, decode, read_bytes
+from pyqroute.io.json_text import format_json, parse_json
+from pyqroute.io.problems import id_data, problem_data, read_problem
+from pyqroute.io.saved_fields import Field, figure_data
+from pyqroute.io.wording import located
+from pyqroute.model.answer import Detail, Progress
+from pyqroute.model.errors import InputError
+from pyqroute.model.plan import LinkFailure, Plan, RepeaterStep
+from pyqroute.model.solution import Solution, Status
+from pyqroute.version import __version__
+
+FORMAT_VERSION = 1
+"""Rises only when an older release would misread a file. A new optional key does not raise it."""
+
+
+def solution_json(solution: Solution) -> str:
+    """The text of a saved solution. It ends with a newline."""
+    return format_json(solution_data(solution)) + "\n"
+
+
+def parse_solution(text: str) -> Solution:
+    """The solution that `solution_json` wrote."""
+    solution = read_solution(Field(parse_json(text)))
+    if fault := routing_fault(solution):
+        raise InputError(f"{fault} Restore the file or solve again.")
+    return solution
+
+
+def load_solution(path: str | os.PathLike[str]) -> Solution:
+    """Opens a solution saved as JSON, by this release or an earlier one.
+
+    The figures are taken as saved; `pyqroute check` recomputes them.
+
+    Raises:
+        InputError: If the file is no saved solution, is damaged, or has a newer format.
+    """
+    name = as_path(path, "the path of a saved solution")
+    with located(name):
+        return parse_solution(decode(read_bytes(name)).content)
+
+
+def solution_data(solution: Solution) -> dict[str, Any]:
+    """The saved form as plain data."""
+    samples = solution.samples
+    return {
+        "format_version": FORMAT_VERSION,
+        "pyqroute_version": __version__,
+        "status": solution.status.value,
+        "log_utility": solution.log_utility,
+        "upper_bound": _finite(solution.upper_bound),
+        "gap": _finite(solution.gap),
+        "target_gap": solution.target_gap,
+        "method": solution.method,
+        "engine": solution.engine,
+        "seed": solution.seed,
+        "seconds": solution.seconds,
+        "interrupted": solution.interrupted,
+        "routes": [[id_data(node) for node in route] for route in solution.routes],
+        "rates": [_finite(rate) for rate in saved_rates(solution)],
+        "log_rates": list(solution.log_rates),
+        "fidelities": list(solution.fidelities),
+        "floor_prices": list(solution.floor_prices),
+        "upgrade_values": list(solution.upgrade_values),
+        "shortest_path_log_utility": figure_data(solution.shortest_path_log_utility),
+        "model_value": figure_data(solution.model_value),
+        "samples": None if samples is None else [figure_data(sample) for sample in samples],
+        "trace": [
+            {key: _finite(value) for key, value in point._asdict().items()} for point in solution.trace
+        ],
+        "details": {key: figure_data(value) for key, value in solution.details.items()},
+        "plan": solution.plan and _plan_data(solution.plan),
+        "problem": problem_data(solution.problem),
+        "checksum": checksum(solution),
+    }
+
+
+def read_solution(saved: Field) -> Solution:
+    """The solution in `saved`, whose routes and rates are not yet known to fit its problem."""
+    _check_version(saved)
+    status = saved["status"]
+    status.require(status.value in list(Status), f"one of {', '.join(Status)}")
+    routes = saved["routes"].each(lambda route: route.each(Field.node))
+    details = saved["details"].otherwise({})
+    return Solution(
+        problem=read_problem(saved["problem"]),
+        routes=routes,
+        log_rates=saved["log_rates"].each(Field.number),
+        floor_prices=saved["floor_prices"].otherwise([0.0] * len(routes)).each(Field.number),
+        log_utility=saved["log_utility"].number(),
+        upper_bound=_number_or(saved["upper_bound"], math.inf),
+        status=Status(status.value),
+        method=saved["method"].text(),
+        engine=saved["engine"].otherwise("embedded").text(),
+        seconds=_number_or(saved["seconds"], 0.0),
+        seed=saved["seed"].otherwise(0).whole(),
+        target_gap=_number_or(saved["target_gap"], 1e-4),
+        interrupted=saved["interrupted"].otherwise(False).flag(),
+        shortest_path_log_utility=saved["shortest_path_log_utility"].optional(Field.figure),
+        model_value=saved["model_value"].optional(Field.figure),
+        samples=saved["samples"].optional(lambda samples: samples.each(Field.figure)),
+        trace=saved["trace"].otherwise([]).each(_progress),
+        details={key: _detail(details[key]) for key in details.mapping()},
+        plan=saved["plan"].optional(_plan),
+    )
+
+
+def routing_fault(solution: Solution) -> str | None:
+    """Why the routes and rates of `solution` are no answer to its problem, or None if they are one."""
+    demands = solution.problem.demands
+    for name in ("routes", "log_rates", "floor_prices"):
+        if (count := len(getattr(solution, name))) != len(demands):
+            return f"{name} has {count} entries for {len(demands)} demands."
+    try:
+        terms = solution.evaluation.terms
+    except InputError as error:
+        return str(error)
+    for number, (demand, term) in enumerate(zip(demands, terms, strict=True), 1):
+        if not math.isfinite(term):
+            return f"The log_rates load the route of demand {number} ({demand.label}) beyond any use."
+    return None
+
+
+def saved_rates(solution: Solution) -> list[float]:
+    """The rates, infinite where one is too large for a double."""
+    return [math.exp(log_rate) if log_rate < 709 else math.inf for log_rate in solution.log_rates]
+
+
+def checksum(solution: Solution) -> str:
+    """A digest of the figures that no recomputation can confirm. It shows edits, and is no signature.
+
+    Its recipe is part of format version 1: files that are already saved depend on it.
+    """
+    network, plan = solution.problem.network, solution.plan
+    figures = [
+        *(figure for link in network.links for figure in (link.length_km, link.log_rate_constant)),
+        *(link.loss_db_per_km for link in network.links),
+        *(demand.min_fidelity for demand in solution.problem.demands),
+        *(solution.upper_bound, solution.target_gap, solution.seconds, solution.seed),
+        *(solution.shortest_path_log_utility, solution.model_value, *(solution.samples or ())),
+        *(figure for point in solution.trace for figure in point),
+        *(solution.details[key] for key in sorted(solution.details)),
+    ]
+    if plan:
+        figures += [plan.base_log_utility, plan.complete]
+        for step in plan.repeaters:
+            figures += [step.spans, step.log_utility, step.gain, step.proved]
+        for cut in plan.failures:
+            figures += [*cut.cut_off, cut.log_utility, cut.loss, cut.proved]
+    words = [solution.status.value, solution.method, solution.engine, *map(_digested, figures)]
+    return hashlib.sha256(" ".join(words).encode(errors="replace")).hexdigest()
+
+
+def _digested(figure: Detail) -> str:
+    """One spelling for 1 and 1.0, and for 0 and -0, which other JSON tools do not keep apart."""
+    if figure is None or isinstance(figure, str):
+        return str(figure)
+    return str(int(figure)) if isinstance(figure, int) or float(figure).is_integer() else repr(float(figure))
+
+
+def _check_version(saved: Field) -> None:
+    if not isinstance(saved.value, Mapping) or "format_version" not in saved.value:
+        raise InputError(
+            "It has no format_version, so it is no saved solution; give a .json file written by "
+            "`pyqroute solve --out` or Solution.save."
+        )
+    version = saved["format_version"]
+    version.require(version.whole() >= 1, "a number from 1 up")
+    if version.whole() > FORMAT_VERSION:
+        raise InputError(
+            f"It has format_version {version.value}, which is newer than the {FORMAT_VERSION} that "
+            f"pyqroute {__version__} reads; upgrade pyqroute."
+        )
+
+
+def _finite(value: float) -> float | None:
+    return value if math.isfinite(value) else None
+
+
+def _number_or(field: Field, default: float) -> float:
+    return default if field.value is None else field.number()
+
+
+def _progress(point: Field) -> Progress:
+    value, bound = _number_or(point["log_utility"], -math.inf), _number_or(point["upper_bound"], math.inf)
+    return Progress(point["seconds"].number(), value, bound)
+
+
+def _detail(detail: Field) -> Detail:
+    return detail.value if isinstance(detail.value, bool | int | str | None) else detail.figure()
+
+
+def _plan_data(plan: Plan) -> dict[str, Any]:
+    def entry(step: RepeaterStep | LinkFailure) -> dict[str, Any]:
+        return {
+            key: id_data(v) if isinstance(v, tuple) else figure_data(v) for key, v in asdict(step).items()
+        }
+
+    return {
+        "base_log_utility": figure_data(plan.base_log_utility),
+        "complete": plan.complete,
+        "repeaters": [entry(step) for step in plan.repeaters],
+        "failures": [entry(cut) for cut in plan.failures],
+    }
+
+
+def _plan(plan: Field) -> Plan:
+    return Plan(
+        plan["base_log_utility"].figure(),
+        plan["repeaters"].otherwise([]).each(_repeater_step),
+        plan["failures"].otherwise([]).each(_link_failure),
+        plan["complete"].otherwise(True).flag(),
+    )
+
+
+def _repeater_step(step: Field) -> RepeaterStep:
+    return RepeaterStep(
+        step["source"].node(),
+        step["target"].node(),
+        step["spans"].whole(),
+        step["log_utility"].figure(),
+        step["gain"].figure(),
+        step["proved"].flag(),
+    )
+
+
+def _link_failure(cut: Field) -> LinkFailure:
+    return LinkFailure(
+        cut["source"].node(),
+        cut["target"].node(),
+        cut["cut_off"].each(Field.whole),
+        cut["log_utility"].figure(),
+        cut["loss"].figure(),
+        cut["proved"].flag(),
+    )

@@ -1,0 +1,33 @@
+"""Pieces of messages and notes."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+from pyqroute.model.errors import InputError
+
+
+def counted(count: int, noun: str) -> str:
+    """For example "1 link" or "2 links"."""
+    return f"{count} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(items: Iterable[str], most: int = 12) -> str:
+    """The first items, and how many more there are."""
+    texts = list(items)
+    rest = f" and {len(texts) - most} more" if len(texts) > most else ""
+    return ", ".join(texts[:most]) + rest
+
+
+def shown(value: object) -> str:
+    """A value from a file, quoted, with control characters escaped, and cut to fit a message."""
+    text = repr(value)
+    return text if len(text) <= 80 else text[:77] + "..."
+
+
+@contextmanager
+def located(place: str) -> Iterator[None]:
+    """Puts `place`, such as a file's name or a line, before the message of an `InputError`."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
