@@ -1,0 +1,84 @@
+"""networkx's node-link JSON, as XLRON and topohub also write it, and networkx graphs themselves."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+from pyqroute.io.draft import Draft, LinkRecord, NodeRecord
+from pyqroute.io.fields import UNIT_SPELLINGS, by_plain_name, plain
+from pyqroute.io.formats.records import identity, records, section
+from pyqroute.io.wording import shown
+from pyqroute.model.demand import Demand
+from pyqroute.model.elements import node_id
+from pyqroute.model.errors import InputError
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+_LINK_STRUCTURE = ("source", "target", "key", "id")
+
+
+def read_node_link(document: Mapping[str, Any]) -> Draft:
+    """The draft of a document, by plain names, that has `nodes` and either `links` or `edges`."""
+    if document.get("links") and document.get("edges"):
+        raise InputError("It has both 'links' and 'edges'; keep the list that holds the fibres.")
+    nodes = [
+        NodeRecord(identity(by_plain_name(record), "id", f"Node {number}"), record)
+        for number, record in enumerate(records(document, "nodes"), 1)
+    ]
+    directed = str(document.get("directed")).lower() in ("true", "1")
+    links = []
+    for number, record in enumerate(records(document, "links" if document.get("links") else "edges"), 1):
+        ends = by_plain_name(record)
+        source, target = (identity(ends, end, f"Link {number}") for end in ("source", "target"))
+        attributes = {str(k): v for k, v in record.items() if plain(str(k)) not in _LINK_STRUCTURE}
+        # Only in a multigraph is a link that is listed backwards another fibre.
+        links.append(LinkRecord(source, target, attributes, directed or not document.get("multigraph")))
+    return with_graph_facts(Draft("node-link JSON", nodes, links), {**document, **section(document, "graph")})
+
+
+def read_graph(graph: nx.Graph[Any]) -> Draft:
+    """The draft of a networkx graph of any class."""
+    nodes = [NodeRecord(node_id(node), facts) for node, facts in graph.nodes(data=True)]
+    links = [
+        LinkRecord(node_id(a), node_id(b), {str(k): v for k, v in facts.items()}, graph.is_directed())
+        for a, b, facts in graph.edges(data=True)
+    ]
+    return with_graph_facts(Draft("a networkx graph", nodes, links), by_plain_name(graph.graph))
+
+
+def with_graph_facts(draft: Draft, facts: Mapping[str, Any]) -> Draft:
+    """`draft` with the name, the unit and the demands that the attributes of the whole graph give."""
+    names = (facts.get(key) for key in ("name", "label", "network"))
+    draft.name = next((name.strip() for name in names if isinstance(name, str) and name.strip()), None)
+    for key in ("lengthunit", "lengthunits", "distanceunit", "distanceunits", "unit", "units"):
+        if isinstance(unit := facts.get(key), str):
+            draft.length_unit = draft.length_unit or UNIT_SPELLINGS.get(unit.strip().lower())
+            if draft.length_unit is None and not key.startswith("unit"):
+                raise InputError(f"The graph's unit of length is {shown(unit)}; use km, m, mi or ft.")
+    demands = facts.get("demands")
+    if isinstance(demands, Mapping) and all(isinstance(row, Mapping) for row in demands.values()):
+        draft.demands = [Demand(node_id(a), node_id(b)) for a, row in demands.items() for b in row]
+        if draft.demands:
+            draft.notes.append("The demands' values are classical traffic, and are unused.")
+    elif isinstance(demands, list | tuple):
+        draft.demands = [_demand(entry, number) for number, entry in enumerate(demands, 1)]
+    elif demands is not None:
+        draft.notes.append("The graph's 'demands' are unused: they are neither a list nor a table of pairs.")
+    return draft
+
+
+def _demand(entry: object, number: int) -> Demand:
+    if isinstance(entry, Demand):
+        return entry
+    if isinstance(entry, list | tuple) and len(entry) == 2:
+        return Demand(node_id(entry[0]), node_id(entry[1]))
+    if not isinstance(entry, Mapping):
+        raise InputError(
+            f"Demand {number} is {shown(entry)}; give a pair, or an object with source and target."
+        )
+    facts = by_plain_name(entry)
+    source, target = (identity(facts, end, f"Demand {number}") for end in ("source", "target"))
+    weight = 1.0 if facts.get("weight") is None else facts["weight"]
+    return Demand(source, target, facts.get("measure"), weight, facts.get("minfidelity"), facts.get("name"))

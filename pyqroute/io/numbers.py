@@ -1,0 +1,104 @@
+"""Numbers as people write them: with decimal commas, thousands separators, per cents and units."""
+
+import re
+from collections.abc import Iterable
+from decimal import Decimal
+from numbers import Real
+from typing import NamedTuple
+
+from pyqroute.io.wording import shown
+from pyqroute.model.checks import as_number
+from pyqroute.model.errors import InputError
+
+_QUANTITY = re.compile(
+    r"([-+−]?)([0-9.,](?:[0-9.,]|[ '’\xa0\u202f\u2009](?=[0-9]))*+)([eE][-+]?[0-9]++)?\s*+(%|[A-Za-z]*+)\.?"
+)
+_SPACERS = re.compile(r"[ '’\xa0\u202f\u2009]")
+_PLAIN = re.compile(r"[0-9]++(?:\.[0-9]{1,2}|\.[0-9]{4,}+)?")
+_STYLES = {
+    ".": re.compile(r"(?:[0-9]++|[1-9][0-9]{0,2}(?:[, ][0-9]{3})++)(?:\.[0-9]*+)?|\.[0-9]++"),
+    ",": re.compile(r"(?:[0-9]++|[1-9][0-9]{0,2}(?:[. ][0-9]{3})++)(?:,[0-9]*+)?|,[0-9]++"),
+}
+_BLANKS = {"", "na", "n/a", "#n/a", "none", "null", "-", "–", "—"}
+
+
+class Notation(NamedTuple):
+    """How to read 1.234 and 1,234, which fit both a decimal mark and a thousands separator.
+
+    Attributes:
+        point, comma: The decimal mark of a file that holds such a number, or None if that is in doubt.
+    """
+
+    point: str | None = "."
+    comma: str | None = None
+
+
+def notation_of(cells: Iterable[object], delimiter: str | None) -> Notation:
+    """The notation that a table's numbers show, or else the one that its delimiter suggests."""
+    marks: set[str] = set()
+    for cell in cells:
+        if isinstance(cell, str) and (match := _QUANTITY.fullmatch(cell)):
+            readings = _readings(match)
+            if len(readings) == 1:
+                marks.update(readings)
+    if len(marks) == 1:
+        return Notation(*marks, *marks)
+    if marks:
+        return Notation(None, None)
+    # Spreadsheets separate cells by semicolons where the comma is the decimal mark.
+    return Notation(None, ",") if delimiter == ";" else Notation()
+
+
+def is_blank(value: object) -> bool:
+    """Whether a cell or an attribute says that there is no value."""
+    return value is None or (isinstance(value, str) and value.strip().lower() in _BLANKS)
+
+
+def is_numeric(value: object) -> bool:
+    """Whether `value` is a number in some notation, perhaps with a unit."""
+    if isinstance(value, str):
+        match = _QUANTITY.fullmatch(value.strip())
+        return bool(match and _readings(match))
+    return isinstance(value, Real | Decimal) and not isinstance(value, bool)
+
+
+def quantity(value: object, item: str, notation: Notation) -> tuple[float, str]:
+    """The number in `value`, and the unit written after it, if any."""
+    if not isinstance(value, str):
+        if is_numeric(value):
+            return float(value) if isinstance(value, Decimal) else as_number(value), ""
+    elif _PLAIN.fullmatch(value):
+        return float(value), ""
+    elif (match := _QUANTITY.fullmatch(value.strip())) and (readings := _readings(match)):
+        if len(set(readings.values())) == 1:
+            return readings.popitem()[1], match[4]
+        if mark := notation.point if "." in match[2] else notation.comma:
+            return readings[mark], match[4]
+        small, large = sorted(readings.values(), key=abs)
+        raise InputError(
+            f"{item} is {shown(value)}, which is ambiguous: its mark may be a decimal mark or a thousands "
+            f"separator. Write {small:.4f} or {large:.0f}."
+        )
+    remedy = (
+        "format the cell as a number, not a date" if hasattr(value, "isoformat") else "give a finite number"
+    )
+    raise InputError(f"{item} is {shown(value)}; {remedy}.")
+
+
+def number(value: object, item: str, notation: Notation) -> float:
+    """The number in `value`, which may be a percentage but has no other unit."""
+    figure, unit = quantity(value, item, notation)
+    if unit not in ("", "%"):
+        raise InputError(f"{item} is {shown(value)}; give a number with no unit.")
+    return float(Decimal(repr(figure)) / 100) if unit else figure
+
+
+def _readings(match: re.Match[str]) -> dict[str, float]:
+    """The value under each decimal mark that fits."""
+    digits = _SPACERS.sub(" ", match[2])
+    readings = {}
+    for mark, style in _STYLES.items():
+        if style.fullmatch(digits):
+            bare = digits.replace("," if mark == "." else ".", "").replace(" ", "").replace(",", ".")
+            readings[mark] = float(match[1].replace("−", "-") + bare + (match[3] or ""))
+    return readings

@@ -1,0 +1,45 @@
+"""The user's choices for reading a network."""
+
+import math
+from typing import NamedTuple
+
+from pyqroute.io.fields import known_unit
+from pyqroute.model.checks import as_number, one_of
+from pyqroute.model.errors import InputError
+from pyqroute.model.hardware import Hardware
+
+PARALLEL_RULES = ("shortest", "pool")
+
+LENGTH_UNIT_OPTION = "length_unit (--length-unit)"
+"""How messages name the option."""
+
+
+class Options(NamedTuple):
+    """The checked keyword arguments of `load_network`."""
+
+    hardware: Hardware = Hardware()
+    length_unit: str | None = None
+    parallel: str = "shortest"
+    detour: float = 1.0
+    drop_unlocated: bool = False
+
+
+def checked_options(
+    hardware: object, length_unit: object, parallel: object, detour: object, drop_unlocated: object
+) -> Options:
+    """The options, or the refusal of the first that is unusable."""
+    if not isinstance(hardware, Hardware):
+        raise InputError(f"The hardware is a {type(hardware).__name__}; give a Hardware(...).")
+    factor = as_number(detour)
+    if not 1 <= factor < math.inf:
+        raise InputError(
+            f"The detour factor is {detour!r}; give a finite number of at least 1, such as 1.5, "
+            "since no fibre is shorter than the great circle."
+        )
+    return Options(
+        hardware,
+        None if length_unit is None else known_unit(length_unit),
+        one_of(parallel, PARALLEL_RULES, "rule for parallel links"),
+        factor,
+        bool(drop_unlocated),
+    )

@@ -1,0 +1,176 @@
+"""The nodes: their names, where they are, and which of them a link's end refers to."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from pyqroute.io.draft import Draft, LinkRecord, NodeRecord
+from pyqroute.io.fields import by_plain_name
+from pyqroute.io.numbers import Notation, is_blank, is_numeric, number
+from pyqroute.io.wording import counted, listed, shown
+from pyqroute.model.elements import Node, NodeId, node_id
+from pyqroute.model.errors import InputError
+
+EARTH_RADIUS_KM = 6371.0
+
+_NAMES = ("name", "label", "locationname", "city")
+_LATITUDES = ("latitude", "lat")
+_LONGITUDES = ("longitude", "lon", "lng", "long")
+_DEGREES = Notation(".", ",")  # no angle has a thousands separator
+
+
+class Sites:
+    """The nodes of a draft.
+
+    Attributes:
+        nodes: By id, in the file's order.
+        pixels: Whether what the file calls latitudes and longitudes cannot be such.
+    """
+
+    def __init__(self, draft: Draft, notes: list[str]) -> None:
+        records = draft.nodes
+        if records is None:
+            ends = dict.fromkeys(end for link in draft.links for end in (link.source, link.target))
+            records = [NodeRecord(end, {}) for end in ends]
+        self.nodes: dict[NodeId, Node] = {}
+        for record in records:
+            if record.id in self.nodes:
+                raise InputError(f"Two nodes have the id {shown(record.id)}; give each node its own id.")
+            self.nodes[record.id] = _node(record)
+        self._by_text = {str(identity).strip(): identity for identity in self.nodes}
+        stray = next((node for node in self.nodes.values() if not _on_the_globe(node)), None)
+        self.pixels = stray is not None
+        if stray:
+            notes.append(
+                f"The coordinates serve only for drawing, since those of {described(stray)} "
+                "are not on the globe."
+            )
+            self.nodes = {identity: _as_drawn(node) for identity, node in self.nodes.items()}
+        notes += _confusable(self.nodes.values(), declared=draft.nodes is not None)
+
+    def find(self, end: NodeId) -> Node | None:
+        """The node with this id, where 7 matches "7"."""
+        return self.nodes.get(end) or self.nodes.get(self._by_text.get(str(end).strip(), end))
+
+    def ends(self, link: LinkRecord) -> tuple[Node, Node]:
+        """The two nodes of a link, which must be declared."""
+        source, target = self.find(link.source), self.find(link.target)
+        if source is None or target is None:
+            missing = link.source if source is None else link.target
+            raise InputError(
+                f"Link {shown(link.source)} – {shown(link.target)} ends at the undeclared node "
+                f"{shown(missing)}; add the node or correct the id."
+            )
+        return source, target
+
+    def adopt_positions(self, spans: Sequence[tuple[NodeId, NodeId, float]]) -> None:
+        """Takes drawing positions as [longitude, latitude] if the stated lengths bear that out.
+
+        Only maps gain by this. It happens once all lengths are settled, so a position never gives one.
+        """
+        if self.pixels or any(node.latitude is not None for node in self.nodes.values()):
+            return
+        placed = {identity: _as_geographic(node) for identity, node in self.nodes.items()}
+        if all(_on_the_globe(node) for node in placed.values()):
+            ratio = typical_detour((placed[a], placed[b], km) for a, b, km in spans)
+            if ratio is not None and 0.9 < ratio < 3:
+                self.nodes = placed
+
+
+def great_circle_km(a: Node, b: Node) -> float | None:
+    """The haversine distance, if both nodes have geographic coordinates."""
+    if a.latitude is None or a.longitude is None or b.latitude is None or b.longitude is None:
+        return None
+    north, east = math.radians(b.latitude - a.latitude), math.radians(b.longitude - a.longitude)
+    narrowing = math.cos(math.radians(a.latitude)) * math.cos(math.radians(b.latitude))
+    haversine = math.sin(north / 2) ** 2 + narrowing * math.sin(east / 2) ** 2
+    return 2 * EARTH_RADIUS_KM * math.asin(min(1.0, math.sqrt(haversine)))
+
+
+def typical_detour(spans: Iterable[tuple[Node, Node, float]]) -> float | None:
+    """The median ratio of a link's length to the great circle, over the links that have one."""
+    ratios = sorted(km / direct for a, b, km in spans if (direct := great_circle_km(a, b)))
+    return ratios[len(ratios) // 2] if ratios else None
+
+
+def described(node: Node) -> str:
+    """A node in a message: by its name and id, since names may repeat."""
+    return f"{shown(node.name)} (id {shown(node.id)})" if node.name else shown(node.id)
+
+
+def _node(record: NodeRecord) -> Node:
+    if not record.attributes:
+        return Node(record.id)
+    facts = by_plain_name(record.attributes)
+    names = (str(node_id(facts[key])).strip() for key in _NAMES if facts.get(key) is not None)
+    latitude, longitude = _degrees(facts, _LATITUDES, record.id), _degrees(facts, _LONGITUDES, record.id)
+    if latitude is None or longitude is None:
+        latitude = longitude = None
+    repeater = str(facts.get("repeater")).strip().lower() in ("true", "1", "1.0", "yes")
+    return Node(record.id, next(filter(None, names), None), latitude, longitude, _position(facts), repeater)
+
+
+def _degrees(facts: Mapping[str, Any], keys: Sequence[str], identity: NodeId) -> float | None:
+    for key in keys:
+        value = facts.get(key)
+        if not is_blank(value) and str(value).lower() != "nan":
+            item = f"The {keys[0]} of node {shown(identity)}"
+            degrees = number(value.removesuffix("°") if isinstance(value, str) else value, item, _DEGREES)
+            if not math.isfinite(degrees):
+                raise InputError(f"{item} is {shown(value)}; give a finite number of degrees.")
+            return degrees
+    return None
+
+
+def _position(facts: Mapping[str, Any]) -> tuple[float, float] | None:
+    """A place on a drawing. Nothing rests on it, so one that is unusable is left out."""
+    pair = facts.get("position", facts.get("pos", (facts.get("x"), facts.get("y"))))
+    if hasattr(pair, "tolist"):
+        pair = pair.tolist()
+    if not (isinstance(pair, list | tuple) and len(pair) == 2 and all(map(is_numeric, pair))):
+        return None
+    try:
+        x, y = (number(value, "A position", _DEGREES) for value in pair)
+    except InputError:
+        return None
+    return (x, y) if math.isfinite(x) and math.isfinite(y) else None
+
+
+def _on_the_globe(node: Node) -> bool:
+    return abs(node.latitude or 0) <= 90 and abs(node.longitude or 0) <= 180
+
+
+def _as_drawn(node: Node) -> Node:
+    if node.latitude is None or node.longitude is None:
+        return node
+    return replace(node, latitude=None, longitude=None, position=(node.longitude, node.latitude))
+
+
+def _as_geographic(node: Node) -> Node:
+    if node.position is None:
+        return node
+    return replace(node, latitude=node.position[1], longitude=node.position[0], position=None)
+
+
+def _confusable(nodes: Iterable[Node], declared: bool) -> list[str]:
+    """Notes on nodes that a user could take for one another."""
+    by_text = {str(node.id): node for node in nodes}
+    notes = []
+    names = Counter(node.name for node in by_text.values() if node.name)
+    if shared := [shown(name) for name, count in names.items() if count > 1]:
+        notes.append(
+            f"{counted(len(shared), 'name')} shared by several nodes, which demands must give by id: "
+            f"{listed(shared, 5)}."
+        )
+    hidden = [node for node in by_text.values() if node.name and by_text.get(node.name, node) is not node]
+    if hidden:
+        notes.append(
+            f"Warning: the name of {listed(map(described, hidden), 3)} is another node's id. "
+            "In a demand, the id wins."
+        )
+    spellings = Counter(text.casefold() for text in by_text)
+    if not declared and (alike := [shown(text) for text in by_text if spellings[text.casefold()] > 1]):
+        notes.append(f"Warning: ids that differ only in letter case are separate nodes: {listed(alike)}.")
+    return notes
