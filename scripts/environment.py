@@ -47,7 +47,7 @@ class Environment:
         return installed.get("pyproject") == pyproject_digest() and (installed["dev"] or not dev)
 
     def _installed(self) -> "dict[str, Any]":
-        """The record; empty after a set-up that was cut short, a move of the checkout, or a change of Python."""
+        """The record; empty after a set-up cut short, a move of the checkout, or a change of Python."""
         try:
             record = dict(json.loads(self.record.read_text()))
         except (OSError, ValueError):

@@ -9,6 +9,7 @@ from pyqroute.cli import options
 from pyqroute.cli.inputs import NetworkOptions
 from pyqroute.cli.streams import emit, emit_json
 from pyqroute.model.network import Network
+from pyqroute.report.safety import printable
 
 
 def command(
@@ -29,11 +30,11 @@ def command(
         return
     emit(_summary(network, facts))
     if list_nodes:
-        ids = [_one_line(str(node.id)) for node in network.nodes]
+        ids = [printable(str(node.id)) for node in network.nodes]
         width = max(map(len, ["Id", *ids]))
         rows = [
             ("Id", "Name"),
-            *zip(ids, (_one_line(node.name or "") for node in network.nodes), strict=True),
+            *zip(ids, (printable(node.name or "") for node in network.nodes), strict=True),
         ]
         emit("\n" + "\n".join(f"{identity:<{width}}  {name}".rstrip() for identity, name in rows))
 
@@ -70,8 +71,4 @@ def _summary(network: Network, facts: dict[str, Any]) -> str:
     rows["Connected"] = "yes" if facts["components"] == 1 else f"no, {facts['components']:,} parts"
     rows["Demands"] = f"{len(network.demands):,}" if network.demands else "none"
     width = max(map(len, rows))
-    return "\n".join(f"{title:<{width}}  {_one_line(value)}" for title, value in rows.items())
-
-
-def _one_line(text: str) -> str:
-    return text.replace("\n", "\\n")
+    return "\n".join(f"{title:<{width}}  {printable(value)}" for title, value in rows.items())

@@ -1,5 +1,6 @@
 """The options that name a network and its demands, and the loading of both."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Annotated
 
@@ -26,7 +27,7 @@ class NetworkOptions:
         ),
     ]
     length_unit: Annotated[
-        str | None, Option(metavar="UNIT", help="The unit of the file's lengths, such as km or m.")
+        str | None, Option(metavar="UNIT", help="The unit of the file's lengths: km, m, mi or ft.")
     ] = None
     parallel: Annotated[
         str, Option(metavar="RULE", help="For parallel fibres: keep the shortest, or pool their rates.")
@@ -67,8 +68,7 @@ class NetworkOptions:
             detour=self.detour,
             drop_unlocated=self.drop_unlocated,
         )
-        for note in network.notes:
-            notice(f"Note: {note}")
+        _show(network.notes)
         return network
 
     def with_repeaters(self, network: Network) -> Network:
@@ -131,7 +131,9 @@ class ProblemOptions:
         if self.demand_file is not None:
             from pyqroute.io.demands import load_demands
 
-            return list(load_demands(self.demand_file, network))
+            demands = load_demands(self.demand_file, network)
+            _show(demands.notes)
+            return list(demands)
         if self.pairs:
             return [Demand(pair[0], pair[1]) for pair in self.pairs]
         if self.random_count is not None:
@@ -143,3 +145,8 @@ class ProblemOptions:
             )
         notice(f"Note: Using the demands that come with {network.name}: {len(network.demands):,}.")
         return list(network.demands)
+
+
+def _show(notes: Iterable[str]) -> None:
+    for note in notes:
+        notice(note if note.startswith("Warning:") else f"Note: {note}")

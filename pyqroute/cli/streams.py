@@ -12,11 +12,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any, TextIO
 
+from pyqroute.report.safety import printable
+
 _PLAIN_SIGNS = {
     **dict.fromkeys("–—−─━", "-"),
     **{"→": "->", "×": "x", "≤": "<=", "≥": ">=", "±": "+/-", "…": "...", "·": "*", "°": " deg"},
 }
-_CONTROLS = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 _BEYOND_ASCII = re.compile("[^\x00-\x7e]")
 
 
@@ -95,7 +96,7 @@ def forgiving_streams() -> Iterator[ForgivingStream]:
 
 
 def _inert(text: str) -> str:
-    return _CONTROLS.sub(lambda match: ascii(match[0])[1:-1], text)
+    return "\n".join(map(printable, text.split("\n")))
 
 
 def _plain(error: UnicodeError) -> tuple[str, int]:
