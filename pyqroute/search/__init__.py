@@ -1,0 +1,1 @@
+"""The embedded exact engine: compiled kernels, and the thin Python that drives them."""

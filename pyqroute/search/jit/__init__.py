@@ -1,0 +1,1 @@
+"""What the kernels are built with: records, vector instructions and the compiler's settings."""

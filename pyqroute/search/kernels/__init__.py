@@ -1,0 +1,12 @@
+"""The compiled part of the engine, one idea to a file.
+
+Kernels allocate nothing and check no index. With NUMBA_DISABLE_JIT=1 the same code runs as plain
+Python on numpy arrays, which does check them.
+"""
+
+from pyqroute.search.jit.cache import compiling
+
+with compiling():
+    from pyqroute.search.kernels import contract, local_search, plunge
+
+__all__ = ["contract", "local_search", "plunge"]

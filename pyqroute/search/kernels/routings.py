@@ -1,0 +1,121 @@
+"""Whole routings: keeping one, starting from one, and handing one back to Python."""
+
+import math
+
+from pyqroute.search.jit.decorators import entry, kernel
+from pyqroute.search.jit.records import Floats, Ints, Record, Size, array
+from pyqroute.search.kernels.dijkstra import lightest_route
+from pyqroute.search.kernels.graph import cost
+from pyqroute.search.kernels.newton import fit
+from pyqroute.search.kernels.rates import Rates, evaluate, set_route
+
+
+class Listing(Record, zeroed=False):
+    """A routing in the user's terms: each demand's sites, or spans, one route after another."""
+
+    room: Size
+    results: Size
+    items: Ints = array("room")
+    numbers: Floats = array("results")
+
+
+@kernel
+def copy_routing(origin: Rates, copy: Rates) -> None:
+    """Copies the routes, the rates and their value."""
+    for i in range(origin.demands):
+        for s in range(origin.hops[i]):
+            copy.route[i][s], copy.share[i][s] = origin.route[i][s], origin.share[i][s]
+        copy.hops[i], copy.log_unit[i], copy.private[i] = origin.hops[i], origin.log_unit[i], 0.0
+        copy.rate[i], copy.multiplier[i] = origin.rate[i], origin.multiplier[i]
+    copy.value = origin.value
+
+
+@kernel
+def guess_rate(rates: Rates, i: int) -> None:
+    """A rate at which demand i would have a little less noise than is best, were it alone."""
+    graph, noise = rates.graph, rates.private[i]
+    for s in range(rates.hops[i]):
+        noise += rates.share[i][s] * graph.stretch[rates.route[i][s]]
+    rates.rate[i] = min(0.15 if graph.measure[i] == 2 else 0.04, graph.noise_cap[i]) / noise
+    rates.multiplier[i] = 0.0
+
+
+@entry
+def route_alone(rates: Rates, by_length: bool) -> None:
+    """Gives each demand its route of least km, or else of least Σ 1/d, whatever the others do."""
+    graph = rates.graph
+    for i in range(rates.demands):
+        for j in range(rates.links):
+            graph.link_weight[j] = graph.length_km[j] if by_length else cost(graph, i, j) * graph.stretch[j]
+        lightest_route(graph, i, False)
+        set_route(rates, i, graph.route, graph.hops)
+        guess_rate(rates, i)
+
+
+@entry
+def read_spans(rates: Rates, listing: Listing) -> None:
+    """Takes the routes from `listing.items`: the spans of each in order, and then -1."""
+    graph, at = rates.graph, 0
+    for i in range(rates.demands):
+        hops = 0
+        while listing.items[at] >= 0:
+            j = graph.link_of_span[listing.items[at]]
+            if hops == 0 or graph.route[hops - 1] != j:
+                graph.route[hops] = j
+                hops += 1
+            at += 1
+        at += 1
+        set_route(rates, i, graph.route, hops)
+        guess_rate(rates, i)
+
+
+@entry
+def settle(rates: Rates, margin: float) -> float:
+    """Finds the best rates to full precision and gives their value, with floors met by a relative margin."""
+    graph, lightest = rates.graph, math.inf
+    for i in range(rates.demands):
+        lightest = min(lightest, graph.weight[i])
+    fit(rates, -math.inf, math.inf, 1e-17 * lightest)
+    shrink = 1.0
+    for i in range(rates.demands):
+        shrink = min(shrink, (1.0 - margin) * graph.noise_cap[i] / rates.noise[i])
+    if shrink < 1.0:
+        for i in range(rates.demands):
+            rates.rate[i] *= shrink
+            rates.multiplier[i] = rates.floor_price[i] * rates.noise[i]
+        rates.stiffness = 1e-3  # keeps the floors' prices as they are
+        evaluate(rates)
+    return rates.value
+
+
+@entry
+def write_sites(rates: Rates, listing: Listing) -> int:
+    """Lists the routes' sites, after each route's end in that list; then log rates and floor prices.
+
+    Gives the number of items, which were all written only if there is room for them.
+    """
+    graph, count = rates.graph, rates.demands
+    for i in range(rates.demands):
+        v = graph.source[i]
+        for s in range(rates.hops[i]):
+            j = rates.route[i][s]
+            first, last, way = graph.first_step[j], graph.first_step[j + 1] - 1, 1
+            if graph.ends[j][0] != v:
+                first, last, way = last, first, -1
+            if s > 0:
+                first += way
+            while first != last + way:
+                if count < listing.room:
+                    listing.items[count] = graph.step_site[first]
+                count, first = count + 1, first + way
+            v = graph.ends[j][0] + graph.ends[j][1] - v
+        listing.items[i] = count
+        listing.numbers[i] = rates.log_unit[i] + math.log(rates.rate[i])
+        listing.numbers[rates.demands + i] = rates.floor_price[i]
+    return count
+
+
+@entry
+def copy(origin: Rates, copy: Rates) -> None:
+    """`copy_routing`, also between the records of two threads."""
+    copy_routing(origin, copy)
