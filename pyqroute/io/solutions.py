@@ -85,7 +85,7 @@ def solution_data(solution: Solution) -> dict[str, Any]:
 
 def read_solution(saved: Field) -> Solution:
     """The solution in `saved`, whose routes and rates are not yet known to fit its problem."""
-    _check_version(saved)
+    check_version(saved)
     status = saved["status"]
     status.require(status.value in list(Status), f"one of {', '.join(Status)}")
     routes = saved["routes"].each(lambda route: route.each(Field.node))
@@ -166,7 +166,8 @@ def _digested(figure: Detail) -> str:
     return str(int(figure)) if isinstance(figure, int) or float(figure).is_integer() else repr(float(figure))
 
 
-def _check_version(saved: Field) -> None:
+def check_version(saved: Field) -> None:
+    """Refuses what is no saved solution, or is one of a newer format."""
     if not isinstance(saved.value, Mapping) or "format_version" not in saved.value:
         raise InputError(
             "It has no format_version, so it is no saved solution; give a .json file written by "
