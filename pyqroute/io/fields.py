@@ -45,6 +45,20 @@ END_COLUMNS = (
 )
 """The pairs of headings that name a row's two nodes."""
 
+HARDWARE_FIELDS = {
+    "efficiency": "efficiency",
+    "attemptperiods": "attempt_period_s",
+    "lossdbperkm": "loss_db_per_km",
+    "lossdbkm": "loss_db_per_km",
+    "rateconstanthz": "rate_constant_hz",
+    "lograteconstant": "log_rate_constant",
+    "ratedlengthkm": "rated_length_km",
+}
+"""The attributes that set one link's hardware, by their plain names."""
+
+UNIT_FIELDS = ("lengthunit", "lengthunits", "distanceunit", "distanceunits", "unit", "units")
+"""The attributes, of a link or of a whole graph, that give the unit of length."""
+
 _LENGTH_WORDS = {"length": 0, "len": 0, "distance": 1, "dist": 2, "": 3, "weight": 4}
 _LENGTH_KEY = re.compile(
     r"(?:computed|total|fib(?:re|er)|link|edge|cable|route){0,2}(length|len|distance|dist|weight|)(?:in)?"

@@ -79,6 +79,11 @@ def read_bytes(path: str) -> bytes:
     return b"".join(chunks)
 
 
+def is_archive(data: bytes) -> bool:
+    """Whether `data` begins as a zip archive, and so as a workbook, does."""
+    return data.startswith((b"PK\x03\x04", b"PK\x05\x06"))
+
+
 def decode(data: bytes, code_page: str = CODE_PAGES[0]) -> Text:
     """The text of a file. `code_page` serves only if nothing in the file shows its encoding."""
     for starts, kind in _BINARY_KINDS.items():

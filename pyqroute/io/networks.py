@@ -4,15 +4,20 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from pyqroute.io.builtin import BUILTIN_NETWORKS, is_named, read_named
+from pyqroute.io.draft import Draft
 from pyqroute.io.files import as_path, read_bytes
+from pyqroute.io.formats.edge_list import read_edge_list
 from pyqroute.io.formats.node_link import read_graph
-from pyqroute.io.formats.recognise import read_document, read_file, read_frame
-from pyqroute.io.rules.assemble import assemble
+from pyqroute.io.formats.recognise import read_document, read_file
+from pyqroute.io.rules.assemble import assemble, demand_count_note
 from pyqroute.io.rules.options import Options, checked_options
+from pyqroute.io.tables.demand_rows import table_demands
+from pyqroute.io.tables.frames import frame_table
 from pyqroute.io.wording import located
 from pyqroute.model.checks import nearest
 from pyqroute.model.errors import InputError
@@ -49,24 +54,38 @@ def load_network(
         InputError: If the source cannot be read, or a length is missing or in doubt.
     """
     options = checked_options(hardware, length_unit, parallel, detour, drop_unlocated)
+    # Graphs and frames are told by their methods, so that neither library need be imported.
+    anything: Any = source
     if isinstance(source, Network):
         return _as_it_is(source, options)
     if isinstance(source, str) and is_named(source):
-        return assemble(read_named(source), options, source)
-    # Graphs and frames are told by their methods, so that neither library need be imported.
-    anything: Any = source
+        return _finish(read_named(source), options)
     if hasattr(source, "itertuples"):
-        return assemble(read_frame(anything), options, "network")
+        return _finish(read_edge_list(frame_table(anything)), options)
     if hasattr(source, "is_multigraph"):
-        return assemble(read_graph(anything), options, "network")
+        return _finish(read_graph(anything), options)
     if isinstance(source, Mapping):
-        found, name = read_document(source), "network"
-        return _as_it_is(found, options) if isinstance(found, Network) else assemble(found, options, name)
+        return _finish(read_document(source), options)
     path = as_path(source, "a network's name, a path, a networkx graph or a data frame")
     _refuse_unknown_name(path)
     with located(path):
-        found, name = read_file(read_bytes(path)), Path(path).stem
-        return _as_it_is(found, options) if isinstance(found, Network) else assemble(found, options, name)
+        return _finish(read_file(read_bytes(path)), options, Path(path).stem)
+
+
+def _finish(found: Draft | Network, options: Options, default_name: str = "network") -> Network:
+    if isinstance(found, Network):
+        return _as_it_is(found, options)
+    network = assemble(found, options, default_name)
+    if found.demand_table is None:
+        return network
+    # The user may bring other demands, so a fault in these does not stop the network from loading.
+    notes: list[str] = []
+    try:
+        demands = table_demands(found.demand_table, network, notes)
+        notes.insert(0, demand_count_note(demands))
+    except InputError as error:
+        demands, notes = [], [f"Warning: the sheet of demands is unused. {error}"]
+    return replace(network, demands=demands, notes=(*network.notes, *notes))
 
 
 def _as_it_is(network: Network, options: Options) -> Network:

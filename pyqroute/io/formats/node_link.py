@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
-from pyqroute.io.draft import Draft, LinkRecord, NodeRecord
-from pyqroute.io.fields import UNIT_SPELLINGS, by_plain_name, plain
+from pyqroute.io.draft import TRAFFIC_NOTE, Draft, LinkRecord, NodeRecord
+from pyqroute.io.fields import UNIT_FIELDS, UNIT_SPELLINGS, by_plain_name, plain
 from pyqroute.io.formats.records import identity, records, section
 from pyqroute.io.wording import shown
 from pyqroute.model.demand import Demand
@@ -52,21 +52,25 @@ def with_graph_facts(draft: Draft, facts: Mapping[str, Any]) -> Draft:
     """`draft` with the name, the unit and the demands that the attributes of the whole graph give."""
     names = (facts.get(key) for key in ("name", "label", "network"))
     draft.name = next((name.strip() for name in names if isinstance(name, str) and name.strip()), None)
-    for key in ("lengthunit", "lengthunits", "distanceunit", "distanceunits", "unit", "units"):
+    for key in UNIT_FIELDS:
         if isinstance(unit := facts.get(key), str):
             draft.length_unit = draft.length_unit or UNIT_SPELLINGS.get(unit.strip().lower())
             if draft.length_unit is None and not key.startswith("unit"):
                 raise InputError(f"The graph's unit of length is {shown(unit)}; use km, m, mi or ft.")
-    demands = facts.get("demands")
-    if isinstance(demands, Mapping) and all(isinstance(row, Mapping) for row in demands.values()):
-        draft.demands = [Demand(node_id(a), node_id(b)) for a, row in demands.items() for b in row]
-        if draft.demands:
-            draft.notes.append("The demands' values are classical traffic, and are unused.")
-    elif isinstance(demands, list | tuple):
-        draft.demands = [_demand(entry, number) for number, entry in enumerate(demands, 1)]
-    elif demands is not None:
-        draft.notes.append("The graph's 'demands' are unused: they are neither a list nor a table of pairs.")
+    draft.demands = json_demands(facts.get("demands"), draft.notes)
     return draft
+
+
+def json_demands(demands: object, notes: list[str]) -> list[Demand]:
+    """The demands in a list of pairs or objects, or in topohub's map from source to target to traffic."""
+    if isinstance(demands, list | tuple):
+        return [_demand(entry, number) for number, entry in enumerate(demands, 1)]
+    if isinstance(demands, Mapping) and all(isinstance(row, Mapping) for row in demands.values()):
+        notes += [TRAFFIC_NOTE] if demands else []
+        return [Demand(node_id(a), node_id(b)) for a, row in demands.items() for b in row]
+    if demands is not None:
+        notes.append("The 'demands' are unused: they are neither a list nor a table of pairs.")
+    return []
 
 
 def _demand(entry: object, number: int) -> Demand:

@@ -5,9 +5,9 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from pyqroute.io.draft import Draft, LinkRecord
-from pyqroute.io.fields import plain
+from pyqroute.io.fields import HARDWARE_FIELDS, plain
 from pyqroute.io.numbers import is_blank
-from pyqroute.io.rules.fibres import HARDWARE_FIELDS, Fibre, fibre_of, merge
+from pyqroute.io.rules.fibres import Fibre, fibre_of, merge
 from pyqroute.io.rules.lengths import Lengths
 from pyqroute.io.rules.options import Options
 from pyqroute.io.rules.sites import Sites, described
@@ -27,28 +27,29 @@ def assemble(draft: Draft, options: Options, default_name: str) -> Network:
     lengths = Lengths(draft, sites, options)
     fibres, unmeasured, loops = _fibres(draft, sites, lengths, options)
 
-    ends = dict.fromkeys(end for link in unmeasured for end in (link.source, link.target))
-    unlocated = [sites.nodes[end] for end in ends if sites.nodes[end].latitude is None]
     if unmeasured and not (options.drop_unlocated and fibres):
-        raise lengths.refusal(unlocated, unmeasured)
+        raise lengths.refusal(unmeasured)
     if not fibres:
         raise InputError("Every link is a self-loop; add a link between two different nodes.")
     notes += lengths.conclude()
     if loops:
-        notes.append(f"Dropped {counted(len(loops), 'self-loop')}, at {listed(map(shown, loops))}.")
+        notes.append(
+            f"Dropped {counted(len(loops), 'self-loop')}, at {listed(map(shown, dict.fromkeys(loops)))}."
+        )
     links = merge(fibres, options.parallel, notes)
     sites.adopt_positions([(link.source, link.target, link.length_km) for link in links])
     notes += lengths.unconfirmed()
 
     # A node with no coordinates stays if a link of stated length needs it.
     linked = {end for link in links for end in (link.source, link.target)}
-    dropped = {node.id: node for node in unlocated if node.id not in linked}
+    dropped = {}
+    if options.drop_unlocated and (unmeasured or lengths.computed):
+        dropped = {i: node for i, node in sites.nodes.items() if node.latitude is None and i not in linked}
     if unmeasured:
-        gone = f", and {counted(len(dropped), 'node')} with no coordinates" if dropped else ", at"
-        notes.append(
-            f"Dropped {counted(len(unmeasured), 'link')} of unknown length{gone}: "
-            f"{listed(map(described, dropped.values() or unlocated), 40)}."
-        )
+        notes.append(f"Dropped {counted(len(unmeasured), 'link')} of unknown length.")
+    if dropped:
+        names = listed(map(described, dropped.values()), 40)
+        notes.append(f"Dropped {counted(len(dropped), 'node')} with no coordinates: {names}.")
     notes += _attribute_notes(draft.links, lengths.used_keys)
     demands = _demands(draft.demands, sites, dropped, notes)
     nodes = [node for node in sites.nodes.values() if node.id not in dropped]

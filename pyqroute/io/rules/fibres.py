@@ -7,7 +7,7 @@ from itertools import zip_longest
 from typing import NamedTuple
 
 from pyqroute.io.draft import LinkRecord
-from pyqroute.io.fields import plain
+from pyqroute.io.fields import HARDWARE_FIELDS, plain
 from pyqroute.io.numbers import Notation, is_blank, number
 from pyqroute.io.wording import counted, listed, located, shown
 from pyqroute.model.checks import not_negative
@@ -16,12 +16,6 @@ from pyqroute.model.errors import InputError
 from pyqroute.model.hardware import NATS_PER_DB, Hardware
 
 _SETTINGS = ("efficiency", "attempt_period_s", "loss_db_per_km")
-_OUTRIGHT = ("rate_constant_hz", "log_rate_constant")
-
-HARDWARE_FIELDS = {plain(name): name for name in (*_SETTINGS, *_OUTRIGHT, "rated_length_km")} | {
-    "lossdbkm": "loss_db_per_km"
-}
-"""The attributes that set one link's hardware, by their plain names."""
 
 
 class Fibre(NamedTuple):

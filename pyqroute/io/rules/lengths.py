@@ -5,7 +5,15 @@ from collections import Counter
 from collections.abc import Sequence
 
 from pyqroute.io.draft import Draft, LinkRecord
-from pyqroute.io.fields import UNIT_SPELLINGS, UNITS_PER_KM, known_unit, length_field, plain
+from pyqroute.io.fields import (
+    UNIT_FIELDS,
+    UNIT_SPELLINGS,
+    UNITS_PER_KM,
+    LengthField,
+    known_unit,
+    length_field,
+    plain,
+)
 from pyqroute.io.numbers import is_blank, quantity
 from pyqroute.io.rules.options import LENGTH_UNIT_OPTION, Options
 from pyqroute.io.rules.sites import Sites, described, great_circle_km, typical_detour
@@ -18,7 +26,6 @@ EQUATOR_KM = 40_075.0
 """A length of no stated unit beyond this is not in km."""
 
 _LONG_KM = 5_000.0
-_UNIT_KEYS = ("unit", "units", "lengthunit", "lengthunits", "distanceunit", "distanceunits")
 _OTHER_UNIT = re.compile(r"\b(?:met(?:re|er)s|miles|feet)\b|(?:\bin |[(\[]|_)(?:m|mi|ft)\b", re.IGNORECASE)
 
 Span = tuple[Node, Node, float]
@@ -29,24 +36,29 @@ class Lengths:
 
     Attributes:
         used_keys: The attributes that gave a length or its unit.
+        computed: How many lengths are great circles.
     """
 
     def __init__(self, draft: Draft, sites: Sites, options: Options) -> None:
         self._draft, self._sites, self._options = draft, sites, options
         present = dict.fromkeys(key for link in draft.links for key in link.attributes)
         self._fields = {key: field for key in present if (field := length_field(key))}
+        if draft.length_key:
+            self._fields[draft.length_key] = LengthField(guess=False, unitless=True, rank=0, unit=None)
         self._keys = sorted(self._fields, key=lambda key: self._fields[key][:3])
-        self._unit_keys = [key for key in present if plain(key) in _UNIT_KEYS]
+        self._unit_keys = [key for key in present if plain(key) in UNIT_FIELDS]
         if any(not field.guess for field in self._fields.values()) or not self._weights_serve():
             self._keys = [key for key in self._keys if not self._fields[key].guess]
         self._unknown = [
-            key for key in present if key not in self._fields and re.search("length|dist|km$", plain(key))
+            key
+            for key in present
+            if key not in self._fields and re.search("(?<!wave)length|dist|(?<!per)(?<!db)km$", plain(key))
         ]
         self.used_keys: set[str] = set()
         self._origins: Counter[tuple[str, str, str]] = Counter()
         self._stated: list[Span] = []
         self._assumed: list[Span] = []
-        self._computed = 0
+        self.computed = 0
 
     def of(self, link: LinkRecord, source: Node, target: Node) -> float | None:
         """The stated length in km, or else the great circle; None if there is neither."""
@@ -56,11 +68,13 @@ class Lengths:
         direct = great_circle_km(source, target)
         if direct is None:
             return None
-        self._computed += 1
+        self.computed += 1
         return direct * self._options.detour
 
-    def refusal(self, unlocated: Sequence[Node], links: Sequence[LinkRecord]) -> InputError:
-        """The error for `links`, which have no length because the `unlocated` nodes have no coordinates."""
+    def refusal(self, links: Sequence[LinkRecord]) -> InputError:
+        """The error for `links`, which have neither a length nor coordinates at both ends."""
+        ends = {end for link in links for end in (link.source, link.target)}
+        unlocated = [node for node in self._sites.nodes.values() if node.id in ends and node.latitude is None]
         first = links[0]
         which = f"{shown(first.source)} – {shown(first.target)}" + (
             f" ({first.place})" if first.place else ""
@@ -76,8 +90,10 @@ class Lengths:
             cause = f"these nodes have no geographic coordinates: {names}"
             if any(node.position for node in unlocated):
                 cause += ". A position on a drawing (pixels, pos, x and y) gives no length"
-            if self._stated or self._computed:
+            if self._stated or self.computed:
                 remedy += ", or leave them out with drop_unlocated (--drop-unlocated)"
+            elif self._options.drop_unlocated:
+                cause += ". Dropping them would leave no link"
         return InputError(f"There {'is' if len(links) == 1 else 'are'} {fault}, and {cause}. {remedy}.")
 
     def conclude(self) -> list[str]:
@@ -87,18 +103,18 @@ class Lengths:
             for (key, unit, how), count in self._origins.items()
         ]
         detour = self._options.detour
-        if self._computed:
+        if self.computed:
             factor = "with no detour factor" if detour == 1 else f"times a detour factor of {detour:g}"
             notes.append(
-                f"Lengths of {counted(self._computed, 'link')} are great-circle distances between the "
+                f"Lengths of {counted(self.computed, 'link')} are great-circle distances between the "
                 f"nodes' coordinates, {factor}."
             )
-            if unknown := [key for key in self._unknown if "perkm" not in plain(key)]:
-                notes.append(
-                    f"Warning: {listed(map(shown, unknown))} not read as a length; call it length_km."
-                )
         elif detour != 1:
             notes.append("The detour factor is unused, since every link states its length.")
+        guessed = any(self._fields[key].guess for key, _, _ in self._origins)
+        if self._unknown and (self.computed or guessed):
+            unknown = listed(map(shown, self._unknown))
+            notes.append(f"Warning: {unknown} gave no length; if it holds km, call it length_km.")
         if self._options.length_unit and not self._stated:
             notes.append("The length unit is unused, since no link states a length.")
         self._refuse_doubtful_km()

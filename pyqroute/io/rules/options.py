@@ -25,7 +25,11 @@ class Options(NamedTuple):
 
 
 def checked_options(
-    hardware: object, length_unit: object, parallel: object, detour: object, drop_unlocated: object
+    hardware: object = Hardware(),
+    length_unit: object = None,
+    parallel: object = "shortest",
+    detour: object = 1.0,
+    drop_unlocated: object = False,
 ) -> Options:
     """The options, or the refusal of the first that is unusable."""
     if not isinstance(hardware, Hardware):
@@ -36,6 +40,8 @@ def checked_options(
             f"The detour factor is {detour!r}; give a finite number of at least 1, such as 1.5, "
             "since no fibre is shorter than the great circle."
         )
+    if drop_unlocated not in (True, False):
+        raise InputError(f"drop_unlocated is {drop_unlocated!r}; give true or false.")
     return Options(
         hardware,
         None if length_unit is None else known_unit(length_unit),

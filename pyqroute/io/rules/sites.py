@@ -8,7 +8,7 @@ from typing import Any
 
 from pyqroute.io.draft import Draft, LinkRecord, NodeRecord
 from pyqroute.io.fields import by_plain_name
-from pyqroute.io.numbers import Notation, is_blank, is_numeric, number
+from pyqroute.io.numbers import Notation, is_blank, number
 from pyqroute.io.wording import counted, listed, shown
 from pyqroute.model.elements import Node, NodeId, node_id
 from pyqroute.model.errors import InputError
@@ -35,13 +35,18 @@ class Sites:
             ends = dict.fromkeys(end for link in draft.links for end in (link.source, link.target))
             records = [NodeRecord(end, {}) for end in ends]
         self.nodes: dict[NodeId, Node] = {}
+        unreadable: list[str] = []
         for record in records:
             if record.id in self.nodes:
                 raise InputError(f"Two nodes have the id {shown(record.id)}; give each node its own id.")
-            self.nodes[record.id] = _node(record)
+            self.nodes[record.id] = _node(record, unreadable)
+        if unreadable:
+            notes.append(
+                f"Warning: coordinates that are no decimal degrees are unused: {listed(unreadable, 5)}."
+            )
         self._by_text = {str(identity).strip(): identity for identity in self.nodes}
         stray = next((node for node in self.nodes.values() if not _on_the_globe(node)), None)
-        self.pixels = stray is not None
+        self.pixels = draft.pixels or stray is not None
         if stray:
             notes.append(
                 f"The coordinates serve only for drawing, since those of {described(stray)} "
@@ -100,42 +105,44 @@ def described(node: Node) -> str:
     return f"{shown(node.name)} (id {shown(node.id)})" if node.name else shown(node.id)
 
 
-def _node(record: NodeRecord) -> Node:
+def _node(record: NodeRecord, unreadable: list[str]) -> Node:
     if not record.attributes:
         return Node(record.id)
     facts = by_plain_name(record.attributes)
     names = (str(node_id(facts[key])).strip() for key in _NAMES if facts.get(key) is not None)
-    latitude, longitude = _degrees(facts, _LATITUDES, record.id), _degrees(facts, _LONGITUDES, record.id)
+    stated = [
+        next((facts[k] for k in keys if not is_blank(facts.get(k))), None)
+        for keys in (_LATITUDES, _LONGITUDES)
+    ]
+    latitude, longitude = map(_coordinate, stated)
+    for value, degrees in zip(stated, (latitude, longitude), strict=True):
+        if degrees is None and value is not None and str(value).lower() != "nan":
+            unreadable.append(f"{shown(value)} at {shown(record.id)}")
     if latitude is None or longitude is None:
         latitude = longitude = None
     repeater = str(facts.get("repeater")).strip().lower() in ("true", "1", "1.0", "yes")
     return Node(record.id, next(filter(None, names), None), latitude, longitude, _position(facts), repeater)
 
 
-def _degrees(facts: Mapping[str, Any], keys: Sequence[str], identity: NodeId) -> float | None:
-    for key in keys:
-        value = facts.get(key)
-        if not is_blank(value) and str(value).lower() != "nan":
-            item = f"The {keys[0]} of node {shown(identity)}"
-            degrees = number(value.removesuffix("°") if isinstance(value, str) else value, item, _DEGREES)
-            if not math.isfinite(degrees):
-                raise InputError(f"{item} is {shown(value)}; give a finite number of degrees.")
-            return degrees
-    return None
+def _coordinate(value: object) -> float | None:
+    """A finite number, or None. A link that needs an unusable coordinate is refused later."""
+    if value is None:
+        return None
+    try:
+        figure = number(value.removesuffix("°") if isinstance(value, str) else value, "It", _DEGREES)
+    except InputError:
+        return None
+    return figure if math.isfinite(figure) else None
 
 
 def _position(facts: Mapping[str, Any]) -> tuple[float, float] | None:
-    """A place on a drawing. Nothing rests on it, so one that is unusable is left out."""
     pair = facts.get("position", facts.get("pos", (facts.get("x"), facts.get("y"))))
     if hasattr(pair, "tolist"):
         pair = pair.tolist()
-    if not (isinstance(pair, list | tuple) and len(pair) == 2 and all(map(is_numeric, pair))):
+    if not isinstance(pair, list | tuple) or len(pair) != 2:
         return None
-    try:
-        x, y = (number(value, "A position", _DEGREES) for value in pair)
-    except InputError:
-        return None
-    return (x, y) if math.isfinite(x) and math.isfinite(y) else None
+    x, y = map(_coordinate, pair)
+    return None if x is None or y is None else (x, y)
 
 
 def _on_the_globe(node: Node) -> bool:

@@ -1,0 +1,116 @@
+"""GNPy's network JSON: ROADMs, joined by one-way chains of fibres, amplifiers and joints."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from pyqroute.io.draft import Draft, LinkRecord, NodeRecord
+from pyqroute.io.fields import UNITS_PER_KM, by_plain_name, known_unit
+from pyqroute.io.formats.records import fibre_length, identity, records, section, unused_loss_note
+from pyqroute.io.wording import counted, listed, located, shown
+from pyqroute.model.elements import NodeId
+from pyqroute.model.errors import InputError
+
+_FIBRES = ("fiber", "ramanfiber")
+_NO_LENGTH = ("edfa", "multiband_amplifier", "fused")
+
+
+class _Element(NamedTuple):
+    kind: str
+    params: Mapping[str, Any]
+    location: Mapping[str, Any]
+
+
+def read_gnpy(document: Mapping[str, Any]) -> Draft:
+    """The draft of a document, by plain names, that has `elements` and `connections`."""
+    elements = _elements(document)
+    onward = _connections(document, elements)
+    roadms = [uid for uid, element in elements.items() if element.kind == "roadm"]
+    if not roadms:
+        raise InputError("It is a GNPy file with no Roadm element, so it has no nodes; add one at each site.")
+    links = []
+    walked: set[NodeId] = set()
+    crossed: set[NodeId] = set()
+    for start in roadms:
+        for first in onward[start]:
+            *chain, end = _chain(first, elements, onward, walked)
+            if elements[end].kind == "roadm":
+                crossed.update(chain)
+                length_km = sum(
+                    _span_km(uid, elements[uid]) for uid in chain if elements[uid].kind in _FIBRES
+                )
+                links.append(LinkRecord(start, end, {"length_km": length_km}, True))
+    notes = ["The nodes are the ROADMs, and each link is the sum of the fibre spans between two of them."]
+    spans = {uid: element for uid, element in elements.items() if element.kind in _FIBRES}
+    if loose := [shown(uid) for uid in spans if uid not in crossed]:
+        notes.append(
+            f"Left out {counted(len(loose), 'fibre')} on no chain between ROADMs: {listed(loose, 5)}."
+        )
+    notes += unused_loss_note((span.params.get("losscoef") for span in spans.values()), "loss_coef", 1)
+    name = document.get("networkname")
+    nodes = [_node(uid, elements[uid].location) for uid in roadms]
+    return Draft("GNPy JSON", nodes, links, name if isinstance(name, str) else None, notes=notes)
+
+
+def _elements(document: Mapping[str, Any]) -> dict[NodeId, _Element]:
+    elements = {}
+    for number, record in enumerate(map(by_plain_name, records(document, "elements")), 1):
+        uid = identity(record, "uid", f"Element {number}")
+        if uid in elements:
+            raise InputError(f"Two elements have the uid {shown(uid)}; give each its own.")
+        # The wrapped form puts its module's name before the type.
+        kind = str(record.get("type")).rpartition(":")[2].strip().lower()
+        elements[uid] = _Element(
+            kind, section(record, "params"), section(section(record, "metadata"), "location")
+        )
+    return elements
+
+
+def _connections(
+    document: Mapping[str, Any], elements: Mapping[NodeId, _Element]
+) -> dict[NodeId, list[NodeId]]:
+    onward: dict[NodeId, dict[NodeId, None]] = defaultdict(dict)
+    for number, record in enumerate(map(by_plain_name, records(document, "connections")), 1):
+        ends = [identity(record, end, f"Connection {number}") for end in ("from_node", "to_node")]
+        for end in ends:
+            if end not in elements:
+                raise InputError(f"Connection {number} names the undeclared element {shown(end)}; add it.")
+        onward[ends[0]][ends[1]] = None
+    return {uid: list(onward[uid]) for uid in elements}
+
+
+def _chain(
+    uid: NodeId,
+    elements: Mapping[NodeId, _Element],
+    onward: Mapping[NodeId, list[NodeId]],
+    walked: set[NodeId],
+) -> list[NodeId]:
+    """The elements from `uid` up to the next ROADM or transceiver, which comes last."""
+    chain = []
+    while (element := elements[uid]).kind not in ("roadm", "transceiver"):
+        if element.kind not in _FIBRES + _NO_LENGTH and "amplifier" not in element.kind:
+            raise InputError(
+                f"Element {shown(uid)} has the unknown type {shown(element.kind)}, "
+                "so its length is in doubt; "
+                "use Fiber, RamanFiber, Edfa, Multiband_amplifier or Fused."
+            )
+        if uid in walked or len(onward[uid]) != 1:
+            fault = "leads nowhere" if not onward[uid] else "is on more than one chain, or on a loop"
+            raise InputError(f"Element {shown(uid)} {fault}; give it one connection in and one out.")
+        walked.add(uid)
+        chain.append(uid)
+        uid = onward[uid][0]
+    return [*chain, uid]
+
+
+def _span_km(uid: NodeId, fibre: _Element) -> float:
+    with located(f"Fibre {shown(uid)}"):
+        unit = known_unit(fibre.params.get("lengthunits", "km"))
+        return fibre_length(fibre.params.get("length"), "params.length") / UNITS_PER_KM[unit]
+
+
+def _node(uid: NodeId, location: Mapping[str, Any]) -> NodeRecord:
+    """A ROADM. Its location is often a sketch, so it is only a position on a drawing."""
+    return NodeRecord(
+        uid, {"name": location.get("city"), "x": location.get("longitude"), "y": location.get("latitude")}
+    )

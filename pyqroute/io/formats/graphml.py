@@ -1,0 +1,79 @@
+"""GraphML, as the Internet Topology Zoo, networkx, Gephi and yEd write it."""
+
+from xml.etree.ElementTree import Element
+
+from pyqroute.io.draft import Draft, LinkRecord, NodeRecord
+from pyqroute.io.fields import by_plain_name, id_from_text
+from pyqroute.io.formats.node_link import with_graph_facts
+from pyqroute.io.formats.records import identity
+from pyqroute.io.wording import shown
+from pyqroute.model.elements import NodeId
+from pyqroute.model.errors import InputError
+
+
+def read_graphml(root: Element) -> Draft:
+    """The draft of a `graphml` element. Nodes and edges of nested graphs count too."""
+    graphs = root.findall("graph")
+    if len(graphs) != 1:
+        raise InputError(f"It holds {len(graphs)} graph elements; keep exactly one.")
+    graph = graphs[0]
+    if graph.find(".//hyperedge") is not None:
+        raise InputError("It has a hyperedge, which is no fibre between two nodes; replace it with edges.")
+    keys = _Keys(root)
+    nodes = [
+        NodeRecord(_id(node, "id", f"Node {number}"), _drawing(node) | keys.data(node))
+        for number, node in enumerate(graph.iter("node"), 1)
+    ]
+    links = []
+    by_default = str(graph.get("edgedefault", "").lower() == "directed")
+    for number, edge in enumerate(graph.iter("edge"), 1):
+        source, target = (_id(edge, end, f"Edge {number}") for end in ("source", "target"))
+        attributes = {name: value for name, value in keys.data(edge).items() if name not in ("key", "id")}
+        links.append(
+            LinkRecord(source, target, attributes, edge.get("directed", by_default).lower() == "true")
+        )
+    draft = Draft("GraphML", nodes, links, weight_is_length=False)
+    return with_graph_facts(draft, by_plain_name(keys.data(graph)))
+
+
+class _Keys:
+    """The `key` declarations, which give each `data` element its name and each name its default."""
+
+    def __init__(self, root: Element) -> None:
+        self._names: dict[tuple[str, str], str] = {}
+        self._defaults: dict[str, dict[str, str]] = {"graph": {}, "node": {}, "edge": {}}
+        for key in root.findall("key"):
+            code, domain = key.get("id", ""), key.get("for", "all").lower()
+            name = key.get("attr.name", code)
+            for tag in self._defaults:
+                if domain in (tag, "all"):
+                    self._names[tag, code] = name
+                    if (default := key.findtext("default")) is not None:
+                        self._defaults[tag][name] = default.strip()
+                else:
+                    self._names.setdefault((tag, code), name)
+
+    def data(self, element: Element) -> dict[str, str]:
+        """The data of a graph, a node or an edge, by name."""
+        own: dict[str, str] = {}
+        for data in element.findall("data"):
+            code, text = data.get("key", ""), (data.text or "").strip()
+            name = self._names.get((element.tag, code), code)
+            if own.setdefault(name, text) != text and element.tag == "edge":
+                raise InputError(
+                    f"Edge {shown(element.get('source'))} – {shown(element.get('target'))} gives "
+                    f"{shown(name)} two different values; keep one."
+                )
+        return self._defaults[element.tag] | own
+
+
+def _id(element: Element, name: str, item: str) -> NodeId:
+    return id_from_text(str(identity(element.attrib, name, item)))
+
+
+def _drawing(node: Element) -> dict[str, str | None]:
+    """The label and the place that yEd keeps in elements of its own."""
+    geometry = node.find("data//geometry")
+    if geometry is None:
+        return {}
+    return {"x": geometry.get("x"), "y": geometry.get("y"), "label": node.findtext("data//nodelabel")}

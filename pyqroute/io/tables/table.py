@@ -1,0 +1,189 @@
+"""Rows of cells, and what can be told from their layout alone."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from pyqroute.io.fields import END_COLUMNS, id_from_text, plain
+from pyqroute.io.numbers import is_blank, is_numeric
+from pyqroute.io.wording import counted, shown
+from pyqroute.model.elements import NodeId, node_id
+from pyqroute.model.errors import InputError
+
+HEAD_ROWS = 100
+"""How far down a header is looked for."""
+
+_END_HEADING = re.compile(r"(?:node|site)?(.+?)(?:node|site|city)?(?:id|name)?")
+
+
+class Row(NamedTuple):
+    """A row that is not empty. An empty cell is None, and text is trimmed."""
+
+    number: int
+    cells: tuple[Any, ...]
+
+    def cell(self, column: int) -> Any:
+        """The cell in `column`, which may lie beyond the row's end."""
+        return self.cells[column] if column < len(self.cells) else None
+
+    @property
+    def text(self) -> str:
+        """The row for a message."""
+        return " ".join(str(cell) for cell in self.cells if cell is not None)
+
+
+class Header(NamedTuple):
+    """The headings, their position in `Table.rows`, and the columns of a row's two nodes."""
+
+    position: int
+    names: tuple[str, ...]
+    source: int
+    target: int
+
+
+@dataclass
+class Table:
+    """The rows of a text file, a sheet or a data frame.
+
+    Attributes:
+        row_word: What messages put before a row's number.
+        delimiter: None unless it was text; " " stands for any run of blanks.
+        comments: The comment lines.
+    """
+
+    rows: list[Row]
+    row_word: str = "Row"
+    delimiter: str | None = None
+    name: str = ""
+    comments: list[str] = field(default_factory=list)
+
+    def place(self, row: Row) -> str:
+        """Where `row` is, for a message."""
+        return f"{self.row_word} {row.number}"
+
+    def header(self) -> Header | None:
+        """The first row that names a source and a target column."""
+        for position, row in enumerate(self.rows[:HEAD_ROWS]):
+            if ends := end_columns(row.cells, adjacent=self.delimiter == " "):
+                return Header(position, headings(row), *ends)
+        return None
+
+    def body(self, header: Header) -> list[Row]:
+        """The rows below `header`, less its repeats. In text, each must line up with the headings."""
+        rows = [row for row in self.rows[header.position + 1 :] if not _repeats(row, header)]
+        if self.delimiter is not None:
+            first = next(column for column, name in enumerate(header.names) if name)
+            unnamed = [column for column, name in enumerate(header.names) if column > first and not name]
+            for row in rows:
+                stray = len(row.cells) > len(header.names) or any(is_numeric(row.cell(c)) for c in unnamed)
+                if stray or (self.delimiter == " " and 1 < len(row.cells) < len(header.names)):
+                    raise InputError(
+                        f"{self.place(row)}: its {counted(len(row.cells), 'value')} do not line up with the "
+                        f"{counted(sum(map(bool, header.names)), 'heading')}. "
+                        "Give each column a heading, and "
+                        "put quotes round any name or number that holds the separator."
+                    )
+        return rows
+
+
+def make_row(number: int, cells: Iterable[Any]) -> Row | None:
+    """The row of these cells, without its trailing empty ones; None if all are empty."""
+    values = [(cell.strip() or None) if isinstance(cell, str) else cell for cell in cells]
+    while values and values[-1] is None:
+        values.pop()
+    return Row(number, tuple(values)) if values else None
+
+
+def headings(row: Row) -> tuple[str, ...]:
+    """The cells of a header row as text."""
+    return tuple("" if cell is None else str(cell) for cell in row.cells)
+
+
+def end_columns(cells: Sequence[Any], adjacent: bool = False) -> tuple[int, int] | None:
+    """The columns of the two nodes, if `cells` are headings that name them.
+
+    `adjacent` keeps a sentence such as "links from A to B" from passing for headings.
+    """
+    names = [plain(cell) if isinstance(cell, str) else "" for cell in cells]
+    stems = [match[1] if (match := _END_HEADING.fullmatch(name)) else "" for name in names]
+    for spelled in (names, stems, [re.sub("(?:id|name)$", "", name) for name in names]):
+        for source, target in END_COLUMNS:
+            if source in spelled and target in spelled:
+                a, b = spelled.index(source), spelled.index(target)
+                if not (any(map(is_numeric, cells)) or (adjacent and abs(a - b) > 1)):
+                    return a, b
+    return None
+
+
+def refuse_repeated(names: Sequence[str], wanted: Iterable[str]) -> None:
+    """Refuses a header in which one of the `wanted` headings stands twice."""
+    plains = [plain(name) for name in names]
+    for name in wanted:
+        if name and plains.count(plain(name)) > 1:
+            raise InputError(f"Two columns have the heading {shown(name)}; rename or remove one.")
+
+
+def without_empty_columns(rows: Sequence[Row]) -> list[Row]:
+    """`rows` less the columns that none of them uses."""
+    used = {column for row in rows for column, cell in enumerate(row.cells) if cell is not None}
+    return [
+        Row(row.number, tuple(cell for column, cell in enumerate(row.cells) if column in used))
+        for row in rows
+    ]
+
+
+def cell_id(cell: object, item: str) -> NodeId:
+    """The node id in a cell."""
+    if cell is None:
+        raise InputError(f"{item} is empty; fill it in or remove the row.")
+    if isinstance(cell, str):
+        return id_from_text(cell)
+    if not (is_numeric(cell) or isinstance(cell, tuple)):
+        raise InputError(f"{item} is {shown(cell)}; give a node's id or name, as a number or as text.")
+    return node_id(cell)
+
+
+def is_bare_matrix(rows: Sequence[Row]) -> bool:
+    """Whether the rows are a square of numbers with no names along its edges."""
+    size = len(rows)
+    if size < 3 or any(len(row.cells) != size for row in rows):
+        return False
+    zero_diagonal = all(re.fullmatch(r"0([.,]0*)?", str(row.cells[i])) for i, row in enumerate(rows))
+    return (zero_diagonal or size > 4) and all(_is_entry(cell) for row in rows for cell in row.cells)
+
+
+def labelled_matrix(rows: Sequence[Row]) -> tuple[Row, list[Row]] | None:
+    """The row of column labels, padded to line up, and the rows below, if the table is such a matrix."""
+    start = next((position for position, row in enumerate(rows) if _filled(row) > 1), len(rows))
+    if len(rows) - start < 2:
+        return None
+    top, *body = without_empty_columns(rows[start:])
+    if not all(_is_entry(cell) for row in body for cell in row.cells[1:]):
+        return None
+    labels = [_label(row.cells[0]) for row in body]
+    if top.cells[0] is None:
+        return top, body
+    columns = [_label(cell) for cell in top.cells]
+    if sorted(columns) == sorted(labels) and all(len(row.cells) == len(columns) + 1 for row in body):
+        return Row(top.number, (None, *top.cells)), body
+    # A number in the corner would make this a list of rows such as "0 1 2", "1 0 5", "2 0 7".
+    if len(body) > 1 and not is_numeric(top.cells[0]) and sorted(columns[1:]) == sorted(labels):
+        return top, body
+    return None
+
+
+def _repeats(row: Row, header: Header) -> bool:
+    return row.cell(header.source) == header.names[header.source] and headings(row) == header.names
+
+
+def _filled(row: Row) -> int:
+    return sum(cell is not None for cell in row.cells)
+
+
+def _label(cell: object) -> str:
+    return str(node_id(cell)).casefold()
+
+
+def _is_entry(cell: object) -> bool:
+    return is_blank(cell) or is_numeric(cell) or isinstance(cell, bool)

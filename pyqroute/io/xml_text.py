@@ -1,0 +1,45 @@
+"""Parsing XML within the limits, and without expanding entities."""
+
+import re
+from collections.abc import Iterator
+from io import BytesIO, StringIO
+from xml.etree.ElementTree import Element, ParseError
+
+from defusedxml import DefusedXmlException
+from defusedxml.ElementTree import iterparse
+
+from pyqroute.io.limits import check_nesting
+from pyqroute.model.errors import InputError
+
+_DECLARATION = re.compile(r"\A\s*+<\?xml[^>]*+>", re.IGNORECASE)
+
+
+def parse_xml(text: str) -> Element:
+    """The root element. Tags and attribute names are in lower case, and have no namespace."""
+    # The text is decoded already, so its declaration has nothing left to say but its line ends.
+    body = _DECLARATION.sub(lambda declaration: "\n" * declaration[0].count("\n"), text)
+    root = Element("")
+    for root in finished_elements(StringIO(body)):
+        root.tag = root.tag.rpartition("}")[2].lower()
+        root.attrib = {name.lower(): value for name, value in root.attrib.items()}
+    return root
+
+
+def finished_elements(source: StringIO | BytesIO) -> Iterator[Element]:
+    """Each element as its end is read, the root last."""
+    depth = 0
+    try:
+        for event, element in iterparse(source, events=("start", "end")):
+            depth += 1 if event == "start" else -1
+            check_nesting(depth)
+            if event == "end":
+                yield element
+    except InputError:
+        raise
+    except DefusedXmlException:
+        raise InputError(
+            "It declares XML entities, whose expansion has no limit on size; "
+            "write their text out and remove the DOCTYPE."
+        ) from None
+    except (ParseError, ValueError, LookupError) as error:
+        raise InputError(f"It is not valid XML ({error}); mend it there, or export it again.") from None
