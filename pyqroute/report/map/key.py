@@ -1,0 +1,129 @@
+"""The caption above a map and the key below it."""
+
+from collections.abc import Sequence
+
+from pyqroute.report import numerals, style
+from pyqroute.report.digest import Digest, Route
+from pyqroute.report.map.shapes import Dot, Group, Line, Words
+from pyqroute.report.plan_tables import plan_warning
+from pyqroute.report.safety import printable, shortened
+from pyqroute.report.verdict import headline, scope
+
+CHIP_RADIUS = 5.2
+PAD = 8.0
+_SIZE = 8.0
+_ROW = 13.5
+_GUTTER = 16.0
+
+
+def chip(centre: complex, demand: int) -> Group:
+    """A demand's number on a disc of its colour."""
+    colour = style.demand_colour(demand)
+    number = Words(centre, str(demand + 1), 6.8 if demand < 9 else 5.8, style.ink_on(colour), "middle", True)
+    return Group(demand, dots=[Dot(centre, CHIP_RADIUS, colour)], words=[number])
+
+
+class Sheet:
+    """Entries that flow from left to right, in rows no wider than `width`."""
+
+    def __init__(self, width: float, top: float = 2.0) -> None:
+        self.width = width
+        self.groups: list[Group] = []
+        self._cursor = complex(PAD, _ROW / 2 + top)
+
+    @property
+    def height(self) -> float:
+        """How much room the entries so far take."""
+        return self._cursor.imag + _ROW / 2 + 3 if self.groups else 0.0
+
+    def take(self, width: float) -> complex:
+        """The left end of the next free place of this width."""
+        if self._cursor.real + width > self.width - PAD:
+            self.new_row()
+        at, self._cursor = self._cursor, self._cursor + width + _GUTTER
+        return at
+
+    def new_row(self, skip: float = 0.0) -> None:
+        """Moves to the start of a fresh row."""
+        if self._cursor.real > PAD:
+            self._cursor = complex(PAD, self._cursor.imag + _ROW + skip)
+
+    def write(
+        self, text: str, colour: str = style.MUTED, indent: float = 0.0, size: float = _SIZE
+    ) -> complex:
+        """Adds text, wrapped if need be. Returns the left end of the `indent` kept free before it."""
+        words, rest = text.split(" "), list[str]()
+        while len(words) > 1 and indent + style.text_width(" ".join(words), size) > self.width - 2 * PAD:
+            rest.insert(0, words.pop())
+        at = self.take(indent + style.text_width(" ".join(words), size))
+        self.groups.append(Group(words=[Words(at + indent, " ".join(words), size, colour)]))
+        if rest:
+            self.new_row()
+            self.write(" ".join(rest), colour, size=size)
+        return at
+
+
+def caption(digest: Digest, width: float) -> Sheet:
+    """The size of the problem, the log utility and what was proved."""
+    solution, sheet = digest.solution, Sheet(width)
+    value = f"{solution.log_utility:z.4f}".replace("-", "−")
+    sheet.write(f"Log utility {value}, {headline(solution)}", style.INK, size=9)
+    sheet.new_row()
+    sheet.write(scope(solution))
+    if warning := plan_warning(solution.plan):
+        sheet.write(warning, style.FAILURE)
+    return sheet
+
+
+def add_demands(sheet: Sheet, digest: Digest) -> None:
+    """Each demand's number, ends, rate and fidelity, in columns."""
+    mixed = len({route.measure for route in digest.routes}) > 1
+    entries = [(_ends(digest, route), _figures(route, mixed)) for route in digest.routes]
+    left, right = (
+        max(style.text_width(text, _SIZE) for text in texts) for texts in zip(*entries, strict=True)
+    )
+    indent = 2 * CHIP_RADIUS + 4
+    for demand, (ends, figures) in enumerate(entries):
+        at = sheet.take(indent + left + 7 + right)
+        group = chip(at + CHIP_RADIUS, demand)
+        group.words += [
+            Words(at + indent, ends, _SIZE),
+            Words(at + indent + left + 7, figures, _SIZE, style.MUTED),
+        ]
+        sheet.groups.append(group)
+    sheet.new_row(skip=5)
+
+
+def add_symbols(sheet: Sheet, digest: Digest, entries: Sequence[tuple[str, str]]) -> None:
+    """What the shades, lines and marks mean, followed by these (text, colour) entries."""
+    highest = max(fibre.load for fibre in digest.fibres)
+    at = sheet.write("one strand for each demand", indent=21)
+    strands = [Line([at + 2.6j * k, at + 15 + 2.6j * k], style.demand_colour(k + 1), 1.8) for k in (-1, 0, 1)]
+    sheet.groups.append(Group(lines=strands))
+    at = sheet.write(f"link load, 0 to {highest:.2g}", indent=42)
+    ramp = [Line([at + 4 + 3.5 * k, at + 5 + 3.5 * k], style.load_shade(k / 8), 7) for k in range(9)]
+    sheet.groups.append(Group(lines=ramp))
+    if not all(fibre.users for fibre in digest.fibres):
+        at = sheet.write("unused link", indent=20)
+        sheet.groups.append(Group(lines=[Line([at, at + 15], style.FAINT, 0.9)]))
+    if any(node.repeater for node in digest.network.nodes):
+        long = any(len(fibre.links) > 3 for fibre in digest.fibres)
+        at = sheet.write("repeater (fewer are drawn where they crowd)" if long else "repeater", indent=11)
+        sheet.groups.append(Group(dots=[Dot(at + 3.5, 3, style.PAPER, style.INK, 0.6, diamond=True)]))
+    for text, colour in entries:
+        sheet.write(text, colour)
+
+
+def _ends(digest: Digest, route: Route) -> str:
+    if route.demand.name:
+        return shortened(printable(route.demand.name), 34)
+    return " – ".join(shortened(digest.names[route.stops[end]], 18) for end in (0, -1))
+
+
+def _figures(route: Route, mixed: bool) -> str:
+    parts = [f"{numerals.from_log(route.log_rate, 3)}/s", f"F {numerals.fidelity_text(route.fidelity)}"]
+    if route.demand.min_fidelity is not None:
+        parts[-1] += f" ≥ {route.demand.min_fidelity:.12g}"
+    if route.demand.weight != 1:
+        parts.append(f"weight {route.demand.weight:g}")
+    return ", ".join([*parts, route.measure] if mixed else parts)
