@@ -1,0 +1,150 @@
+"""Multiplying a spec's lists out into cases, which reads and checks every file that it names."""
+
+import math
+import os
+import pickle
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict, dataclass
+from itertools import product
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from pyqroute.io.builtin import BUILTIN_NETWORKS, is_named
+from pyqroute.io.demands import load_demands
+from pyqroute.io.networks import load_network
+from pyqroute.model.checks import nearest
+from pyqroute.model.demand import Demand
+from pyqroute.model.errors import InputError
+from pyqroute.model.hardware import Hardware
+from pyqroute.model.network import Network
+from pyqroute.model.problem import Problem
+from pyqroute.model.random_demands import random_demands
+from pyqroute.study.sweep.keys import case_key, network_key, problem_key
+from pyqroute.study.sweep.spec import NetworkEntry, Spec, blame
+from pyqroute.study.sweep.task import Task
+
+
+class Row(NamedTuple):
+    """What the table says of a case before it has run.
+
+    Attributes:
+        demands: How many there are.
+        demand_file: None for random demands, and for the network's own.
+        max_span_km: None for no repeaters.
+        problem: The key of the network, demands and measure, which all methods on them share.
+        key: Names the result. Rows with the same inputs share it, and are solved once.
+    """
+
+    network: str
+    demands: int
+    measure: str
+    method: str
+    seed: int
+    kind: str
+    engine: str
+    demand_file: str | None
+    efficiency: float
+    attempt_period_s: float
+    loss_db_per_km: float
+    max_span_km: float | None
+    nodes: int
+    links: int
+    problem: str
+    key: str
+
+
+@dataclass(frozen=True, slots=True)
+class Case:
+    """A row, and the inputs that it shares with other rows.
+
+    Attributes:
+        network: Pickled, which is both compact and ready to send.
+        demands: None if they are drawn again from the row's count and seed.
+    """
+
+    row: Row
+    network: bytes
+    demands: Sequence[Demand] | None
+
+    def task(self, spec: Spec, threads: int) -> Task:
+        """All that a worker needs to solve this case."""
+        row = self.row
+        settings = spec.settings._replace(engine=row.engine, seed=row.seed, threads=threads)
+        demands = row.demands if self.demands is None else self.demands
+        return Task(
+            row.key, self.network, demands, row.measure, row.kind, row.method, settings, spec.kill_after_s
+        )
+
+
+def expand(spec: Spec) -> tuple[list[Case], list[str]]:
+    """The spec's cases in the order of the table, and the notes on how its networks were read."""
+    cases: list[Case] = []
+    notes: dict[str, None] = {}
+    for entry, hardware in product(spec.networks, spec.hardware):
+        item = f"network {entry.label!r}"
+        with blame("networks", item):
+            network = load_network(_located(entry.source, spec.folder), hardware=hardware, **entry.options)
+        notes |= dict.fromkeys(f"{entry.label}: {note}" for note in network.notes)
+        for span_km in spec.max_spans_km:
+            with blame("max_spans_km", item):
+                spanned = network if span_km == math.inf else network.with_repeaters(span_km)
+            cases += _cases_on(spanned, spec, entry, hardware, span_km)
+    return cases, list(notes)
+
+
+def _located(source: Any, folder: Path) -> Any:
+    """A file's path from the spec's folder. Anything else that `load_network` takes stays as it is."""
+    if not isinstance(source, str) or is_named(source):
+        return source
+    path = folder / os.path.expanduser(source)
+    if not os.path.lexists(path) and (guess := nearest(source, BUILTIN_NETWORKS, cutoff=0.7)):
+        raise InputError(f"There is no such file or built-in network; did you mean {guess!r}?")
+    return path
+
+
+def _cases_on(
+    network: Network, spec: Spec, entry: NetworkEntry, hardware: Hardware, span_km: float
+) -> Iterator[Case]:
+    key, pickled = network_key(network), pickle.dumps(network)
+    facts: dict[str, Any] = asdict(hardware) | {
+        "max_span_km": None if span_km == math.inf else span_km,
+        "nodes": len(network.nodes),
+        "links": len(network.links),
+    }
+    seeded = [spec.settings._replace(seed=seed) for seed in spec.seeds]
+    for file, count, fixed in _demand_sets(network, spec, f"network {entry.label!r}"):
+        for measure in spec.measures:
+            if fixed is None:
+                problems = [problem_key(key, random_demands(network, count, s), measure) for s in spec.seeds]
+            else:
+                problems = [problem_key(key, fixed, measure)] * len(seeded)
+            for request in spec.requests:
+                for settings, problem in zip(seeded, problems, strict=True):
+                    row = Row(
+                        *(entry.label, count, measure, request.method, settings.seed),
+                        *(request.kind, request.engine, file),
+                        problem=problem,
+                        key=case_key(problem, request, settings),
+                        **facts,
+                    )
+                    yield Case(row, pickled, fixed)
+
+
+def _demand_sets(
+    network: Network, spec: Spec, item: str
+) -> Iterator[tuple[str | None, int, Sequence[Demand] | None]]:
+    """Each set's file, its size, and its demands unless they are random."""
+    for count in spec.demand_counts:
+        with blame("demand_counts", item):
+            random_demands(network, count)
+        yield None, count, None
+    for file in spec.demand_files:
+        with blame("demand_files", f"{file!r} on {item}"):
+            demands = Problem(network, load_demands(spec.folder / os.path.expanduser(file), network)).demands
+        yield file, len(demands), demands
+    if not (spec.demand_counts or spec.demand_files):
+        with blame("networks", item):
+            if not network.demands:
+                raise InputError("It has no demands of its own; add demand_counts or demand_files.")
+            demands = Problem(network).demands
+        yield None, len(demands), demands

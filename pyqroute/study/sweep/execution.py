@@ -1,0 +1,82 @@
+"""Solving one task, inside a worker process."""
+
+import json
+import math
+import pickle
+import platform
+from dataclasses import asdict
+from functools import cache, lru_cache
+from importlib import metadata
+from typing import Any
+
+from pyqroute.io.solutions import solution_data
+from pyqroute.model.network import Network
+from pyqroute.model.problem import Problem
+from pyqroute.model.random_demands import random_demands
+from pyqroute.solve import solve, upper_bound
+from pyqroute.study.sweep.task import Outcome, Task
+from pyqroute.version import __version__
+
+_LIBRARIES = ("numpy", "numba", "highspy", "pyscipopt")
+_NEED_NO_PROGRAM = ("search", "local-search", "shortest-path", "crowding", "solo")
+
+
+def warm_up(task: Task) -> None:
+    """Does the one-off imports and compilation, which must not count towards the case's time."""
+    from pyqroute.search.compiled import ensure_compiled
+
+    ensure_compiled()
+    if task.method not in _NEED_NO_PROGRAM:
+        from pyqroute.programs.backend import backend_of
+
+        backend_of(task.settings.engine).start()
+
+
+def execute(task: Task) -> Outcome:
+    """The text of the case's file: a saved solution or a bound, and under "sweep" what made it."""
+    settings, network = task.settings, _network(task.network)
+    demands = task.demands
+    if isinstance(demands, int):
+        demands = random_demands(network, demands, settings.seed)
+    problem = Problem(network, demands, task.measure)
+    shared: dict[str, Any] = {
+        name: getattr(settings, name) for name in ("engine", "time_limit_s", "julia_solver", "threads")
+    }
+    if task.kind == "bound":
+        bound = upper_bound(problem, task.method, **shared)
+        record = asdict(bound)
+    else:
+        shared |= {name: getattr(settings, name) for name in ("gap", "seed", "samples", "estimator")}
+        record = solution_data(solve(problem, task.method, **shared))
+    if record["interrupted"]:
+        return Outcome(error="The solve was interrupted, so its answer was not kept.")
+    record["sweep"] = {"key": task.key, "settings": shared, "versions": _versions(settings.engine)}
+    return Outcome(record=json.dumps(_strict(record), allow_nan=False, separators=(",", ":")))
+
+
+def _strict(value: Any) -> Any:
+    """`value` with null, which JSON has, for each infinity and NaN in it or its tables."""
+    if isinstance(value, dict):
+        return {key: _strict(entry) for key, entry in value.items()}
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+@lru_cache(maxsize=8)
+def _network(pickled: bytes) -> Network:
+    network: Network = pickle.loads(pickled)
+    return network
+
+
+@cache
+def _versions(engine: str) -> dict[str, str]:
+    versions = {
+        "pyqroute": __version__,
+        "python": platform.python_version(),
+        "platform": f"{platform.system()} {platform.machine()}",
+    }
+    for library in (*_LIBRARIES, "juliacall") if engine == "julia" else _LIBRARIES:
+        try:
+            versions[library] = metadata.version(library)
+        except metadata.PackageNotFoundError:
+            continue
+    return versions

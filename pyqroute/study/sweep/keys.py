@@ -1,0 +1,55 @@
+"""The keys that name results by the content of their inputs.
+
+These rules are part of the folder format: a release that changed them would solve finished cases again.
+"""
+
+import hashlib
+import json
+from collections.abc import Iterable
+
+from pyqroute.model.answer import Settings
+from pyqroute.model.demand import Demand
+from pyqroute.model.network import Network
+from pyqroute.study.sweep.spec import Request
+
+
+def network_key(network: Network) -> str:
+    """Covers the nodes and links, but not the network's name, so that a file can be moved or renamed."""
+    nodes = [
+        [node.id, node.name, node.repeater, _text(node.latitude, node.longitude, *(node.position or ()))]
+        for node in network.nodes
+    ]
+    links = [
+        [link.source, link.target, _text(link.length_km, link.log_rate_constant, link.loss_db_per_km)]
+        for link in network.links
+    ]
+    return _digest(nodes, links)
+
+
+def problem_key(network: str, demands: Iterable[Demand], measure: str) -> str:
+    """Covers a network, given by its key, and the demands on it."""
+    rows = [[d.source, d.target, d.measure, d.weight, d.min_fidelity, d.name] for d in demands]
+    return _digest(network, rows, measure)
+
+
+def case_key(problem: str, request: Request, settings: Settings) -> str:
+    """Covers a problem, given by its key, and those settings that the method or bound reads."""
+    read: dict[str, object] = {"time_limit_s": settings.time_limit_s}
+    if request.engine == "julia":
+        read["julia_solver"] = settings.julia_solver
+    if request.kind == "method":
+        read |= {"seed": settings.seed, "gap": settings.gap}
+        if request.method == "micp":
+            read["estimator"] = settings.estimator
+        if request.method in ("rounding", "min-congestion"):
+            read["samples"] = settings.samples
+    return _digest(problem, request.kind, request.method, request.engine, read)
+
+
+def _text(*numbers: float | None) -> list[str | None]:
+    # Lengths and rate constants come out of sines and logarithms, whose last bits differ between machines.
+    return [None if number is None else f"{number:.12g}" for number in numbers]
+
+
+def _digest(*parts: object) -> str:
+    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:24]

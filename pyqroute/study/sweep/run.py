@@ -1,0 +1,134 @@
+"""Running a sweep, and reading one back."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import threading
+import time
+from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor, wait
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from pyqroute.model.checks import whole
+from pyqroute.model.settings import usable_cores
+from pyqroute.study.sweep.cases import expand
+from pyqroute.study.sweep.cluster import check_scheduler, connected, run_on_cluster
+from pyqroute.study.sweep.folder import Folder
+from pyqroute.study.sweep.ledger import Ledger
+from pyqroute.study.sweep.local import run_locally
+from pyqroute.study.sweep.progress import Tally, display, notify
+from pyqroute.study.sweep.spec import Spec
+from pyqroute.study.sweep.spec_file import read_spec
+from pyqroute.study.sweep.table import remove_plots, sweep_frame, write_plots, write_table
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_TICK_S = 0.25
+_TABLE_EVERY_S = 60.0
+
+
+def sweep(
+    spec: str | os.PathLike[str] | Mapping[str, Any],
+    out: str | os.PathLike[str],
+    *,
+    workers: int | None = None,
+    scheduler: Any = None,
+    progress: bool | Callable[[Tally], None] = False,
+    plots: bool = True,
+    dry_run: bool = False,
+) -> pd.DataFrame:
+    """Solves each case of a spec that the folder `out` lacks, and returns the table of all its cases.
+
+    A case that fails, hangs or kills its worker becomes a row with its error, and the next run tries it
+    again. Ctrl-C keeps every finished case, writes results.csv and then raises `KeyboardInterrupt`.
+
+    Args:
+        spec: A TOML file, or a dictionary with the same keys.
+        workers: How many cases run at once; by default the usable cores, or all of a cluster's threads.
+        scheduler: A Dask scheduler's address, or a Dask client or cluster, to run the cases on.
+        progress: True shows the progress and time left on standard error; a function is called with them.
+        plots: Whether to draw the summary plots.
+        dry_run: Checks the spec and returns the table as it stands, without solving or writing anything.
+
+    Raises:
+        InputError: If the spec, a file that it names or the folder is unusable.
+        EngineError: If no worker can start, or the scheduler cannot be reached.
+    """
+    if workers is not None:
+        workers = whole(workers, "The number of workers", least=1)
+    if scheduler is not None:
+        check_scheduler(scheduler)
+    folder = Folder(out)
+    checked = read_spec(spec)
+    cases, notes = expand(checked)
+    rows = [case.row for case in cases]
+    folder.check()
+    if progress and not callable(progress):
+        for note in (*checked.notes, *notes):
+            notify(f"Note: {note}")
+    if dry_run:
+        return sweep_frame(rows, Ledger(folder, cases, checked.seeds).results)
+
+    with folder.locked(notify):
+        ledger = Ledger(folder, cases, checked.seeds)
+        save = partial(write_table, folder, rows, ledger.results)
+        with _runner(checked, ledger, workers, scheduler) as run:
+            try:
+                if folder.write_rows(rows) or ledger.missing:
+                    remove_plots(folder)
+                with display(progress) as show:
+                    _watch(run, lambda: show(ledger.tally()), save)
+            finally:
+                frame = save()
+        if plots:
+            write_plots(folder, frame)
+    return frame
+
+
+def load_sweep(folder: str | os.PathLike[str]) -> pd.DataFrame:
+    """The table of the sweep in `folder`, from its cases' files. The sweep may be running, or killed."""
+    store = Folder(folder)
+    rows = store.rows()
+    return sweep_frame(rows, {row.key: store.result(row.kind, row.key) for row in rows})
+
+
+@contextlib.contextmanager
+def _runner(
+    spec: Spec, ledger: Ledger, workers: int | None, scheduler: Any
+) -> Iterator[Callable[[threading.Event], None]]:
+    """A function that runs the missing cases, until they are done or its event is set."""
+    if not ledger.missing:
+        yield lambda _: None
+    elif scheduler is None:
+        workers = workers or usable_cores()
+        # Cores are spare only if the whole study leaves them so: a rerun must treat its cases alike.
+        threads = max(1, min(workers, usable_cores()) // len(ledger.results))
+        tasks = (case.task(spec, threads) for case in ledger.missing)
+        yield partial(run_locally, tasks, ledger.keep, workers=min(workers, len(ledger.missing)))
+    else:
+        with connected(scheduler) as client:
+            tasks = (case.task(spec, threads=1) for case in ledger.missing)
+            yield partial(run_on_cluster, tasks, ledger.keep, client=client, most_at_once=workers)
+
+
+def _watch(
+    run: Callable[[threading.Event], None], show: Callable[[], None], save: Callable[[], object]
+) -> None:
+    """Runs the cases in another thread, where Ctrl-C cannot land between a solve and its storing."""
+    stop = threading.Event()
+    with ThreadPoolExecutor(1) as pool:
+        try:
+            running = pool.submit(run, stop)
+            save_at = time.monotonic() + _TABLE_EVERY_S
+            while wait([running], _TICK_S).not_done:
+                show()
+                if time.monotonic() >= save_at:
+                    save()
+                    save_at = time.monotonic() + _TABLE_EVERY_S
+        finally:
+            stop.set()
+    show()
+    running.result()
