@@ -1,0 +1,50 @@
+import math
+
+import networkx as nx
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import pyqroute as qr
+from tests.cases import network_of
+from tests.study.plan.exhaustive import optimum, problem_of, quality, random_case
+
+
+@settings(max_examples=15)
+@given(st.integers(0, 10**6))
+def test_each_cut_agrees_with_an_exhaustive_trial(seed):
+    fibres, demands = random_case(seed)
+    solution = qr.link_failures(problem_of(fibres, demands), gap=1e-6, time_limit_s=None)
+    had = [
+        demand.weight * math.log(rate * quality(demand.measure, (4 * fidelity - 1) / 3))
+        for demand, rate, fidelity in zip(demands, solution.rates, solution.fidelities, strict=True)
+    ]
+    assert sorted((cut.source, cut.target) for cut in solution.plan.failures) == sorted(fibres)
+    for cut in solution.plan.failures:
+        rest = {ends: fibre for ends, fibre in fibres.items() if ends != (cut.source, cut.target)}
+        graph = nx.empty_graph(5)
+        graph.add_edges_from(rest)
+        kept = [i for i, demand in enumerate(demands) if nx.has_path(graph, demand.source, demand.target)]
+        value = optimum(rest, [demands[i] for i in kept]) if kept else 0
+        assert cut.proved
+        assert sorted([*cut.cut_off, *kept]) == [0, 1]
+        assert cut.log_utility == pytest.approx(value, abs=1e-5)
+        assert cut.loss == pytest.approx(sum(had[i] for i in kept) - value, abs=1e-5)
+
+
+def test_cuts_come_worst_first_and_one_that_frees_a_link_has_a_negative_loss():
+    network = network_of([("a", "spare", 5), ("a", "b", 50), ("b", "c", 10)])
+    both, one, idle = qr.link_failures(qr.Problem(network, [("a", "b"), ("a", "c")])).plan.failures
+    assert (both.target, both.cut_off, both.log_utility, both.loss) == ("b", (0, 1), 0, 0)
+    assert (one.target, one.cut_off) == ("c", (1,))
+    assert one.loss < -0.5
+    assert (idle.target, idle.cut_off, idle.loss, idle.proved) == ("spare", (), 0, True)
+
+
+def test_loops_and_rings_of_repeaters_count_once_and_cost_nothing():
+    ends = [("a", "b"), ("a", 1), (1, 2), (2, "a"), (3, 4), (4, 5), (5, 3)]
+    nodes = [qr.Node("a"), qr.Node("b"), *(qr.Node(number, repeater=True) for number in range(1, 6))]
+    network = qr.Network(nodes, [qr.Link.of_fibre(*pair, 100) for pair in ends])
+    plan = qr.plan(qr.Problem(network, [("a", "b")]), 1, failures=True).plan
+    assert [(step.source, step.target, step.proved) for step in plan.repeaters] == [("a", "b", True)]
+    assert [(cut.cut_off, cut.loss) for cut in plan.failures] == [((0,), 0), ((), 0), ((), 0)]
