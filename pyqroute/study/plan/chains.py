@@ -29,16 +29,16 @@ class Chain(NamedTuple):
     links: tuple[int, ...]
 
 
-def chains_of(problem: Problem) -> list[Chain]:
-    """The links, joined at each repeater that has two links and is no demand's end."""
+def chains_of(problem: Problem, *, through_sites: bool = False) -> list[Chain]:
+    """The links, joined at each repeater (or any such node) that has two links and is no demand's end."""
     network = problem.network
     touching: dict[int, list[int]] = defaultdict(list)
     for link, ends in enumerate(network.link_ends):
         for node in ends:
             touching[node].append(link)
     users = {node for ends in problem.ends for node in ends}
-    inner = {node for node, links in touching.items() if len(links) == 2 and network.nodes[node].repeater}
-    inner -= users
+    passed = {node for node, links in touching.items() if len(links) == 2} - users
+    inner = {node for node in passed if through_sites or network.nodes[node].repeater}
     seen: set[int] = set()
 
     def onward(node: int) -> tuple[list[int], list[int]]:

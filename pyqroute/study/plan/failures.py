@@ -36,7 +36,8 @@ class FailureSearch:
 
     def __init__(self, before: Solution, solver: Solver) -> None:
         self.before, self._solver = before, solver
-        self._chains = chains_of(before.problem)
+        # A cut anywhere in a row of links has one effect, even where towns lie between, so one trial serves.
+        self._chains = chains_of(before.problem, through_sites=True)
         self._tried: dict[Chain, _Aftermath] = {}
 
     def run(self, budget: Budget) -> None:
@@ -58,17 +59,19 @@ class FailureSearch:
             weight * term
             for weight, term in zip(before.problem.weights, before.evaluation.terms, strict=True)
         ]
-        for chain in self._chains:
+        tried = {link: after for chain, after in self._tried.items() for link in chain.links}
+        fibres = chains_of(before.problem)
+        for chain in fibres:
             ends = chain.stops[0], chain.stops[-1]
             if chain.links[0] not in used:
                 # The routing survives the cut of an idle link, and no cut can raise the optimum.
                 failures.append(LinkFailure(*ends, (), before.log_utility, 0.0, sure))
-            elif after := self._tried.get(chain):
+            elif after := tried.get(chain.links[0]):
                 had = math.fsum(term for index, term in enumerate(terms) if index not in after.cut_off)
                 proved = sure and self._solver.closed(after.value, after.bound)
                 failures.append(LinkFailure(*ends, after.cut_off, after.value, had - after.value, proved))
         failures.sort(key=lambda failure: (-len(failure.cut_off), -failure.loss))
-        return tuple(failures), len(failures) == len(self._chains)
+        return tuple(failures), len(failures) == len(fibres)
 
     def _used_links(self) -> set[int]:
         return {link for route in self.before.evaluation.route_links for link in route}
