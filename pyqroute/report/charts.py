@@ -42,13 +42,16 @@ def plot_tradeoff(solution: Solution, ax: Axes | None = None) -> Axes:
     ax.set_xlabel("end-to-end fidelity")
     ax.set_ylabel("log₁₀ of pairs per second" if as_logs else "pairs per second")
     _frame_tradeoff(ax, as_logs)
-    if few:
+    # Across many decades of rate, the curves would be flat lines.
+    curves = few and max(solution.log_rates) - min(solution.log_rates) < 4 * _LN10
+    if curves:
         for i in range(len(heights)):
             curve, log_rates = _own_curve(solution, i)
             ys = log_rates / _LN10 if as_logs else np.exp(log_rates)
             ax.plot(curve, ys, color=style.demand_colour(i), alpha=0.3, lw=1, gid=f"curve-{i}", zorder=2)
+    if few:
         _number_points(ax, list(zip(fidelities, heights, strict=True)), sizes)
-    _legend(ax, _tradeoff_key(solution, few))
+    _legend(ax, _tradeoff_key(solution, curves))
     return ax
 
 
@@ -72,7 +75,7 @@ def plot_progress(solution: Solution, ax: Axes | None = None) -> Axes:
     if baseline is not None and solution.method != "shortest-path":
         handles += ax.plot([], [], "--", color=style.MUTED, lw=1, label="shortest paths")
         low, high = np.nanmin(values), np.nanmax([*values, *bounds])
-        if high - low < 1e-9 or baseline >= low - 4 * (high - low):
+        if high - low < 0.01 or baseline >= low - 4 * (high - low):
             ax.axhline(baseline, linestyle="--", color=style.MUTED, lw=1, zorder=1)
         else:
             handles[-1].set(linestyle="none", label=f"shortest paths: {baseline:.3f}, below the chart")

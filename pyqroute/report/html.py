@@ -8,7 +8,6 @@ from functools import cache
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
-from markupsafe import Markup
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -91,7 +90,7 @@ def _tips(digest: Digest) -> dict[str, Sequence[str]]:
     return {"routes": routes, "links": links, "nodes": names}
 
 
-def _chart_svg(plot: Callable[[Solution, Axes], Axes], solution: Solution) -> Markup:
+def _chart_svg(plot: Callable[[Solution, Axes], Axes], solution: Solution) -> str:
     """A chart as inline SVG, less the prologue and the style rule that would reach the whole page."""
     figure = Figure(figsize=charts.SIZE_INCHES, layout="constrained")
     title = plot(solution, figure.add_subplot()).get_title("left")
@@ -100,7 +99,7 @@ def _chart_svg(plot: Callable[[Solution, Axes], Axes], solution: Solution) -> Ma
     # A demand's marks can be picked. The other ids must differ from those of the next chart.
     svg = re.sub(r'id="(point|curve|number)-(\d+)"', r'data-demand="\2"', svg)
     svg = re.sub(r'(id="|href="#|url\(#)', rf"\1{plot.__name__}-", svg)
-    return Markup(svg.replace("<svg", f'<svg role="img" aria-label="{title}"', 1))
+    return svg.replace("<svg", f'<svg role="img" aria-label="{title}"', 1)
 
 
 def _detail(value: object) -> str:
@@ -109,12 +108,12 @@ def _detail(value: object) -> str:
     return f"{value:,}" if isinstance(value, int) else f"{value:.6g}"
 
 
-def _script() -> Markup:
+def _script() -> str:
     return _source("pick.js") + _source("zoom.js")
 
 
-def _source(name: str) -> Markup:
-    return Markup(_loader().get_source(_environment(), name)[0])
+def _source(name: str) -> str:
+    return _loader().get_source(_environment(), name)[0]
 
 
 @cache

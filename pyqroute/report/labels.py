@@ -40,7 +40,7 @@ class Room:
         """
         best, least, covered = None, math.inf, math.inf
         for rank, anchor in enumerate(anchors):
-            for extra in (0, 5, 10) if needed else (0,):
+            for extra in (0, 5, 10) if needed else (0, 5):
                 for turn, direction in enumerate(_DIRECTIONS):
                     centre = self._inside(
                         _beside(anchor, direction, clearance + extra, width, height), width, height

@@ -74,7 +74,9 @@ def font_families(texts: Iterable[str]) -> list[str]:
 
 @cache
 def _font_file(bold: bool) -> str:
-    return font_manager.findfont(font_manager.FontProperties(FONT, weight="bold" if bold else "normal"))
+    return font_manager.findfont(
+        font_manager.FontProperties(family=FONT, weight="bold" if bold else "normal")
+    )
 
 
 @lru_cache(maxsize=4)

@@ -26,12 +26,14 @@ class Table:
 
     Attributes:
         fibres: For a table of links, each row's position in `Digest.fibres`, where it has one.
+        via: For a table of demands, the names between each route's ends.
     """
 
     title: str
     columns: Sequence[Column]
     notes: Sequence[str] = ()
     fibres: Sequence[int | None] = ()
+    via: Sequence[Sequence[str]] = ()
 
     @property
     def rows(self) -> list[tuple[str, ...]]:
@@ -67,8 +69,9 @@ def demand_table(digest: Digest) -> Table:
     columns.append(Column("km", [numerals.kilometres(route.length_km) for route in routes]))
     if any(route.repeaters for route in routes):
         columns.append(Column("repeaters", [f"{route.repeaters:,}" for route in routes]))
-    via = [STEP.join(names[stop] for stop in route.stops[1:-1]) or "(direct)" for route in routes]
-    return Table("Demands", [*columns, Column("via", via, numeric=False)], notes)
+    return Table(
+        "Demands", columns, notes, via=[[names[stop] for stop in route.stops[1:-1]] for route in routes]
+    )
 
 
 def link_table(digest: Digest, most: int | None = None) -> Table:

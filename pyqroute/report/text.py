@@ -14,7 +14,8 @@ from pyqroute.report.verdict import Fact, facts, scope
 
 WIDTH = 110
 _GUTTER = "  "
-_LEAST_ROUTE_WIDTH = 36
+_MOST_LINES_BESIDE = 3
+_LEAST_REMARK_WIDTH = 36
 _MOST_LINKS = 5
 _MOST_FAILURES = 40
 
@@ -35,30 +36,43 @@ def solution_text(solution: Solution, width: int = WIDTH) -> str:
 
 
 def table_text(table: Table, width: int = WIDTH) -> str:
-    """The headings, rows and notes of `table`. A route in the last column wraps between its nodes."""
+    """The headings, rows and notes of `table`. Routes stand beside their rows if they fit, or else below."""
     sizes = [max(map(cell_len, (column.heading, *column.cells))) for column in table.columns]
-    indent = sum(sizes[:-1]) + len(_GUTTER) * (len(sizes) - 1)
-    room = max(width - indent, _LEAST_ROUTE_WIDTH)
-    sizes[-1] = min(sizes[-1], room)
 
     def line(cells: Sequence[str]) -> str:
         padded = []
         for cell, size, column in zip(cells, sizes, table.columns, strict=True):
             padding = " " * (size - cell_len(cell))
             padded.append(padding + cell if column.numeric else cell + padding)
-        return _GUTTER.join(padded).rstrip()
+        return _GUTTER.join(padded)
 
-    lines = [line([column.heading for column in table.columns]), line(["-" * size for size in sizes])]
-    for *cells, last in table.rows:
-        first, *rest = _wrapped_route(last, room)
-        lines += [line([*cells, first]), *(" " * indent + part for part in rest)]
-    return "\n".join([*lines, *(textwrap.fill(note, width) for note in table.notes)])
+    head = [line([column.heading for column in table.columns]), line(["-" * size for size in sizes])]
+    rows = [line(cells) for cells in table.rows]
+    lines = _with_routes(head, rows, table.via, width, sizes[0]) if table.via else [*head, *rows]
+    return "\n".join([*map(str.rstrip, lines), *(textwrap.fill(note, width) for note in table.notes)])
 
 
-def _wrapped_route(route: str, room: int) -> list[str]:
-    first, *stops = route.split(STEP)
-    lines = [first]
-    for stop in stops:
+def _with_routes(
+    head: list[str], rows: list[str], routes: Sequence[Sequence[str]], width: int, number_width: int
+) -> list[str]:
+    indent = " " * (cell_len(head[0]) + len(_GUTTER))
+    wrapped = [_wrapped_route(stops or ["(direct)"], width - len(indent)) for stops in routes]
+    longest = max(cell_len(part) for parts in wrapped for part in parts)
+    if len(indent) + longest <= width and max(map(len, wrapped)) <= _MOST_LINES_BESIDE:
+        lines = [f"{head[0]}{_GUTTER}via", head[1] + _GUTTER + "-" * max(longest, 3)]
+        for row, (first, *rest) in zip(rows, wrapped, strict=True):
+            lines += [row + _GUTTER + first, *(indent + part for part in rest)]
+        return lines
+    lines, indent = list(head), " " * number_width + _GUTTER + "  "
+    for row, stops in zip(rows, routes, strict=True):
+        parts = _wrapped_route([f"via {stops[0]}", *stops[1:]], width - len(indent)) if stops else []
+        lines += [row, *(indent + part for part in parts)]
+    return lines
+
+
+def _wrapped_route(stops: Sequence[str], room: int) -> list[str]:
+    lines = [stops[0]]
+    for stop in stops[1:]:
         if cell_len(lines[-1] + STEP + stop) <= room:
             lines[-1] += STEP + stop
         else:
@@ -71,6 +85,6 @@ def _facts_text(lines: Sequence[Fact], width: int) -> str:
     wrapped = []
     for heading, figure, remark in lines:
         lead = f"{heading:<{headings}}{_GUTTER}{figure:<{figures}}{_GUTTER}"
-        parts = textwrap.wrap(remark, max(width - len(lead), _LEAST_ROUTE_WIDTH), break_on_hyphens=False)
+        parts = textwrap.wrap(remark, max(width - len(lead), _LEAST_REMARK_WIDTH), break_on_hyphens=False)
         wrapped.append(lead + ("\n" + " " * len(lead)).join(parts))
     return "\n".join(wrapped)

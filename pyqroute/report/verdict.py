@@ -35,7 +35,7 @@ def scope(solution: Solution) -> str:
 def headline(solution: Solution) -> str:
     """The status in a few words, for a title."""
     if solution.status is Status.OPTIMAL:
-        return f"proved optimal to within {solution.target_gap:g} nats"
+        return f"routing proved optimal to within {solution.target_gap:g} nats"
     proved = "not proved optimal"
     if math.isfinite(solution.gap):
         proved += f", gap {numerals.at_most(solution.gap, 3)} nats"
@@ -48,7 +48,8 @@ def proof(solution: Solution) -> str:
     stopper = _stopper(solution)
     ending = f"Stopped by {stopper}. " if stopper else ""
     if solution.status is Status.OPTIMAL:
-        return f"{ending}Proved: no routing is better by more than {solution.target_gap:g} nats."
+        where = " with these repeaters" if solution.plan and solution.plan.repeaters else ""
+        return f"{ending}Proved: no routing{where} is better by more than {solution.target_gap:g} nats."
     if solution.method == "allocate":
         return "These are the best rates for the given routes. Nothing is proved about other routes."
     if not math.isfinite(solution.upper_bound):

@@ -40,8 +40,8 @@ def link_badges(digest: Digest) -> tuple[list[Badge], list[tuple[str, str]]]:
     for fibre, placed in list(steps.items())[:_MOST_PLACED]:
         if fibre is not None:
             gain = _figure(sum(step.gain for step in placed), all(step.proved for step in placed))
-            count = f"×{len(placed)}" if len(placed) > 1 else ""
-            badges.append(Badge(fibre, f"◆{count} {gain}", style.PLACED))
+            count = "◆" * len(placed) if len(placed) <= 3 else f"{len(placed)} ◆"
+            badges.append(Badge(fibre, f"{count} {gain}", style.PLACED))
     if plan.repeaters:
         key.append(("◆ repeaters placed greedily, with the gain in nats", style.PLACED))
 
@@ -52,8 +52,8 @@ def link_badges(digest: Digest) -> tuple[list[Badge], list[tuple[str, str]]]:
             badges.append(Badge(fibre, f"✕ {cost}", style.FAILURE))
     if worst:
         key.append(("✕ worst cuts: demands cut off, or nats lost", style.FAILURE))
-    if any("≈" in badge.text for badge in badges):
-        key.append(("≈ heuristic; gains and losses without it are proved", style.MUTED))
+    if plan.repeaters or worst:
+        key.append(("gains and losses are proved, or heuristic if marked ≈", style.MUTED))
     # The first badge of a link gets its middle, which is where a single repeater stands.
     return sorted(badges, key=lambda badge: badge.colour != style.PLACED), key
 

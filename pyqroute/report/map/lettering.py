@@ -1,6 +1,6 @@
 """The names, demand numbers and badges on a map, each in the freest place beside what it names."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 
 from pyqroute.report import style
@@ -63,9 +63,9 @@ class Lettering:
             for end in (0, -1):
                 ending[route.stops[end]].append(demand)
         numbered, few = len(digest.routes) <= style.MOST_NUMBERED, len(digest.sites) <= _MOST_ALWAYS_LABELLED
-        names, chips = [], []
+        names, chips, texts = [], [], _brief_names(digest)
         for site in sorted(digest.sites, key=lambda site: (site not in ending, -radii[site]))[:_MOST_LABELS]:
-            place, text = self._ground.places[site], shortened(digest.names[site], 24)
+            place, text = self._ground.places[site], texts[site]
             size = (8.5 if few else 7.5 if numbered else 6.5) - (0 if site in ending else 0.8)
             demands = ending.get(site, []) if numbered else []
             box, name_at, chips_at = _arranged(style.text_width(text, size), size + 1, len(demands))
@@ -83,6 +83,16 @@ class Lettering:
                 )
             chips += [key.chip(centre + at, demand) for at, demand in zip(chips_at, demands, strict=True)]
         return names, chips
+
+
+def _brief_names(digest: Digest) -> dict[int, str]:
+    """Each site's name, cut at a comma where that is unique: "Denver" for "Denver, Colorado"."""
+    heads = {site: digest.names[site].partition(", ")[0] for site in digest.sites}
+    uses = Counter(heads.values())
+    return {
+        site: shortened(head if uses[head] == 1 and head[-1:].isalpha() else digest.names[site], 24)
+        for site, head in heads.items()
+    }
 
 
 def _arranged(

@@ -46,7 +46,7 @@ def links(digest: Digest, ground: Ground, strands: Strands) -> list[Group]:
 
 def band_width(strands: Strands, users: int) -> float:
     """How wide a link with this many demands is drawn."""
-    return strands.lane * users + min(1.2 * strands.lane + 1, 4.4)
+    return strands.lane * users + min(0.8 * strands.lane + 2, 4.4)
 
 
 def nodes(digest: Digest, ground: Ground, strands: Strands) -> list[Group]:
@@ -70,7 +70,9 @@ def routes(digest: Digest, strands: Strands) -> list[Group]:
     groups = []
     for demand in range(len(digest.routes)):
         colour, pieces = style.demand_colour(demand), strands.strand(demand)
-        lines = [Line(points, colour, 0.76 * strands.lane) for points in pieces]
+        lines = [
+            Line(points, colour, (0.76 if strands.lane > 1.2 else 0.88) * strands.lane) for points in pieces
+        ]
         radius = max(0.66 * strands.lane, 1.2)
         tips = [Dot(tip, radius, colour, style.PAPER, radius / 5) for tip in (pieces[0][0], pieces[-1][-1])]
         groups.append(Group(demand, lines, tips))

@@ -1,5 +1,6 @@
 """Painting a map with matplotlib."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -7,7 +8,6 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PatchCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle, Patch, RegularPolygon
-from matplotlib.patheffects import withStroke
 
 from pyqroute.model.solution import Solution
 from pyqroute.report import style
@@ -19,6 +19,7 @@ from pyqroute.report.safety import plot_text, shortened
 
 _BORDER, _TITLE = 8.0, 22.0
 _ROOMY_WIDTH = 560.0
+_HALO = {"boxstyle": "round,pad=0.05", "facecolor": style.PAPER, "edgecolor": "none", "alpha": 0.72}
 _ALIGN = {"start": "left", "middle": "center", "end": "right"}
 
 
@@ -31,8 +32,10 @@ def plot_map(solution: Solution, ax: Axes | None = None) -> Axes:
     box = ax.get_position(original=True).transformed(ax.figure.transSubfigure)
     size = complex(box.width, box.height) * 72 / ax.figure.dpi
     # On small axes the type shrinks too, so that the network keeps some room.
-    zoom = min(1.0, (size.real / _ROOMY_WIDTH) ** 0.6)
-    scene = build_scene(Digest(solution), size / zoom)
+    digest = Digest(solution)
+    roomy = max(_ROOMY_WIDTH, 90 * math.sqrt(len(digest.sites) + len(digest.routes)))
+    zoom = max(min(1.0, (min(size.real, 1.4 * size.imag) / roomy) ** 0.6), 0.5)
+    scene = build_scene(digest, size / zoom)
     _paint(ax, scene, solution.problem.network.name, min(zoom, size.imag / scene.height))
     return ax
 
@@ -86,7 +89,7 @@ def _paint(ax: Axes, scene: Scene, title: str, zoom: float) -> None:
                 va="baseline",
                 zorder=depth + 0.6,
                 in_layout=False,
-                path_effects=[withStroke(linewidth=2 * zoom, foreground=style.PAPER)] if words.halo else [],
+                bbox=_HALO if words.halo else None,
                 **font,
             )
 

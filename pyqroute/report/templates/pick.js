@@ -2,7 +2,7 @@
 for (const root of document.querySelectorAll(".pyqroute:not(.ready)")) {
   const hint = "Pick a demand or a link, in a table or on the map, to highlight it. Esc clears.";
   const caption = root.querySelector("figcaption");
-  const rows = [...root.querySelectorAll("tr[data-demand]")];
+  const rows = [...root.querySelectorAll("tbody[data-demand]")];
   const all = (kind, key) => root.querySelectorAll(`[data-${kind}="${key}"]`);
   const mark = (kind, keys) => keys.forEach((key) => all(kind, key).forEach((e) => e.classList.add("picked")));
   const listed = (row, name) => row.dataset[name].split(" ");
@@ -18,7 +18,7 @@ for (const root of document.querySelectorAll(".pyqroute:not(.ready)")) {
   const reveal = (row) => {
     const box = row.closest(".scroll");
     const offset = row.getBoundingClientRect().top - box.getBoundingClientRect().top;
-    if (offset < row.offsetHeight || offset > box.clientHeight - row.offsetHeight) {
+    if (offset < box.querySelector("thead").offsetHeight || offset > box.clientHeight - row.offsetHeight) {
       box.scrollTop += offset - box.clientHeight / 2;
     }
   };
@@ -40,7 +40,7 @@ for (const root of document.querySelectorAll(".pyqroute:not(.ready)")) {
     shape.classList.toggle("unused", chosen.length === 0);
     caption.textContent = shape.querySelector("title").textContent;
     if (!byLink) shape.parentNode.append(shape); // above the other routes
-    if (chosen.length && !target.matches("tr[data-demand]")) reveal(chosen[0]);
+    if (chosen.length && !target.matches("tbody[data-demand]")) reveal(chosen[0]);
   };
 
   root.addEventListener("click", (event) => {
@@ -49,7 +49,7 @@ for (const root of document.querySelectorAll(".pyqroute:not(.ready)")) {
     else if (event.target.closest("svg")) clear();
   });
   root.addEventListener("keydown", (event) => {
-    if (["Enter", " "].includes(event.key) && event.target.matches("tr[tabindex]")) {
+    if (["Enter", " "].includes(event.key) && event.target.matches("tbody[tabindex]")) {
       event.preventDefault();
       pick(event.target);
     }

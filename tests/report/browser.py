@@ -1,0 +1,113 @@
+"""Headless Chromium, driven over its DevTools pipe, so that a test needs no driver and opens no port."""
+
+import json
+import os
+import select
+import shutil
+import signal
+import subprocess
+from contextlib import contextmanager, suppress
+
+CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+FLAGS = [
+    "--headless",
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--disable-dev-shm-usage",
+    "--remote-debugging-pipe",
+    "--window-size=1400,1000",
+]
+PATIENCE_S = 180
+
+
+@contextmanager
+def open_browser(profile):
+    flags = [*FLAGS, f"--user-data-dir={profile}", *(["--no-sandbox"] if os.geteuid() == 0 else [])]
+    # Chromium reads commands from descriptor 3 and answers on 4.
+    command = [
+        "sh",
+        "-c",
+        'exec "$@" 3<&0 4>&1 </dev/null >/dev/null 2>&1',
+        "sh",
+        CHROMIUM,
+        *flags,
+        "about:blank",
+    ]
+    with subprocess.Popen(
+        command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=True
+    ) as process:
+        try:
+            yield Page(process)
+        finally:
+            with suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGKILL)
+
+
+class Page:
+    """One tab. `events` holds what the browser has reported since the last `open`."""
+
+    def __init__(self, process):
+        self._process, self._unread, self._count, self._session = process, b"", 0, {}
+        self.events = []
+        target = self.call("Target.createTarget", url="about:blank")
+        self._session = self.call("Target.attachToTarget", flatten=True, **target)
+        for domain in ("Page", "Runtime", "Network", "Log"):
+            self.call(f"{domain}.enable")
+
+    def call(self, method, **params):
+        self._count += 1
+        request = {"id": self._count, "method": method, "params": params, **self._session}
+        self._process.stdin.write(json.dumps(request).encode() + b"\0")
+        self._process.stdin.flush()
+        while (message := self._receive()).get("id") != self._count:
+            self.events.append(message)
+        assert "result" in message, message
+        return message["result"]
+
+    def open(self, path):
+        self.events = []
+        self.call("Page.navigate", url=path.as_uri())
+        while not self.reported("Page.loadEventFired") or self.value("location.href") != path.as_uri():
+            self.events.append(self._receive())
+
+    def reported(self, method):
+        return [event["params"] for event in self.events if event.get("method") == method]
+
+    def value(self, expression):
+        answer = self.call("Runtime.evaluate", expression=expression, returnByValue=True)
+        assert "exceptionDetails" not in answer, answer
+        return answer["result"].get("value")
+
+    def each(self, selector, expression):
+        """`expression` for each element `e` that matches."""
+        return self.value(f"[...document.querySelectorAll({json.dumps(selector)})].map(e => {expression})")
+
+    def middle(self, selector):
+        self.value(f"document.querySelector({json.dumps(selector)}).scrollIntoView({{block: 'nearest'}})")
+        box = self.each(selector, "e.getBoundingClientRect().toJSON()")[0]
+        return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+
+    def mouse(self, kind, x, y):
+        self.call("Input.dispatchMouseEvent", type=kind, x=x, y=y, button="left", clickCount=1)
+
+    def click(self, selector):
+        """Presses the mouse in the middle of the first match, and so on whatever is on top there."""
+        point = self.middle(selector)
+        self.mouse("mousePressed", *point)
+        self.mouse("mouseReleased", *point)
+
+    def press(self, key):
+        self.call("Input.dispatchKeyEvent", type="keyDown", key=key)
+
+    def _receive(self):
+        while b"\0" not in self._unread:
+            assert select.select([self._process.stdout], [], [], PATIENCE_S)[0], "Chromium does not answer"
+            chunk = os.read(self._process.stdout.fileno(), 1 << 16)
+            assert chunk, "Chromium has exited"
+            self._unread += chunk
+        message, _, self._unread = self._unread.partition(b"\0")
+        return json.loads(message)

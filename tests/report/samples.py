@@ -1,0 +1,100 @@
+"""Solutions built without an engine, so that a test can state exactly what is to be shown."""
+
+import math
+from collections import Counter
+from dataclasses import replace
+from itertools import pairwise
+
+import networkx as nx
+from hypothesis import strategies as st
+
+import pyqroute as qr
+from pyqroute.model.evaluation import evaluate
+from pyqroute.model.plan import LinkFailure, Plan, RepeaterStep
+
+AWKWARD_NAMES = ["<b>", "=1+1", r"$\x$", "[/red]", "</script>&amp;\"'", "\x1b[31mred\n", "_under"]
+
+
+def routed(problem, **fields):
+    """Routes of least km, with rates low enough for every measure, as a Solution with these fields."""
+    network = problem.network
+    graph = network.to_networkx()
+    routes = [tuple(nx.shortest_path(graph, d.source, d.target, "length_km")) for d in problem.demands]
+    paths = problem.paths(routes)
+    crossed = [[network.link_between[step] for step in pairwise(path)] for path in paths]
+    crowd = Counter(link for links in crossed for link in links)
+    share = 0.1 / max(map(len, crossed))
+    log_rates = tuple(
+        min(network.links[link].log_rate_constant + math.log(share / crowd[link]) for link in links)
+        for links in crossed
+    )
+    value = evaluate(problem, paths, log_rates).log_utility
+    zeros = (0.0,) * len(routes)
+    solution = qr.Solution(
+        problem, tuple(routes), log_rates, zeros, value, value, qr.Status.OPTIMAL, "search"
+    )
+    return replace(solution, **fields)
+
+
+def placed(places, links):
+    """The network of {id: (latitude, longitude)} and (source, target, km) triples."""
+    nodes = [qr.Node(id, None, *place) for id, place in places.items()]
+    return qr.Network(nodes, [qr.Link.of_fibre(*link) for link in links], name="sample")
+
+
+def kite():
+    """A triangle with a tail. Demands from Ash to Dale and from Birch to Dale share the tail."""
+    places = {"Ash": (50.0, 4.0), "Birch": (50.4, 4.1), "Cedar": (50.2, 4.6), "Dale": (50.2, 5.4)}
+    links = [("Ash", "Birch", 45), ("Ash", "Cedar", 48), ("Birch", "Cedar", 42), ("Cedar", "Dale", 57)]
+    return placed(places, links)
+
+
+def kite_solution(**fields):
+    return routed(qr.Problem(kite(), [("Ash", "Dale"), ("Dale", "Birch")]), **fields)
+
+
+def planned_solution(**changes):
+    """Weights, a floor, mixed measures, two repeaters placed and two cuts tried."""
+    demands = [
+        qr.Demand("Ash", "Dale", weight=2.5, name="bank"),
+        qr.Demand("Birch", "Cedar", measure="negativity", min_fidelity=0.9),
+    ]
+    solution = routed(qr.Problem(kite().with_spans([1, 2, 1, 2]), demands))
+    value = solution.log_utility
+    plan = Plan(
+        base_log_utility=value - 3.75,
+        repeaters=(
+            RepeaterStep("Cedar", "Dale", 2, value - 1.25, 2.5, proved=True),
+            RepeaterStep("Ash", "Cedar", 2, value, 1.25, proved=False),
+        ),
+        failures=(
+            LinkFailure("Birch", "Cedar", (), value - 0.625, 0.625, proved=False),
+            LinkFailure("Cedar", "Dale", (0,), -1.5, 0.0, proved=True),
+        ),
+    )
+    return replace(solution, plan=replace(plan, **changes))
+
+
+def awkward_solution():
+    """A path whose nodes, demands and network all bear names that some format would act on."""
+    nodes = [qr.Node(name) for name in AWKWARD_NAMES]
+    links = [qr.Link.of_fibre(a, b, 10) for a, b in pairwise(AWKWARD_NAMES)]
+    demands = [qr.Demand(a, b, name=a) for a, b in pairwise([*AWKWARD_NAMES, AWKWARD_NAMES[0]])]
+    return routed(qr.Problem(qr.Network(nodes, links, name=r"<i>$\y$"), demands))
+
+
+@st.composite
+def solutions(draw):
+    """Small networks with any mix of coordinates, repeaters, equal places and extreme lengths."""
+    size = draw(st.integers(2, 8))
+    places = st.tuples(st.sampled_from([-90, 0, 45, 45.001, 90]), st.sampled_from([-180, -170, 0, 10, 179]))
+    nodes = []
+    for id in range(size + draw(st.integers(0, 1))):
+        place = draw(places | st.just((None, None)))
+        nodes.append(qr.Node(id, draw(st.none() | st.text(max_size=4)), *place, repeater=draw(st.booleans())))
+    pairs = st.tuples(st.integers(0, size - 1), st.integers(0, size - 1)).filter(lambda p: p[0] != p[1])
+    ends = {(draw(st.integers(0, b - 1)), b) for b in range(1, size)}
+    ends |= {tuple(sorted(pair)) for pair in draw(st.lists(pairs, max_size=4))}
+    links = [qr.Link.of_fibre(*pair, draw(st.sampled_from([0, 1, 50, 20_000]))) for pair in sorted(ends)]
+    network = qr.Network(nodes, links).with_spans([draw(st.sampled_from([1, 1, 2, 5])) for _ in links])
+    return routed(qr.Problem(network, draw(st.lists(pairs, min_size=1, max_size=4))))
