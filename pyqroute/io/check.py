@@ -141,7 +141,7 @@ def _proof_faults(solution: Solution, size: float) -> Iterator[str]:
         yield (
             f"status is {status}, but the gap {solution.gap:g} meets the target_gap {solution.target_gap:g}."
         )
-    if status is Status.FEASIBLE and solution.interrupted:
+    if status is Status.FEASIBLE and solution.interrupted and not solution.plan:
         yield "status is feasible, but an interrupted solve has the status time-limit."
     if solution.method in _PROVE_NOTHING and bound < math.inf:
         yield f"upper_bound is {bound!r}, but the method {solution.method} proves no bound."
@@ -175,6 +175,9 @@ def _plan_faults(solution: Solution, plan: Plan, size: float) -> Iterator[str]:
                 f"plan.repeaters[{index}].gain is {step.gain!r}, "
                 f"but the log utilities give {after - before!r}."
             )
+    # Trying the cuts can only improve on the routing that the last repeater left.
+    if values[-1] > solution.evaluation.log_utility + allowance:
+        yield f"The plan ends at the log utility {values[-1]!r}, above what these routes reach."
     terms = [w * t for w, t in zip(solution.problem.weights, solution.evaluation.terms, strict=True)]
     for index, cut in enumerate(plan.failures):
         if not all(0 <= i < len(terms) for i in cut.cut_off):

@@ -25,7 +25,7 @@ from pyqroute.io.tables.table import Table, labelled_matrix
 from pyqroute.io.tables.workbooks import read_sheets
 from pyqroute.io.wording import located, shown
 from pyqroute.model.demand import Demand
-from pyqroute.model.elements import NodeId
+from pyqroute.model.elements import Node, NodeId
 from pyqroute.model.errors import InputError
 from pyqroute.model.network import Network
 from pyqroute.model.problem import place_demand

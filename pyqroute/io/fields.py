@@ -1,6 +1,7 @@
 """What the name of a column or an attribute means, in any letter case and punctuation."""
 
 import re
+import unicodedata
 from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -109,6 +110,11 @@ def known_unit(name: object) -> str:
     if unit is None:
         raise InputError(f"Unknown length unit {shown(name)}; choose one of {', '.join(UNITS_PER_KM)}.")
     return unit
+
+
+def folded(text: str) -> str:
+    """`text` apart from letter case, the form of its accents, and the width of its letters and blanks."""
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
 
 
 def id_from_text(text: str) -> NodeId:

@@ -25,6 +25,8 @@ _BINARY_KINDS = {
 }
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,200}?encoding\s*=\s*["']([\w.-]+)""")
 _CONTROL = re.compile(r"[\x00-\x08]")
+_STRAY = re.compile(r"[\udc80-\udcff]")
+_ACCENT = re.compile(r"[^\x00-\x7f\udc80-\udcff]")
 _CHUNK_BYTES = 1 << 16
 
 
@@ -44,7 +46,7 @@ class Text(NamedTuple):
         if self.code_page is None:
             return []
         return [
-            f"The file is not UTF-8, so it was read as Windows-{self.code_page[2:]}; "
+            f"The file is not all UTF-8, so it was read as Windows-{self.code_page[2:]}; "
             "if names look wrong, save it as UTF-8."
         ]
 
@@ -120,8 +122,14 @@ def _decoded(data: bytes, code_page: str) -> tuple[str, str | None]:
         except (ValueError, LookupError):
             continue
     # A byte that the code page lacks keeps its number, so that different names stay different.
-    table = {byte: bytes([byte]).decode(code_page, "ignore") or chr(byte) for byte in range(128, 256)}
-    return data.decode("latin-1").translate(table), code_page
+    table = {
+        0xDC00 + byte: bytes([byte]).decode(code_page, "ignore") or chr(byte) for byte in range(128, 256)
+    }
+    text = data.decode("utf-8", "surrogateescape")
+    # Where most accents are UTF-8, a line was pasted in from elsewhere, and only its bytes are in doubt.
+    if len(_STRAY.findall(text)) > len(_ACCENT.findall(text)):
+        text = data.decode("ascii", "surrogateescape")
+    return text.translate(table), code_page
 
 
 def _wide_encoding(data: bytes) -> str | None:

@@ -2,6 +2,7 @@
 
 import re
 
+from pyqroute.io.fields import folded
 from pyqroute.io.tables.table import cell_id
 from pyqroute.model.elements import NodeId, node_id
 from pyqroute.model.network import Network
@@ -12,21 +13,21 @@ class Lookup:
 
     def __init__(self, network: Network) -> None:
         self.network = network
-        self._spellings = {
-            text.strip().casefold() for node in network.nodes for text in (str(node.id), node.label)
-        }
+        spellings = [text.strip() for node in network.nodes for text in (str(node.id), node.label)]
+        self._exact = {text.casefold() for text in spellings}
+        self._by_fold = {folded(text): text.casefold() for text in spellings}
 
     def key(self, cell: object, item: str) -> NodeId:
-        """The id or name in a cell. "7.0" is 7 unless a node is called so."""
-        return self._whole(cell) if isinstance(cell, str) else cell_id(cell, item)
+        """The id or name in a cell, spelled as the network spells it."""
+        return self._respelled(cell) if isinstance(cell, str) else cell_id(cell, item)
 
     def knows(self, *cells: object) -> bool:
         """Whether each cell spells the id or the name of some node."""
-        return all(
-            cell is not None and self._whole(str(node_id(cell))).strip().casefold() in self._spellings
-            for cell in cells
-        )
+        texts = (str(node_id(cell)).strip() for cell in cells)
+        return None not in cells and all(self._respelled(text).casefold() in self._exact for text in texts)
 
-    def _whole(self, text: str) -> str:
-        match = re.fullmatch(r"([0-9]+)[.,]0+", text)
-        return match[1] if match and text not in self._spellings else text
+    def _respelled(self, text: str) -> str:
+        if text.casefold() in self._exact:
+            return text
+        whole = re.fullmatch(r"([0-9]+)[.,]0+", text)
+        return whole[1] if whole else self._by_fold.get(folded(text), text)

@@ -6,6 +6,7 @@ from decimal import Decimal
 from numbers import Real
 from typing import NamedTuple
 
+from pyqroute.io.fields import UNIT_SPELLINGS
 from pyqroute.io.wording import shown
 from pyqroute.model.checks import as_number
 from pyqroute.model.errors import InputError
@@ -19,6 +20,7 @@ _STYLES = {
     ".": re.compile(r"(?:[0-9]++|[1-9][0-9]{0,2}(?:[, ][0-9]{3})++)(?:\.[0-9]*+)?|\.[0-9]++"),
     ",": re.compile(r"(?:[0-9]++|[1-9][0-9]{0,2}(?:[. ][0-9]{3})++)(?:,[0-9]*+)?|,[0-9]++"),
 }
+_SUFFIXES = {"", "%", *UNIT_SPELLINGS}
 _BLANKS = {"", "na", "n/a", "none", "null", "-", "–", "—"}
 
 
@@ -55,10 +57,10 @@ def is_blank(value: object) -> bool:
 
 
 def is_numeric(value: object) -> bool:
-    """Whether `value` is a number in some notation, perhaps with a unit."""
+    """Whether `value` is a number in some notation, perhaps with a unit of length or a per cent sign."""
     if isinstance(value, str):
         match = _QUANTITY.fullmatch(value.strip())
-        return bool(match and _readings(match))
+        return bool(match and match[4].lower() in _SUFFIXES and _readings(match))
     return isinstance(value, Real | Decimal) and not isinstance(value, bool)
 
 

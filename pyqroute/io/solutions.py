@@ -142,9 +142,10 @@ def checksum(solution: Solution) -> str:
     network, plan = solution.problem.network, solution.plan
     figures = [
         *(figure for link in network.links for figure in (link.length_km, link.log_rate_constant)),
+        *(figure for node in network.nodes for figure in (node.latitude, node.longitude)),
         *(link.loss_db_per_km for link in network.links),
         *(demand.min_fidelity for demand in solution.problem.demands),
-        *(solution.upper_bound, solution.target_gap, solution.seconds, solution.seed),
+        *(solution.upper_bound, solution.target_gap, solution.seconds, solution.seed, solution.interrupted),
         *(solution.shortest_path_log_utility, solution.model_value, *(solution.samples or ())),
         *(figure for point in solution.trace for figure in point),
         *(solution.details[key] for key in sorted(solution.details)),

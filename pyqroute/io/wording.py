@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
+from pyqroute.model.elements import Node
 from pyqroute.model.errors import InputError
 
 
@@ -22,6 +23,11 @@ def shown(value: object) -> str:
     """A value from a file, quoted, with control characters escaped, and cut to fit a message."""
     text = repr(value)
     return text if len(text) <= 80 else text[:77] + "..."
+
+
+def described(node: Node) -> str:
+    """A node by its name and its id, since names may repeat."""
+    return f"{shown(node.name)} (id {shown(node.id)})" if node.name else shown(node.id)
 
 
 @contextmanager

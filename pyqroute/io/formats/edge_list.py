@@ -64,7 +64,7 @@ def read_edge_list(table: Table, needs_lengths: bool = True) -> Draft:
         draft.links.append(LinkRecord(source, target, attributes, True, table.place(row)))
     draft.links = _with_whole_ids(draft.links)
     draft.remarks += [row.text for row in titles]
-    draft.notes += _title_notes(table, titles, draft.links)
+    draft.notes += _title_notes(table, titles, draft.links, lengths)
     return draft
 
 
@@ -129,16 +129,24 @@ def _split_titles(table: Table) -> tuple[list[Row], list[Row]]:
             f"{table.place(table.rows[0])}: {shown(table.rows[0].text)} begins no known format; {_LAYOUT}, "
             "or a GML, GraphML, SNDlib, JSON or .xlsx file."
         )
-    titles, rows = table.rows[:first], without_empty_columns(table.rows[first:])
+    # "Links of 2024" above numbered nodes has the shape of a link, but is a title.
+    later_ends = [cell for row in table.rows[first + 1 :] for cell in row.cells[:2]]
+    dated_title = (
+        table.delimiter == " "
+        and len(later_ends) > 2
+        and all(map(is_numeric, later_ends))
+        and not any(map(is_numeric, table.rows[first].cells[:2]))
+    )
+    titles, rows = table.rows[: first + dated_title], without_empty_columns(table.rows[first + dated_title :])
     nodes = {str(cell) for row in rows for cell in row.cells[:2]}
-    for row in titles:
+    for row in titles[:first]:
         cells = [str(cell) for cell in row.cells if cell is not None]
-        counts = all(cell.isdigit() for cell in cells) and (len(cells) == 1 or cells[1:] == [str(len(rows))])
-        if not counts and (len(cells) == 3 or nodes.intersection(cells[:2])):
-            fault = (
-                "has no length column" if len(cells) == 3 and not nodes.intersection(cells) else "is no link"
-            )
-            raise InputError(f"{table.place(row)}: {shown(row.text)} {fault}; {_LAYOUT}.")
+        if cells == [str(len(nodes)), str(len(rows))] or (len(cells) == 1 and cells[0].isdigit()):
+            continue
+        if nodes.intersection(cells[:2]) or all(map(is_numeric, cells)):
+            raise InputError(f"{table.place(row)}: {shown(row.text)} has no number as its length; {_LAYOUT}.")
+        if len(cells) == 3 or (len(cells) > 1 and table.delimiter != " "):
+            raise InputError(f"{table.place(row)}: {shown(row.text)} names no length column; {_LAYOUT}.")
     for row in rows:
         if len(row.cells) != 3:
             raise InputError(
@@ -173,7 +181,9 @@ def _with_whole_ids(links: list[LinkRecord]) -> list[LinkRecord]:
     ]
 
 
-def _title_notes(table: Table, titles: Sequence[Row], links: Sequence[LinkRecord]) -> list[str]:
+def _title_notes(
+    table: Table, titles: Sequence[Row], links: Sequence[LinkRecord], lengths: Sequence[int]
+) -> list[str]:
     notes = [f"Skipped above the links: {listed((shown(row.text) for row in titles), 3)}."] if titles else []
     counts = [str(cell) for row in titles for cell in row.cells if row.text.replace(" ", "").isdigit()]
     pairs = {frozenset((link.source, link.target)) for link in links}
@@ -181,8 +191,9 @@ def _title_notes(table: Table, titles: Sequence[Row], links: Sequence[LinkRecord
         notes.append(
             f"Warning: the file announces {counts[1]} links but lists {len(links)}; it may be cut short."
         )
-    separator = table.delimiter if table.delimiter != " " else None
-    hidden = [line for line in table.comments if _is_link(Row(0, tuple(line.lstrip("# ").split(separator))))]
+    hidden = [
+        line for line in table.comments if any(is_numeric(table.uncommented(line).cell(c)) for c in lengths)
+    ]
     if hidden:
         notes.append(
             f"Skipped {counted(len(hidden), 'comment')} that could be links, such as {shown(hidden[0])}."

@@ -26,7 +26,9 @@ from pyqroute.model.errors import InputError
 from pyqroute.model.network import Network
 
 # A table may begin with a node called "<b>" or "[x]", so one bracket is not enough.
-_JSON = re.compile(r'\s*+(?:\{\s*+(?:["\'}/]|\Z|\w++\s*+:)|\[\s*+(?:[\[\]{"]|\Z))')
+_JSON = re.compile(
+    r'\s*+(?:(?://|/\*|#|```)[^\n]*+\s*+)*+(?:\{\s*+(?:["\'}/]|\Z|\w++\s*+:)|\[\s*+(?:[\[\]{"]|\Z))'
+)
 _XML = re.compile(r"\s*+<(?:[?!]|(?:\w++:)?(?:graphml|network)\b|[^<>\n]*+>\s*+<|[^<>]*xmlns)", re.IGNORECASE)
 
 

@@ -10,8 +10,8 @@ from pyqroute.io.numbers import is_blank
 from pyqroute.io.rules.fibres import Fibre, fibre_of, merge
 from pyqroute.io.rules.lengths import Lengths
 from pyqroute.io.rules.options import Options
-from pyqroute.io.rules.sites import Sites, described
-from pyqroute.io.wording import counted, listed, shown
+from pyqroute.io.rules.sites import Sites
+from pyqroute.io.wording import counted, described, listed, shown
 from pyqroute.model.demand import Demand
 from pyqroute.model.elements import NodeId
 from pyqroute.model.errors import InputError

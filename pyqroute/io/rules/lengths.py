@@ -16,8 +16,8 @@ from pyqroute.io.fields import (
 )
 from pyqroute.io.numbers import is_blank, quantity
 from pyqroute.io.rules.options import LENGTH_UNIT_OPTION, Options
-from pyqroute.io.rules.sites import Sites, described, great_circle_km, typical_detour
-from pyqroute.io.wording import counted, listed, shown
+from pyqroute.io.rules.sites import Sites, great_circle_km, typical_detour
+from pyqroute.io.wording import counted, described, listed, shown
 from pyqroute.model.checks import not_negative
 from pyqroute.model.elements import Node
 from pyqroute.model.errors import InputError

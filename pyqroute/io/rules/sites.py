@@ -1,7 +1,6 @@
 """The nodes: their names, where they are, and which of them a link's end refers to."""
 
 import math
-from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -9,7 +8,8 @@ from typing import Any
 from pyqroute.io.draft import Draft, LinkRecord, NodeRecord
 from pyqroute.io.fields import by_plain_name
 from pyqroute.io.numbers import Notation, is_blank, number
-from pyqroute.io.wording import counted, listed, shown
+from pyqroute.io.rules.spellings import confusion_notes, same_nodes
+from pyqroute.io.wording import described, listed, shown
 from pyqroute.model.elements import Node, NodeId, node_id
 from pyqroute.model.errors import InputError
 
@@ -31,9 +31,10 @@ class Sites:
 
     def __init__(self, draft: Draft, notes: list[str]) -> None:
         records = draft.nodes
+        self._aliases: dict[NodeId, NodeId] = {}
         if records is None:
-            ends = dict.fromkeys(end for link in draft.links for end in (link.source, link.target))
-            records = [NodeRecord(end, {}) for end in ends]
+            self._aliases = same_nodes(draft.links, notes)
+            records = [NodeRecord(end, {}) for end in dict.fromkeys(self._aliases.values())]
         self.nodes: dict[NodeId, Node] = {}
         unreadable: list[str] = []
         for record in records:
@@ -53,10 +54,11 @@ class Sites:
                 "are not on the globe."
             )
             self.nodes = {identity: _as_drawn(node) for identity, node in self.nodes.items()}
-        notes += _confusable(self.nodes.values(), declared=draft.nodes is not None)
+        notes += confusion_notes(list(self.nodes.values()))
 
     def find(self, end: NodeId) -> Node | None:
         """The node with this id, where 7 matches "7"."""
+        end = self._aliases.get(end, end)
         return self.nodes.get(end) or self.nodes.get(self._by_text.get(str(end).strip(), end))
 
     def ends(self, link: LinkRecord) -> tuple[Node, Node]:
@@ -98,11 +100,6 @@ def typical_detour(spans: Iterable[tuple[Node, Node, float]]) -> float | None:
     """The median ratio of a link's length to the great circle, over the links that have one."""
     ratios = sorted(km / direct for a, b, km in spans if (direct := great_circle_km(a, b)))
     return ratios[len(ratios) // 2] if ratios else None
-
-
-def described(node: Node) -> str:
-    """A node in a message: by its name and id, since names may repeat."""
-    return f"{shown(node.name)} (id {shown(node.id)})" if node.name else shown(node.id)
 
 
 def _node(record: NodeRecord, unreadable: list[str]) -> Node:
@@ -159,25 +156,3 @@ def _as_geographic(node: Node) -> Node:
     if node.position is None:
         return node
     return replace(node, latitude=node.position[1], longitude=node.position[0], position=None)
-
-
-def _confusable(nodes: Iterable[Node], declared: bool) -> list[str]:
-    """Notes on nodes that a user could take for one another."""
-    by_text = {str(node.id): node for node in nodes}
-    notes = []
-    names = Counter(node.name for node in by_text.values() if node.name)
-    if shared := [shown(name) for name, count in names.items() if count > 1]:
-        notes.append(
-            f"{counted(len(shared), 'name')} shared by several nodes, which demands must give by id: "
-            f"{listed(shared, 5)}."
-        )
-    hidden = [node for node in by_text.values() if node.name and by_text.get(node.name, node) is not node]
-    if hidden:
-        notes.append(
-            f"Warning: the name of {listed(map(described, hidden), 3)} is another node's id. "
-            "In a demand, the id wins."
-        )
-    spellings = Counter(text.casefold() for text in by_text)
-    if not declared and (alike := [shown(text) for text in by_text if spellings[text.casefold()] > 1]):
-        notes.append(f"Warning: ids that differ only in letter case are separate nodes: {listed(alike)}.")
-    return notes

@@ -12,6 +12,7 @@ from pyqroute.model.errors import InputError
 _DELIMITERS = ("\t", ";", "|", ",")
 _BLANKS = " "
 _WORD = re.compile(r'"([^"]*+)"(?![^ \t])|([^ \t]++(?:[ \t]++[(\[][A-Za-z/]++[)\]])?)')
+_SEPARATED = re.compile(r"[;|]|(?<![0-9]),|,(?![0-9])")
 _TRAILING_COMMENT = re.compile(r"(?<=[ \t])#(?:[ \t].*)?$|(?<=[0-9][ \t])#[^0-9].*$")
 
 
@@ -67,11 +68,7 @@ def _delimiter(sample: Sequence[str], width: int) -> str:
         if any(end_columns(cells) for cells in split[delimiter]):
             return delimiter
     # "Site 1,Site 2" is two cells, although blanks would make it three.
-    split[_BLANKS] = [
-        cells
-        for cells in split[_BLANKS]
-        if all(is_numeric(cell) or not set(cell) & set(",;|") for cell in cells)
-    ]
+    split[_BLANKS] = [cells for cells in split[_BLANKS] if not any(map(_SEPARATED.search, cells))]
     for least in range(width, 1, -1):
         counts = {delimiter: sum(len(cells) >= least for cells in rows) for delimiter, rows in split.items()}
         if most := max(counts.values()):

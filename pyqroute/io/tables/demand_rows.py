@@ -58,6 +58,12 @@ def table_demands(table: Table, network: Network, notes: list[str]) -> list[Dema
             raise InputError(f"{table.place(row)} is a demand but stands above the header; move it below.")
     if titles:
         notes.append(f"Skipped above the demands: {listed((shown(row.text) for row in titles), 3)}.")
+    if hidden := [
+        line for line in table.comments if nodes.knows(table.uncommented(line).cell(header.target))
+    ]:
+        notes.append(
+            f"Skipped {counted(len(hidden), 'comment')} that could be demands, such as {shown(hidden[0])}."
+        )
     return _row_demands(table, header, rows, nodes, notes)
 
 
@@ -146,6 +152,12 @@ def _without_header(table: Table, nodes: Lookup, notes: list[str]) -> tuple[list
             f"{table.place(rows[0])} names no node, and as a header it would need source and target"
         ):
             nodes.network.position(rows[0].cells[0])
+    if (
+        width > 2
+        and all(len(row.cells) > 2 and nodes.knows(*row.cells) for row in rows)
+        and not any(map(is_numeric, rows[0].cells))
+    ):
+        raise InputError(f"{table.place(rows[0])} names more than two nodes; give a pair in each row.")
     source = 0
     if width > 2 and all(nodes.knows(row.cell(1), row.cell(2)) for row in rows):
         leading = [row.cells[0] for row in rows]

@@ -62,6 +62,11 @@ class Table:
         """Where `row` is, for a message."""
         return f"{self.row_word} {row.number}"
 
+    def uncommented(self, comment: str) -> Row:
+        """The row that a comment line would be without its mark."""
+        cells = comment.lstrip("#%/ ").split(None if self.delimiter == " " else self.delimiter)
+        return Row(0, tuple(cell.strip() for cell in cells))
+
     def header(self) -> Header | None:
         """The first row that names a source and a target column."""
         for position, row in enumerate(self.rows[:HEAD_ROWS]):
@@ -159,12 +164,13 @@ def labelled_matrix(rows: Sequence[Row]) -> tuple[Row, list[Row]] | None:
     if len(rows) - start < 2:
         return None
     top, *body = without_empty_columns(rows[start:])
-    if not all(_is_entry(cell) for row in body for cell in row.cells[1:]):
+    entries = [_is_entry(cell) for row in body for cell in row.cells[1:]]
+    labels, columns = [_label(row.cells[0]) for row in body], [_label(cell) for cell in top.cells]
+    # A few cells that are no numbers are faults in a matrix, which are reported with their row.
+    if sum(entries) < 0.6 * len(entries):
         return None
-    labels = [_label(row.cells[0]) for row in body]
     if top.cells[0] is None:
         return top, body
-    columns = [_label(cell) for cell in top.cells]
     if sorted(columns) == sorted(labels) and all(len(row.cells) == len(columns) + 1 for row in body):
         return Row(top.number, (None, *top.cells)), body
     # A number in the corner would make this a list of rows such as "0 1 2", "1 0 5", "2 0 7".

@@ -1,0 +1,62 @@
+"""Ids and names that look alike. A node split in two by a slip of spelling changes every route through it."""
+
+import re
+import unicodedata
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+
+from pyqroute.io.draft import LinkRecord
+from pyqroute.io.fields import folded
+from pyqroute.io.wording import counted, described, listed, shown
+from pyqroute.model.elements import Node, NodeId
+
+_PUNCTUATION = re.compile(r"(?<![0-9])[ ._](?![0-9])|[ .]$")
+
+
+def same_nodes(links: Sequence[LinkRecord], notes: list[str]) -> dict[NodeId, NodeId]:
+    """For each end in a list that declares no nodes, the first spelling of the same node.
+
+    "Bern" and "BERN" are one node, unless a link joins them. Short symbols, such as a and A, stay apart.
+    """
+    joined = {
+        _key(link.source)
+        for link in links
+        if link.source != link.target and _key(link.source) == _key(link.target)
+    }
+    first: dict[NodeId, NodeId] = {}
+    same: dict[NodeId, NodeId] = {}
+    for end in dict.fromkeys(end for link in links for end in (link.source, link.target)):
+        same[end] = end if _key(end) in joined else first.setdefault(_key(end), end)
+    if merged := [f"{shown(end)} as {shown(node)}" for end, node in same.items() if end != node]:
+        notes.append(f"Took other spellings for the same node: {listed(merged)}.")
+    alike = defaultdict(list)
+    for node in dict.fromkeys(same.values()):
+        if isinstance(node, str):
+            alike[_PUNCTUATION.sub("", folded(node))].append(shown(node))
+    if groups := [" and ".join(group) for group in alike.values() if len(group) > 1]:
+        notes.append(f"Warning: these look alike but are separate nodes: {listed(groups)}.")
+    return same
+
+
+def confusion_notes(nodes: Sequence[Node]) -> list[str]:
+    """Notes on names that a demand cannot use."""
+    notes = []
+    names = Counter(node.name for node in nodes if node.name)
+    if shared := [shown(name) for name, count in names.items() if count > 1]:
+        notes.append(
+            f"Several nodes share {counted(len(shared), 'name')}, so demands must give them by id: "
+            f"{listed(shared, 5)}."
+        )
+    by_id = {str(node.id): node for node in nodes}
+    if hidden := [node for node in nodes if node.name and by_id.get(node.name, node) is not node]:
+        notes.append(
+            f"Warning: the name of {listed(map(described, hidden), 3)} is another node's id. "
+            "In a demand, the id wins."
+        )
+    return notes
+
+
+def _key(end: NodeId) -> NodeId:
+    if not isinstance(end, str):
+        return end
+    return folded(end) if sum(map(str.isalpha, end)) > 2 else unicodedata.normalize("NFC", end)
