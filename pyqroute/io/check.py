@@ -5,10 +5,11 @@ import os
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
+from pyqroute.io.checksum import checksum
 from pyqroute.io.files import as_path, decode, read_bytes
 from pyqroute.io.json_text import parse_json
 from pyqroute.io.saved_fields import Field
-from pyqroute.io.solutions import check_version, checksum, read_solution, routing_fault, saved_rates
+from pyqroute.io.solutions import check_version, read_solution, routing_fault, saved_rates
 from pyqroute.io.wording import located, shown
 from pyqroute.model.checks import as_number
 from pyqroute.model.errors import InputError

@@ -11,6 +11,9 @@ MAX_NESTING = 100
 MAX_ROWS = 1_048_576
 """The rows of a table: as many as a spreadsheet holds."""
 
+MAX_COLUMNS = 16_384
+"""The columns of a table: as many as a spreadsheet holds."""
+
 MAX_CELLS = 10_000_000
 """The cells of a workbook, empty ones between the others included."""
 

@@ -60,7 +60,11 @@ def read_edge_list(table: Table, needs_lengths: bool = True) -> Draft:
             target = cell_id(row.cell(header.target), "The second node")
             if needs_lengths and all(row.cell(c) is None for c in lengths):
                 raise InputError(f"Link {shown(source)} – {shown(target)} has no length; fill it in.")
-        attributes = {name: row.cell(c) for name, c in others.items()}
+        attributes = {
+            name: row.cells[c]
+            for c, name in enumerate(header.names[: len(row.cells)])
+            if others.get(name) == c
+        }
         draft.links.append(LinkRecord(source, target, attributes, True, table.place(row)))
     draft.links = _with_whole_ids(draft.links)
     draft.remarks += [row.text for row in titles]

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from pyqroute.io.fields import END_COLUMNS, id_from_text, plain
+from pyqroute.io.limits import MAX_COLUMNS
 from pyqroute.io.numbers import is_blank, is_numeric
 from pyqroute.io.wording import counted, shown
 from pyqroute.model.elements import NodeId, node_id
@@ -79,9 +80,11 @@ class Table:
         rows = [row for row in self.rows[header.position + 1 :] if not _repeats(row, header)]
         if self.delimiter is not None:
             first = next(column for column, name in enumerate(header.names) if name)
-            unnamed = [column for column, name in enumerate(header.names) if column > first and not name]
             for row in rows:
-                stray = len(row.cells) > len(header.names) or any(is_numeric(row.cell(c)) for c in unnamed)
+                pairs = zip(header.names[first : len(row.cells)], row.cells[first:], strict=False)
+                stray = len(row.cells) > len(header.names) or any(
+                    is_numeric(cell) for name, cell in pairs if not name
+                )
                 if stray or (self.delimiter == " " and 1 < len(row.cells) < len(header.names)):
                     raise InputError(
                         f"{self.place(row)}: its {counted(len(row.cells), 'value')} do not line up with the "
@@ -97,6 +100,8 @@ def make_row(number: int, cells: Iterable[Any]) -> Row | None:
     values = [(cell.strip() or None) if isinstance(cell, str) else cell for cell in cells]
     while values and values[-1] is None:
         values.pop()
+    if len(values) > MAX_COLUMNS:
+        raise InputError(f"Row {number} passes the limit of {MAX_COLUMNS:,} columns; check its line ends.")
     return Row(number, tuple(values)) if values else None
 
 

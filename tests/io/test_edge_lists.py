@@ -1,0 +1,142 @@
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import pyqroute as qr
+from pyqroute.io.numbers import notation_of, number
+from tests.io.samples import CSV, TEXTS, TRIANGLE, lengths, notes
+
+PLAIN = TEXTS["plain"]
+ROWS = CSV.partition("\n")[2]
+GERMAN = CSV.replace(",", ";").replace(".", ",")
+
+SAME_NETWORK = {
+    "no header": ROWS,
+    "no final newline": CSV.strip(),
+    "tabs": CSV.replace(",", "\t"),
+    "aligned tabs": PLAIN.replace("Bern ", "Bern\t\t").replace(" ", "\t"),
+    "aligned blanks": "  from  to   Length (km)\n" + PLAIN.replace(" ", "   "),
+    "blanks and decimal commas": PLAIN.replace(".", ","),
+    "blanks round cells": CSV.replace(",", " , "),
+    "semicolons and decimal commas": GERMAN,
+    "thousands points": GERMAN.replace("1280", "1.280"),
+    "thousands blanks": GERMAN.replace("1280", "1\u202f280"),
+    "thousands commas": CSV.replace("1280.25", '"1,280.25"'),
+    "Excel's separator line": "sep=;\n" + GERMAN,
+    "capitals": "SOURCE,DESTINATION,DISTANCE_KM\n" + ROWS,
+    "suffixes": "Source Node,target_id,Length [km]\n" + ROWS,
+    "u and v": "u,v,Weight\n" + ROWS,
+    "unknown ends": "City A,City B,km\n" + ROWS,
+    "another language": "Von,Nach,Länge (km)\n" + ROWS,
+    "blank rows": CSV.replace("\n", "\n\n,,\n"),
+    "titles": "Links from A to B, 2024\nSurvey,,\n\n" + CSV,
+    "title with no header": "The fibres that we lease\n" + PLAIN,
+    "counts": "3\n3\n" + PLAIN,
+    "comments": "# a, b, c\n" + CSV.replace("160", "160 # leased") + "# end",
+    "repeated header": CSV + CSV,
+    "empty first column": "".join(f",{line},\n" for line in CSV.splitlines()),
+    "index column": ",source,target,length\n" + "".join(f"{n},{row}\n" for n, row in enumerate(ROWS.split())),
+    "free text": 'note,length_km,target,source\n"a, b;\n# c",120.5,Zürich,Bern\n'
+    ",160,Bern,Genève\n7,1280.25,Genève,Zürich",
+    "units in cells": "source,target,length\nZürich,Bern,120500 m\n"
+    "Bern,Genève,160km\nGenève,Zürich,1280.25 KM",
+    "unit in a commented header": "# u v length_m\nZürich Bern 120500\n"
+    "Bern Genève 160000\nGenève Zürich 1280250",
+    "a name in capitals": CSV.replace("\nBern", "\nBERN"),
+    "a decomposed accent": CSV.replace("Genève,Zürich", "Genève,Zu\u0308rich"),
+}
+
+
+@pytest.mark.parametrize("form", SAME_NETWORK)
+def test_a_list_gives_the_same_network_however_it_is_typed(load, form):
+    network = load(SAME_NETWORK[form])
+    assert lengths(network) == TRIANGLE
+    assert len(network.nodes) == 3
+
+
+REFUSALS = [
+    ("", "empty"),
+    ("# nothing\n", "no rows"),
+    ("source,target,length_km\n", "no links"),
+    ("a,b\nb,c\n", "no length column"),
+    ("Site 1,Site 2\nSite 2,Site 3\n", "no length column"),
+    ("id,origin,destination,traffic\n0,a,b,5\n", "no length column among 'id'"),
+    ("a b capacity\n1 2 5\n", "no length column"),
+    ("source,target,length_ms\na,b,5\n", "no length column"),
+    ("source,target,length,Length\na,b,5,6\n", "Two columns"),
+    ("1 2 5\n\n2 3\n3 4 5\n", "Line 3: '2 3' has 2 values"),
+    ("1 2\n2 3 5\n3 4 5\n", "Line 1: '1 2' has no number as its length"),
+    ("x,y\n2,3,5\n3,4,5\n", "Line 1"),
+    ("1 2 5\n2 3 far\n", "Line 2: The length of link 2 – 3 is 'far'"),
+    ("1 2 5\n2 3 -4\n", "Line 2: .* not negative"),
+    ("1 2 5\n2 3 1_0\n", "Line 2"),
+    ("0 1 2 50\n1 2 3 60\n", "Line 1: .* 4 values"),
+    (CSV.replace("120.5", "120,5"), "Line 2: its 4 values do not line up"),
+    ("source\ttarget\t\tlength\tcost\na\tb\t5\t10\n", "Line 2: .*line up"),
+    (CSV.replace("160", ""), "Line 3: .*has no length"),
+    (CSV + "Total,,1560.75\n", "Line 5: The second node is empty"),
+    (CSV.replace("\nBern", '\n"Bern'), "Line 3: a quoted cell does not end"),
+    ("a,b,5\n" + CSV, "Line 1 looks like a link"),
+    ("a;b;800\nb;c;1.200\n", "Line 2: .*ambiguous.*1.2000 or 1200"),
+    ('a,b,"1,200"\n', "ambiguous"),
+    ("# lengths in metres\n1 2 800\n", "km is in doubt.*metres"),
+    ("0 5 7\n5 0 9\n7 9 0\n", "adjacency matrix"),
+    (",a,b\na,0,5\nb,5,0\n", "adjacency matrix"),
+    ("node 1 0\nnode 2 0\nlink 1 2\n", "tagged"),
+    ("Bern 46.95 7.45\nChur 46.85 9.53\n", "more like a measurement"),
+]
+
+
+@pytest.mark.parametrize(("content", "message"), REFUSALS)
+def test_a_list_in_doubt_is_refused(load, content, message):
+    with pytest.raises(qr.InputError, match=message):
+        load(content)
+
+
+@pytest.mark.parametrize(
+    ("content", "ids"),
+    [
+        ("7 007 5\n", [7, "007"]),
+        ("1.0,2.0,5\n2,3.0,5\n", [1, 2, 3]),
+        ("source,target,km\n1.0,1.1,5\n", ["1.0", "1.1"]),
+        ("u,v,5\nv,NA,6\n", ["u", "v", "NA"]),
+        ('"New York" Boston 5\n', ["New York", "Boston"]),
+        ("<b>,=1+1,5\n[/red],$\\x$,6\n", ["<b>", "=1+1", "[/red]", "$\\x$"]),
+        ("[/red],Site #1,5\n", ["[/red]", "Site #1"]),
+        ("a b 5\nA b 6\n", ["a", "b", "A"]),
+        ("Man MAN 5\n", ["Man", "MAN"]),
+        ("Links of 2024\n1 2 5\n2 3 5\n", [1, 2, 3]),
+    ],
+)
+def test_ids_stay_as_they_were_written(load, content, ids):
+    assert [node.id for node in load(content).nodes] == ids
+
+
+@pytest.mark.parametrize(
+    ("content", "said"),
+    [
+        ("3\n3\n1 2 5\n2 3 5\n", "announces 3 links but lists 2"),
+        ("1 2 5\n#2 3 5\n", "1 comment that could be links"),
+        ("1 2 900\n2 1 1150\n", "1 – 2 (900 to 1150 km)"),
+        (CSV.replace("\nBern", "\nBern."), "'Bern' and 'Bern.'"),
+        ("source,target,length_km,loss\na,b,5,0.3\n", "Unused link data: 'loss'"),
+        ("1 2 12000\n", "Warning: links are up to 12000 km"),
+    ],
+)
+def test_the_notes_tell_what_a_user_should_check(load, content, said):
+    assert said in notes(load(content))
+
+
+@given(
+    st.lists(st.integers(0, 10**10), min_size=1, max_size=5),
+    st.sampled_from([(".", ""), (".", ","), (",", ""), (",", "."), (",", "\xa0"), (".", "'")]),
+    st.sampled_from([0, 1, 2, 3, 4]),
+)
+def test_a_column_with_one_telling_number_is_read_in_its_notation(integers, marks, places):
+    def written(value, places):
+        return f"{value:,.{places}f}".translate({ord("."): marks[0], ord(","): marks[1]})
+
+    values = [integer / 10**places for integer in integers]
+    cells = [written(value, places) for value in values]
+    notation = notation_of([*cells, written(0.5, 1)], None)
+    assert [number(cell, "It", notation) for cell in cells] == values

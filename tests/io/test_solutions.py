@@ -1,0 +1,235 @@
+"""Saving, reopening and checking solutions."""
+
+import copy
+import json
+import math
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import pyqroute as qr
+from pyqroute.io.check import check_solution
+from pyqroute.io.solutions import parse_solution, solution_json
+from pyqroute.model.plan import LinkFailure, Plan, RepeaterStep
+
+DATA = Path(__file__).parents[1] / "data"
+SAVED = json.loads((DATA / "solution_v1.json").read_text())
+
+
+def strict(text):
+    return json.loads(text, parse_constant=lambda word: pytest.fail(f"{word} is not JSON"))
+
+
+def places(data, path=()):
+    """The path of every value in JSON data."""
+    yield path
+    if isinstance(data, dict | list):
+        for key in data if isinstance(data, dict) else range(len(data)):
+            yield from places(data[key], (*path, key))
+
+
+def at(data, path):
+    return at(data[path[0]], path[1:]) if path else data
+
+
+def edited(changes, data=SAVED):
+    data = copy.deepcopy(data)
+    for path, value in changes.items():
+        *parents, last = path if isinstance(path, tuple) else (path,)
+        at(data, parents)[last] = value
+    return json.dumps(data)
+
+
+def test_the_saved_example_of_version_1_opens_and_is_sound():
+    solution = qr.load_solution(DATA / "solution_v1.json")
+    assert solution.status is qr.Status.OPTIMAL
+    assert solution.problem.demands[0] == qr.Demand("A", "C", "de", 2.0, 0.97, "priority")
+    assert solution.fidelities[0] == pytest.approx(0.97)
+    assert [step.spans for step in solution.plan.repeaters] == [2]
+    assert solution.plan.failures[0].cut_off == (1,)
+    assert check_solution(DATA / "solution_v1.json") == []
+
+
+def test_a_file_with_no_weights_floors_or_plan_opens_and_is_sound():
+    solution = qr.load_solution(DATA / "solution_v1_plain.json")
+    assert solution.problem.demands == (qr.Demand("A", "B"),)
+    assert (solution.floor_prices, solution.plan, solution.upper_bound) == ((0.0,), None, math.inf)
+    assert solution.log_utility == pytest.approx(math.log(15 / 12))  # d / 12 for negativity on one link
+    assert check_solution(DATA / "solution_v1_plain.json") == []
+
+
+NUMBERS = st.floats(allow_nan=False, allow_infinity=False)
+FIGURES = st.floats(allow_nan=False)
+TEXTS = st.text(st.characters() | st.sampled_from('\ud800"\\\n['), max_size=6)
+IDS = st.integers() | TEXTS | st.tuples(st.integers(0, 9), TEXTS)
+
+
+@st.composite
+def solutions(draw):
+    ids = draw(st.lists(IDS, min_size=2, max_size=4, unique=True))
+    degrees = st.none() | st.floats(-90, 90)
+    spots = st.none() | st.tuples(NUMBERS, NUMBERS)
+    nodes = [
+        draw(st.builds(qr.Node, st.just(id), st.none() | TEXTS, degrees, degrees, spots, st.booleans()))
+        for id in ids
+    ]
+    links = [qr.Link.of_fibre(ids[j], ids[j + 1], draw(st.floats(0, 20_000))) for j in range(len(ids) - 1)]
+    demand = qr.Demand(
+        ids[0],
+        ids[-1],
+        draw(st.sampled_from([None, "de"])),
+        draw(st.floats(1e-3, 1e3)),
+        draw(st.none() | st.floats(0, 0.9)),
+        draw(st.none() | TEXTS),
+    )
+    network = qr.Network(nodes, links, draw(TEXTS), [demand] * draw(st.integers(0, 1)), [draw(TEXTS)])
+    ends = st.just(ids[0]), st.just(ids[1])
+    steps = st.builds(RepeaterStep, *ends, st.integers(2, 9), FIGURES, FIGURES, st.booleans())
+    cuts = st.builds(LinkFailure, *ends, st.sampled_from([(), (0,)]), FIGURES, FIGURES, st.booleans())
+    trace = st.builds(qr.Progress, NUMBERS, NUMBERS | st.just(-math.inf), NUMBERS | st.just(math.inf))
+    return qr.Solution(
+        qr.Problem(network, [demand], draw(st.sampled_from(["skf", "negativity"]))),
+        routes=(tuple(ids),),
+        log_rates=(min(link.log_rate_constant for link in links) - draw(st.floats(4, 900)),),
+        floor_prices=(draw(st.floats(0, 9)),),
+        log_utility=draw(NUMBERS),
+        upper_bound=draw(NUMBERS | st.just(math.inf)),
+        status=draw(st.sampled_from(qr.Status)),
+        method=draw(TEXTS),
+        engine=draw(TEXTS),
+        seconds=draw(NUMBERS),
+        seed=draw(st.integers(0)),
+        target_gap=draw(NUMBERS),
+        interrupted=draw(st.booleans()),
+        shortest_path_log_utility=draw(st.none() | FIGURES),
+        model_value=draw(st.none() | FIGURES),
+        samples=draw(st.none() | st.lists(FIGURES, max_size=2).map(tuple)),
+        trace=tuple(draw(st.lists(trace, max_size=2))),
+        details=draw(
+            st.dictionaries(TEXTS, st.none() | st.booleans() | st.integers() | FIGURES | TEXTS, max_size=3)
+        ),
+        plan=draw(st.none() | st.builds(Plan, FIGURES, st.tuples(steps), st.tuples(cuts), st.booleans())),
+    )
+
+
+@settings(max_examples=60)
+@given(solutions())
+def test_a_saved_solution_is_strict_json_and_reloads_unchanged(solution):
+    text = solution_json(solution)
+    assert strict(text)["format_version"] == 1
+    assert parse_solution(text) == solution
+    assert solution_json(parse_solution(text)) == text
+
+
+def test_numpy_figures_are_saved_as_plain_numbers():
+    details = {"nodes": np.int64(3), "closed": np.True_, "share": np.float64(0.5)}
+    text = solution_json(replace(parse_solution(json.dumps(SAVED)), details=details))
+    assert strict(text)["details"] == {"nodes": 3, "closed": True, "share": 0.5}
+
+
+@pytest.mark.parametrize("method", ["search", "local-search", "shortest-path"])
+def test_what_solve_returns_reloads_and_is_sound(write, method):
+    demands = [qr.Demand(2, 3, "de", 1e3), qr.Demand(10, 5, min_fidelity=0.99), qr.Demand(16, 2, weight=0.01)]
+    solution = qr.solve(qr.Problem(qr.load_network("ARNES"), demands), method)
+    path = write(solution_json(solution))
+    assert qr.load_solution(path) == solution
+    assert check_solution(path) == []
+
+
+def test_a_saved_solution_serves_as_a_network_and_as_demands():
+    problem = qr.load_solution(DATA / "solution_v1.json").problem
+    network = qr.load_network(DATA / "solution_v1.json")
+    assert (network.links, network.demands) == (problem.network.links, problem.demands)
+    assert qr.load_demands(DATA / "solution_v1.json", network) == list(problem.demands)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (edited({"format_version": 2, "problem": "of a new kind"}), "format_version 2.*upgrade pyqroute"),
+        (edited({"format_version": "1"}), "format_version is '1'"),
+        ('{"nodes": [], "links": []}', "no saved solution"),
+        ("[]", "no saved solution"),
+        (edited({})[:-9], "not valid JSON"),
+    ],
+    ids=range(5),
+)
+def test_another_kind_of_file_is_refused(write, content, message):
+    for read in (qr.load_solution, check_solution):
+        with pytest.raises(qr.InputError, match=message):
+            read(write(content))
+
+
+def test_another_tools_layout_and_extra_keys_do_no_harm(write):
+    data = json.loads(
+        json.dumps(SAVED), parse_float=lambda text: int(x) if (x := float(text)).is_integer() else x
+    )
+    assert check_solution(write(json.dumps(data | {"remark": 5}, sort_keys=True).encode("utf-16"))) == []
+
+
+def test_every_altered_figure_is_caught(write):
+    figures = [path for path in places(SAVED) if isinstance(at(SAVED, path), int | float)]
+    figures.remove(("format_version",))
+    assert len(figures) > 60
+    missed = []
+    for path in figures:
+        value = at(SAVED, path)
+        other = not value if isinstance(value, bool) else value + (1 if isinstance(value, int) else 1e-4)
+        if not check_solution(write(edited({path: other}))):
+            missed.append(path)
+    assert missed == []
+
+
+VALUE = SAVED["log_utility"]
+CONTRADICTIONS = {
+    "log_utility is": {"log_utility": VALUE - 0.01},
+    "rates[1] is": {("rates", 1): SAVED["rates"][1] * 1.001},
+    "fidelities[0] is": {("fidelities", 0): 0.99},
+    "fidelities is None": {"fidelities": None},
+    "upgrade_values[0] is": {("upgrade_values", 0): 0.5},
+    "gap is": {"gap": 0.5},
+    "below the log utility": {"upper_bound": VALUE - 1, "gap": -1},
+    "status is optimal": {"upper_bound": None, "gap": None},
+    "status is time-limit": {"status": "time-limit"},
+    "proves no bound": {"method": "shortest-path"},
+    "shortest_path_log_utility is": {"shortest_path_log_utility": VALUE + 1},
+    "A sample is": {"samples": [VALUE - 1, VALUE + 1]},
+    "The trace ends": {("trace", -1, "upper_bound"): VALUE + 1},
+    "below its min_fidelity": {("problem", "demands", 0, "min_fidelity"): 0.98},
+    "only a floor that binds": {("problem", "demands", 0, "min_fidelity"): 0.9},
+    "not the best rate": {("log_rates", 1): SAVED["log_rates"][1] - 0.1},
+    "beyond any use": {("log_rates", 1): 800},
+    "no link": {("routes", 1): ["B", "D"]},
+    "routes has 1 entries": {"routes": SAVED["routes"][:1]},
+    "plan.repeaters[0].gain": {("plan", "repeaters", 0, "gain"): 9},
+    "plan.failures[0].loss": {("plan", "failures", 0, "loss"): 9},
+    "problem.network.links[0].length_km is 'far'": {("problem", "network", "links", 0, "length_km"): "far"},
+}
+
+
+@pytest.mark.parametrize("fault", CONTRADICTIONS)
+def test_recomputation_names_the_fault_without_the_checksum(write, fault):
+    assert fault in " ".join(check_solution(write(edited(CONTRADICTIONS[fault] | {"checksum": None}))))
+
+
+@settings(max_examples=200)
+@given(
+    st.sampled_from(list(places(SAVED))[1:]),
+    st.sampled_from(
+        [None, True, 0, -1, 1e308, -1e308, 10**400, math.nan, "", "x", [], [[]], [None], {}, {"float": []}]
+    ),
+)
+def test_a_damaged_solution_opens_in_working_order_or_is_refused(tmp_path_factory, path, value):
+    file = tmp_path_factory.getbasetemp() / "damaged_solution.json"
+    file.write_text(edited({path: value}))
+    try:
+        solution = qr.load_solution(file)
+    except qr.InputError:
+        assert path == ("format_version",) or check_solution(file)
+    else:
+        assert all(0.25 < fidelity <= 1 for fidelity in solution.fidelities)
+        assert all(isinstance(fault, str) for fault in check_solution(file))

@@ -1,0 +1,114 @@
+import datetime
+from io import BytesIO
+from zipfile import ZIP_DEFLATED, ZipFile
+
+import pytest
+
+import pyqroute as qr
+from pyqroute.io.tables import workbooks
+from tests.io.samples import EDGE_SHEET, NODE_SHEET, TRIANGLE, lengths, notes, workbook
+
+EDGES_PART = "xl/worksheets/sheet2.xml"
+
+
+def bench(edges=EDGE_SHEET, **more):
+    return workbook(Nodes_CH=NODE_SHEET, Edges_CH=edges, **more)
+
+
+def patched(content, old, new):
+    result = BytesIO()
+    with ZipFile(BytesIO(content)) as source, ZipFile(result, "w", ZIP_DEFLATED) as target:
+        assert old in source.read(EDGES_PART)
+        for name in source.namelist():
+            part = source.read(name)
+            target.writestr(name, part.replace(old, new, 1) if name == EDGES_PART else part)
+    return result.getvalue()
+
+
+def test_topologybench_sheets_are_found_by_prefix_among_other_data(load):
+    edges = [
+        ["Links of CH"],
+        [],
+        [*EDGE_SHEET[0], None, "Location Name"],
+        [1, "1.0", 2.0, 120.5, None, "Zürich"],
+        [2, "2", 3, "160,0"],
+        [None, None, None, None, 7, "a look-up"],
+        [3, 3, 1, 1280.25],
+        [4, 1, 3, 1300],
+        [5, 2, 2, 0],
+    ]
+    extra = {"Edge statistics": [["source", "target", "length"], [1, 2, 3]]}
+    network = load(workbook(**extra, Edges_CH=edges, Nodes_CH=NODE_SHEET))
+    assert lengths(network) == TRIANGLE
+    assert (network.name, network.nodes[1]) == ("CH", qr.Node(2, "Bern", 46.95, 7.45))
+    assert "Unused sheets: 'Edge statistics'" in notes(network)
+
+
+def test_any_workbook_with_one_sheet_of_links_is_read(load):
+    rows = [["from", "to", "km"], *([*pair, km] for pair, km in TRIANGLE.items())]
+    assert lengths(load(workbook(About=[["Our fibres"]], Sheet1=rows))) == TRIANGLE
+    assert lengths(load(workbook(Sheet1=rows[1:]))) == TRIANGLE
+
+
+def test_a_formula_gives_its_saved_value_and_never_falls_back_on_coordinates(load):
+    content = bench([*EDGE_SHEET[:3], [3, 3, 1, "=1280+0.25"]])
+    with pytest.raises(qr.InputError, match=r"Sheet 'Edges_CH', row 4: .*formula with no saved value"):
+        load(content)
+    assert lengths(load(patched(content, b"0.25</f>", b"0.25</f><v>1280.25</v>"))) == TRIANGLE
+
+
+def test_a_wrongly_declared_size_loses_no_row(load):
+    assert lengths(load(patched(bench(), b'ref="A1:D4"', b'ref="A1:B2"'))) == TRIANGLE
+
+
+def test_a_sheet_of_demands_comes_with_the_network_and_loads_by_itself(write):
+    path = write(bench(Demands=[["source", "target", "weight"], ["Bern", 3, 2]]))
+    network = qr.load_network(path)
+    assert list(network.demands) == qr.load_demands(path, network) == [qr.Demand(2, 3, weight=2)]
+    faulty = qr.load_network(write(bench(Demands=[["source", "target"], ["Basel", 3]])))
+    assert not faulty.demands
+    assert "Unknown node 'Basel'" in notes(faulty)
+
+
+def test_links_are_not_taken_for_demands(write):
+    path = write(bench())
+    with pytest.raises(qr.InputError, match="No sheet holds the demands"):
+        qr.load_demands(path, qr.load_network(path))
+
+
+REFUSALS = {
+    "not a date": lambda: bench([*EDGE_SHEET, [4, 1, 2, datetime.datetime(2024, 5, 12)]]),
+    "'#N/A'": lambda: bench([*EDGE_SHEET, [4, 1, 2, "#N/A"]]),
+    "row 5: .*undeclared node 9": lambda: bench([*EDGE_SHEET, [4, 1, 9, 5]]),
+    "'Edges_CH', 'Edges_AT' could each hold": lambda: bench(Edges_AT=EDGE_SHEET),
+    "GNPy workbook": lambda: workbook(Links=[["Node A", "Node Z", "Distance (km)", "Fiber type"]]),
+    "damaged": lambda: bench()[:-200],
+    "no .xlsx workbook": lambda: b"PK\x05\x06" + bytes(18),
+    "entities": lambda: patched(bench(), b"<worksheet", b'<!DOCTYPE w [<!ENTITY a "aa">]><worksheet'),
+    "limit of 100 levels": lambda: patched(bench(), b"<sheetData>", b"<a>" * 200),
+    "limit of 1,048,576 rows": lambda: patched(bench(), b'<row r="4"', b'<row r="99999999999"'),
+}
+
+
+@pytest.mark.parametrize("message", REFUSALS)
+def test_a_faulty_workbook_is_refused(load, message):
+    with pytest.raises(qr.InputError, match=message):
+        load(REFUSALS[message]())
+
+
+def test_a_small_file_that_unpacks_beyond_the_limit_is_refused(load):
+    content = BytesIO(bench())
+    with (
+        ZipFile(content, "a", ZIP_DEFLATED, compresslevel=1) as package,
+        package.open("xl/big.xml", "w") as part,
+    ):
+        for _ in range(101):
+            part.write(bytes(10**6))
+    with pytest.raises(qr.InputError, match="Unpacked, it passes the size limit of 100 MB"):
+        load(content.getvalue())
+
+
+def test_empty_cells_between_others_count_towards_the_limit(load, monkeypatch):
+    monkeypatch.setattr(workbooks, "MAX_CELLS", 1000)
+    with pytest.raises(qr.InputError, match="limit of 1,000 cells"):
+        load(patched(bench(), b'r="D4"', b'r="XFD4"'))
