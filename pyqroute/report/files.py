@@ -60,5 +60,9 @@ def write_figure(figure: Figure, path: str | os.PathLike[str], dpi: float = 150)
 
 def _cell(value: Any) -> Any:
     if isinstance(value, tuple | list):
-        value = json.dumps(value, ensure_ascii=False, default=str)
+        text = json.dumps(value, ensure_ascii=False, default=str)
+        # JSON's own escapes make the cell safe without changing what it decodes to.
+        return (
+            text if spreadsheet_text(text) == text else json.dumps(value, default=str).replace(";", r"\u003b")
+        )
     return spreadsheet_text(value) if isinstance(value, str) else value

@@ -22,10 +22,12 @@ def plan_tables(digest: Digest, most_failures: int | None = None) -> list[Table]
 
 
 def plan_warning(plan: Plan | None) -> str | None:
-    """What a reader must know before trusting the study to be whole."""
-    if plan is None or plan.complete:
-        return None
-    return "Ctrl-C or the time limit ended the planning study early. Only what it finished is shown."
+    """Why the tables of a study are short or missing, if they are."""
+    if plan and not plan.complete:
+        return "Ctrl-C or the time limit ended the planning study early. Only what it finished is shown."
+    return (
+        "The planning study placed no repeater." if plan and not (plan.repeaters or plan.failures) else None
+    )
 
 
 def worst_first(failures: Sequence[LinkFailure]) -> list[LinkFailure]:

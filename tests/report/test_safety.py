@@ -1,5 +1,6 @@
 import csv
 import io
+import json
 import unicodedata
 
 import pandas as pd
@@ -39,6 +40,12 @@ def test_no_cell_starts_a_formula_whichever_separator_the_spreadsheet_expects(te
     rows = list(csv.reader(io.StringIO(written), delimiter=separator))
     assert len(rows) == 2
     assert not any(cell.lstrip().startswith(tuple("=+-@")) for row in rows for cell in row)
+
+
+@given(ANY_TEXT)
+def test_a_route_in_a_cell_decodes_to_its_ids(text):
+    _, (cell,) = csv.reader(io.StringIO(frame_csv(pd.DataFrame({"route": [(f"{text};=", -1)]}))))
+    assert json.loads(cell) == [f"{text};=", -1]
 
 
 def test_numbers_stay_numbers_and_gaps_stay_empty():

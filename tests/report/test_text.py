@@ -117,6 +117,7 @@ def test_a_plan_says_which_figures_are_proved():
     assert "greedy, so heuristic" in text
     assert "early" not in text
     assert "ended the planning study early" in flat(planned_solution(complete=False))
+    assert "placed no repeater" in flat(planned_solution(repeaters=(), failures=()))
 
 
 def test_long_chains_of_repeaters_swamp_neither_routes_nor_tables():

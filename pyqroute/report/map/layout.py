@@ -110,7 +110,7 @@ def _lay_out_connected(graph: "nx.Graph[int]", nodes: list[int]) -> Points:
     if len(nodes) <= _MOST_PAIRWISE:
         distances = np.array([_distances(graph, node, nodes) for node in nodes])
         points = _reduce_stress(points + 0.05 * _sunflower(len(nodes)) / math.sqrt(len(nodes)), distances)
-    points = points - points.mean()
+    points -= points.mean()
     points *= np.exp(-0.5j * np.angle((points**2).sum()))
     points -= complex(points.real.min(), points.imag.min())
     return points
