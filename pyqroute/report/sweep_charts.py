@@ -48,7 +48,9 @@ def gap_figure(table: pd.DataFrame) -> Figure:
         table["kind"] == "method", table["upper_bound"] - by_problem["log_utility"].transform("max")
     )
     _strips(left, table, table["gap"], "gap proved by the method alone (nats)", "proves no gap alone")
-    label = "to the problem's best bound; for a bound, to its best value (nats)"
+    label = "gap to the best bound found for the same problem (nats)"
+    if (table["kind"] == "bound").any():
+        label += ";\nfor a bound, to the best value"
     _strips(right, table, pooled.clip(lower=0), label, "nothing to compare with")
     _from_zero(left)
     _from_zero(right)
@@ -67,7 +69,9 @@ def time_figure(table: pd.DataFrame) -> Figure:
     labels = method_labels(table)
     for label, colour in _colours(labels).items():
         medians = seconds[labels == label].groupby(table["demands"]).median().dropna()
-        right.plot(medians.index, medians, "o--" if " bound" in label else "o-", color=colour, markersize=4)
+        style = "o--" if " bound" in label else "o-"
+        right.plot(medians.index, medians, style, color=colour, markersize=4, label=label)
+    right.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize="small")
     right.set(xlabel="demands", ylabel="median seconds", yscale="log")
     right.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     right.grid(color="0.9")

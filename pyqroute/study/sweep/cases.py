@@ -84,7 +84,8 @@ def expand(spec: Spec) -> tuple[list[Case], list[str]]:
         item = f"network {entry.label!r}"
         with blame("networks", item):
             network = load_network(_located(entry.source, spec.folder), hardware=hardware, **entry.options)
-        notes |= dict.fromkeys(f"{entry.label}: {note}" for note in network.notes)
+        if network.notes and entry.label.upper() not in BUILTIN_NETWORKS:
+            notes[f"{entry.label}: {' '.join(network.notes)}"] = None
         for span_km in spec.max_spans_km:
             with blame("max_spans_km", item):
                 spanned = network if span_km == math.inf else network.with_repeaters(span_km)

@@ -7,6 +7,7 @@ or crashes therefore costs the cluster no worker, and no solver blocks a Dask wo
 from __future__ import annotations
 
 import contextlib
+import logging
 import pickle
 import queue
 import threading
@@ -62,8 +63,16 @@ def connected(scheduler: Any) -> Iterator[Any]:
             f"Cannot reach the Dask scheduler at {scheduler!r}; check the address, and that "
             f"`dask scheduler` runs there. ({describe(error)})"
         ) from None
-    with contextlib.closing(client):
+    try:
         yield client
+    finally:
+        # Closing a client that is trying to reconnect logs a traceback, which adds nothing to our error.
+        logger = logging.getLogger("distributed.client")
+        was_disabled, logger.disabled = logger.disabled, True
+        try:
+            client.close()  # type: ignore[no-untyped-call]
+        finally:
+            logger.disabled = was_disabled
 
 
 def run_on_cluster(

@@ -2,9 +2,9 @@
 
 import math
 import threading
-import time
 from collections import Counter
 from collections.abc import Sequence
+from time import monotonic
 
 from pyqroute.study.sweep.cases import Case
 from pyqroute.study.sweep.folder import Folder, Result
@@ -35,7 +35,7 @@ class Ledger:
         self._total = len(cases)
         self._reused = self._total - sum(self._copies[case.row.key] for case in self.missing)
         self._solved = self._failed = self._ended = 0
-        self._began = self._last_end = time.monotonic()
+        self._began = self._last_end = monotonic()
         self._counting = threading.Lock()
 
     def keep(self, task: Task, outcome: Outcome) -> None:
@@ -46,12 +46,12 @@ class Ledger:
             self._solved += result.finished * self._copies[task.key]
             self._failed += (not result.finished) * self._copies[task.key]
             self._ended += 1
-            self._last_end = time.monotonic()
+            self._last_end = monotonic()
 
     def tally(self) -> Tally:
         """The progress up to now."""
         with self._counting:
-            now, left = time.monotonic(), len(self.missing) - self._ended
+            now, left = monotonic(), len(self.missing) - self._ended
             pace_s = (self._last_end - self._began) / self._ended if self._ended else math.inf
             # The running cases use up the estimate as time passes, but by no more than one case's share.
             seconds_left = left and max(left * pace_s - (now - self._last_end), max(left - 1, 0.5) * pace_s)

@@ -56,18 +56,20 @@ def display(progress: bool | Callable[[Tally], None]) -> Iterator[Callable[[Tall
         yield progress
     elif not progress:
         yield lambda _: None
-    elif sys.stderr and sys.stderr.isatty():
-        yield from _bar()
     else:
-        yield _Lines()
+        yield from _on_standard_error()
 
 
-def _bar() -> Iterator[Callable[[Tally], None]]:
+def _on_standard_error() -> Iterator[Callable[[Tally], None]]:
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TextColumn
 
+    console = Console(stderr=True, force_jupyter=False)
+    if not console.is_interactive:
+        yield _Lines()
+        return
     columns = (BarColumn(bar_width=20), TextColumn("{task.description}", markup=False))
-    with Progress(*columns, console=Console(stderr=True), auto_refresh=False, redirect_stdout=False) as bar:
+    with Progress(*columns, console=console, auto_refresh=False, redirect_stdout=False) as bar:
         line = bar.add_task("")
         yield lambda tally: bar.update(
             line, total=tally.total, completed=tally.done, description=str(tally), refresh=True

@@ -100,7 +100,7 @@ def blame(key: str, item: str = "") -> Iterator[None]:
         raise InputError(f"Spec key {key!r}{item and f', {item}'}: {error}") from None
 
 
-def checked_spec(table: Mapping[str, Any], folder: Path, notes: Sequence[str] = ()) -> Spec:
+def checked_spec(table: Mapping[str, Any], folder: Path) -> Spec:
     """The spec that `table` describes."""
     _refuse_unknown_keys(table, KEYS, "spec key")
     if "networks" not in table:
@@ -123,7 +123,7 @@ def checked_spec(table: Mapping[str, Any], folder: Path, notes: Sequence[str] = 
         if not networks:
             raise InputError("The list is empty; name at least one network.")
         _distinct([entry.label for entry in networks], "remove one, or give each its own name")
-    requests, left_out = _requests(
+    requests, notes = _requests(
         listed("methods", (), lambda name: [one_of(name, METHODS, "method")]),
         listed("bounds", (), lambda name: [one_of(name, BOUNDS, "bound")]),
         listed("engines", ["embedded"], lambda name: [one_of(name, ENGINES, "engine")]),
@@ -142,7 +142,7 @@ def checked_spec(table: Mapping[str, Any], folder: Path, notes: Sequence[str] = 
         seeds=listed("seeds", _counted_seeds(table), lambda seed: [_seed(seed)]),
         settings=settings,
         kill_after_s=_kill_after_s(table, settings.time_limit_s),
-        notes=[*notes, *left_out],
+        notes=notes,
     )
     for key in {"demand_counts", "demand_files"} & set(table):
         if not (spec.demand_counts or spec.demand_files):
@@ -299,6 +299,8 @@ def _settings(table: Mapping[str, Any]) -> Settings:
         with blame(key):
             if isinstance(value, list):
                 raise InputError("It takes one value, not a list; run one sweep for each value.")
+            if isinstance(value, str) and key in ("time_limit_s", "gap", "samples"):
+                raise InputError(f"It is the text {value!r}; write a number, without quotes or a unit.")
             checked_settings(**{key: value})
     return checked_settings(**given, threads=1)
 

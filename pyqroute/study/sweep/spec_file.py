@@ -13,6 +13,7 @@ from pyqroute.model.errors import InputError
 from pyqroute.study.sweep.spec import Spec, checked_spec
 
 _REMEDIES = {
+    r"^\s*```": "remove the lines of backticks",
     r"[“”„‘’]": "use straight quotes",
     r"\\": "write paths with / in place of \\",
     r"[^\S \t]|[\u200b-\u200d\u2060]": "retype its spaces, since one is a special character",
@@ -30,7 +31,9 @@ def read_spec(source: str | os.PathLike[str] | Mapping[str, Any]) -> Spec:
     path = as_path(source, "the path of a TOML file, or a dictionary of its keys")
     with located(path):
         text = decode(read_bytes(path))
-        return checked_spec(_parsed(text.content), Path(path).expanduser().absolute().parent, text.notes)
+        if text.code_page:
+            raise InputError("It is not in UTF-8, which TOML requires; save it with that encoding.")
+        return checked_spec(_parsed(text.content), Path(path).expanduser().absolute().parent)
 
 
 def _parsed(text: str) -> dict[str, Any]:

@@ -1,0 +1,54 @@
+import math
+
+import pandas as pd
+import pytest
+
+from pyqroute.report.files import figure_bytes
+from pyqroute.report.sweep_charts import gap_figure, time_figure, utility_figure
+
+COLUMNS = ["problem", "demands", "kind", "method", "engine", "log_utility", "upper_bound", "seconds"]
+ROWS = [
+    ("a", 2, "method", "search", "embedded", -4.0, -3.5, 1.0),
+    ("a", 2, "method", "rounding", "julia", -6.0, math.inf, 2.0),
+    ("a", 2, "bound", "solo", "embedded", math.nan, -3.75, 0.5),
+    ("b", 4, "method", "search", "embedded", -20.0, -20.0, 3.0),
+    ("b", 4, "method", "rounding", "julia", math.nan, math.nan, math.nan),
+    ("b", 4, "bound", "solo", "embedded", math.nan, -17.0, 0.25),
+]
+
+
+def table_of(rows):
+    table = pd.DataFrame(rows, columns=COLUMNS)
+    return table.assign(network="net", gap=table["upper_bound"] - table["log_utility"])
+
+
+def dots(ax):
+    """The plotted values, by the label of their row."""
+    labels = [label.get_text() for label in ax.figure.axes[0].get_yticklabels()]
+    scatters = [each.get_offsets() for each in ax.collections if type(each).__name__ == "PathCollection"]
+    return {labels[round(points[0, 1])]: list(points[:, 0]) for points in scatters}
+
+
+def test_utility_is_shown_per_demand_and_against_the_best_on_the_same_problem():
+    figure = utility_figure(table_of(ROWS))
+    assert dots(figure.axes[0]) == {"search": [-5, -2], "rounding (julia)": [-3]}
+    assert dots(figure.axes[1]) == {"search": [0, 0], "rounding (julia)": [2]}
+    assert "3 of 4 cases" in figure.get_suptitle()
+
+
+def test_gaps_are_shown_alone_and_pooled():
+    alone, pooled = gap_figure(table_of(ROWS)).axes
+    assert dots(alone) == {"search": [0, 0.5]}
+    assert dots(pooled) == {"search": [0, 0.25], "rounding (julia)": [2.25], "solo bound": [0.25, 3]}
+
+
+def test_times_are_shown_by_method_and_by_size():
+    cases, medians = time_figure(table_of(ROWS)).axes
+    assert dots(cases)["solo bound"] == [0.25, 0.5]
+    assert medians.lines[0].get_xydata().tolist() == [[2, 1], [4, 3]]
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("draw", [utility_figure, gap_figure])
+def test_a_study_of_one_bound_draws_without_a_warning(draw):
+    assert figure_bytes(draw(table_of(ROWS[2:3])), "png", dpi=30).startswith(b"\x89PNG")
