@@ -54,6 +54,11 @@ def return_object():
     return SimpleNamespace(thing=object())
 
 
+def solve_arrays(**_):
+    """Hangs, dies or fails, and so never returns."""
+    {"block": block, "crash": crash, "fail": fail}[os.environ["CHORES_INSTEAD"]]()
+
+
 def load():
     start = os.environ.get("CHORES_START")
     if start == "fail":

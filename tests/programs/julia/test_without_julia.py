@@ -1,0 +1,91 @@
+"""Without Julia the engine says so, downloads nothing and does not fall back."""
+
+import json
+import subprocess
+import sys
+
+import psutil
+import pytest
+
+import pyqroute as qr
+from pyqroute.cli import main
+from pyqroute.programs.julia import installation
+from pyqroute.programs.julia.session import worker_environment
+
+pytestmark = pytest.mark.usefixtures("without_julia")
+
+SOLVE = """
+import sys
+from pyqroute.cli import main
+status = main(["solve", "BREN", "--engine", "julia"])
+sys.exit(f"loaded {loaded}" if (loaded := {"juliacall", "juliapkg"} & sys.modules.keys()) else status)
+"""
+
+
+def test_solve_exits_with_the_remedy_and_loads_juliacall_only_in_the_worker(without_julia):
+    done = subprocess.run([sys.executable, "-c", SOLVE], capture_output=True, text=True, timeout=300)
+    assert (done.returncode, done.stdout) == (1, "")
+    assert "could not find Julia" in done.stderr
+    assert "pyqroute julia setup" in done.stderr
+    assert "Traceback" not in done.stderr
+    assert "loaded {" not in done.stderr
+    assert {path.name for path in without_julia.rglob("*")} <= {"lock.pid"}
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "solve BREN --method rounding --julia-solver pavito",
+        "solve BREN --method min-congestion --time-limit 0",
+        "bound BREN --method relaxation",
+        "bound BREN --method min-congestion",
+        "bound BREN --method min-congestion-relaxed",
+        "compare BREN",
+        "reproduce --out paper",
+    ],
+)
+def test_no_command_falls_back(command, capsys, monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)
+    before = set(psutil.Process().children())
+    assert main([*command.split(), "--engine", "julia"]) == 1
+    printed = capsys.readouterr()
+    assert printed.out == ""
+    assert "pyqroute julia setup" in printed.err
+    assert set(psutil.Process().children()) <= before
+
+
+def test_worker_is_offline_whatever_the_user_has_set(monkeypatch):
+    monkeypatch.setenv("PYTHON_JULIAPKG_OFFLINE", "no")
+    assert worker_environment()["PYTHON_JULIAPKG_OFFLINE"] == "yes"
+
+
+def test_a_wrong_executable_is_named(monkeypatch, tmp_path):
+    monkeypatch.setenv("PYTHON_JULIAPKG_EXE", str(tmp_path / "missing"))
+    with pytest.raises(qr.EngineError, match="missing is not a Julia executable"):
+        qr.solve(qr.Problem(qr.load_network("BREN")), engine="julia")
+
+
+def test_status_gives_the_reason_and_the_remedy(capsys):
+    assert main(["julia", "status"]) == 0
+    assert "pyqroute julia setup" in capsys.readouterr().out
+    assert main(["julia", "status", "--json"]) == 0
+    status = json.loads(capsys.readouterr().out)
+    assert (status["ready"], status["versions"]) == (False, {})
+    assert status["reason"].startswith("could not find Julia")
+
+
+def test_setup_respects_the_offline_switch(capsys, monkeypatch):
+    monkeypatch.setattr(installation, "_install", lambda: pytest.fail("setup tried to install"))
+    assert main(["julia", "setup"]) == 1
+    assert "PYTHON_JULIAPKG_OFFLINE is set; unset it" in capsys.readouterr().err
+
+
+def test_a_failed_install_shows_its_cause(capfd, monkeypatch):
+    # The environment stays offline, so juliapkg fails without trying a download.
+    monkeypatch.setattr(installation, "_download_ban", lambda: None)
+    assert main(["julia", "setup"]) == 1
+    printed = capfd.readouterr()
+    assert printed.out == ""
+    assert "could not find Julia" in printed.err
+    assert "could not be installed" in printed.err
+    assert "Traceback" not in printed.err
