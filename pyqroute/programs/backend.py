@@ -49,14 +49,12 @@ class Outcome:
         value: The objective at the best point found, or None if there is none.
         bound: No point does better. The engine has allowed for its own tolerances. Infinite if unproved.
         flows: y at the best point, for each arc of a `LinkInstance`.
-        rates: x at the best point, for each arc. Only `link_micp` must give it.
         details: Figures particular to the engine, which are passed on to the user.
     """
 
     value: float | None = None
     bound: float = math.inf
     flows: Floats | None = None
-    rates: Floats | None = None
     timed_out: bool = False
     interrupted: bool = False
     build_seconds: float = 0.0
@@ -84,7 +82,7 @@ class Request(NamedTuple):
 class Backend(Protocol):
     """Each function maximises. On Ctrl-C it returns what it has, or lets `KeyboardInterrupt` through."""
 
-    def start(self) -> None:
+    def start(self, julia_solver: str, /) -> None:
         """Gets the engine ready, or raises `EngineError`. It is called first, before the clock starts."""
 
     def link_micp(self, instance: LinkInstance, request: Request, /) -> Outcome:

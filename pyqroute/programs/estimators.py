@@ -6,7 +6,7 @@ joint and goes straight on from there: the envelope F̂ ≥ F from the knee, who
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache, lru_cache
 from typing import NamedTuple, TypeAlias
 
@@ -67,6 +67,24 @@ def estimate(measure: str, estimator: str, z: float) -> float:
     if z <= joint:
         return log_quality(measure, z)
     return log_quality(measure, joint) + log_quality_slope(measure, joint) * (z - joint)
+
+
+def is_exact(measures: Sequence[str], log_werners: Sequence[float]) -> bool:
+    """The paper's test that the envelope changed nothing: every demand has z ≤ ẑ.
+
+    It may be put to the best rates under F: if they pass, they are best under the concave F̂ too.
+    """
+    return all(z <= landmarks(measure).knee for measure, z in zip(measures, log_werners, strict=True))
+
+
+def largest_error(measure: str, estimator: str) -> float:
+    """The greatest distance between F and an estimator."""
+    _, knee, inflection = landmarks(measure)
+    if estimator == "underestimator":
+        return log_quality(measure, 0.0) - estimate(measure, estimator, 0.0)
+    slope = log_quality_slope(measure, knee)
+    worst = _last(lambda z: log_quality_slope(measure, z) < slope, inflection, 0.0)
+    return estimate(measure, estimator, worst) - log_quality(measure, worst)
 
 
 @lru_cache(maxsize=64)

@@ -1,0 +1,59 @@
+"""One call of a method or bound: its back end and its clock."""
+
+import math
+from collections.abc import Callable
+from time import perf_counter
+from typing import TypeVar
+
+from pyqroute.model.answer import Settings
+from pyqroute.programs.backend import Outcome, Request, backend_of
+from pyqroute.programs.instance import CongestionInstance, LinkInstance
+
+Instance = TypeVar("Instance", LinkInstance, CongestionInstance)
+
+
+class Run:
+    """Starts the engine, and then the clock."""
+
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+        self.backend = backend_of(settings.engine)
+        self.backend.start(settings.julia_solver)
+        self._began = perf_counter()
+
+    @property
+    def seconds(self) -> float:
+        """The time used so far."""
+        return perf_counter() - self._began
+
+    @property
+    def seconds_left(self) -> float:
+        """Negative after the time limit."""
+        return self.settings.time_limit_s - self.seconds
+
+    def solve(
+        self,
+        program: Callable[[Instance, Request], Outcome],
+        instance: Instance,
+        *,
+        share: float = 1.0,
+        on_update: Callable[[Outcome], None] | None = None,
+    ) -> Outcome:
+        """Gives one of the back end's programs a `share` of the time left, and a third of the gap."""
+        seconds = share * self.seconds_left
+        if seconds <= 0:
+            return Outcome(timed_out=True)
+        settings = self.settings
+        gap = settings.gap / 3 / instance.objective.weight_unit
+        try:
+            return program(
+                instance,
+                Request(seconds, gap, settings.seed, settings.threads, settings.julia_solver, on_update),
+            )
+        except KeyboardInterrupt:
+            return Outcome(interrupted=True)
+
+
+def least_congestion(outcome: Outcome) -> int:
+    """⌈c⌉ from what the min-congestion LP has proved. Some link carries at least one route."""
+    return math.ceil(max(1.0, -outcome.bound - 1e-7))

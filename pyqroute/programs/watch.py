@@ -1,0 +1,81 @@
+"""Runs a solver on a thread of its own, so that the caller stays awake for Ctrl-C and the time limit."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from threading import Event, Thread
+from time import perf_counter
+
+from pyqroute.programs.backend import Outcome, Request
+
+_TICK_S = 0.1
+_GRACE_S = 0.5  # how long a solver may take to stop before its last report is used instead
+
+
+class Watch:
+    """What a running solver and its caller share.
+
+    Attributes:
+        latest: The solver keeps its best outcome so far here.
+        nudge: The solver may leave a function here that hastens its stop from another thread.
+    """
+
+    def __init__(self, time_limit_s: float) -> None:
+        self.began = perf_counter()
+        self.latest = Outcome()
+        self.nudge: Callable[[], None] | None = None
+        self._deadline = self.began + time_limit_s
+
+    @property
+    def seconds_left(self) -> float:
+        """0 once the solver is to stop."""
+        return max(self._deadline - perf_counter(), 0.0)
+
+    def stop(self) -> None:
+        """Moves the deadline to now."""
+        self._deadline = min(self._deadline, perf_counter())
+
+    def overdue(self) -> bool:
+        """Whether the solver has had its time to stop."""
+        return perf_counter() > self._deadline + _GRACE_S
+
+
+def watched(work: Callable[[Watch], Outcome], request: Request) -> Outcome:
+    """The outcome of `work`, or its latest one if it does not stop in time. It then ends unheeded."""
+    watch, done = Watch(request.time_limit_s), Event()
+    failures: list[BaseException] = []
+
+    def run() -> None:
+        try:
+            watch.latest = work(watch)
+        except BaseException as failure:
+            failures.append(failure)
+        finally:
+            done.set()
+
+    interrupted = False
+    try:
+        Thread(target=run, name="pyqroute solver", daemon=True).start()
+        while True:
+            try:
+                _wait(watch, done, None if interrupted else request.on_update)
+                break
+            except KeyboardInterrupt:
+                interrupted = True
+                watch.stop()
+    finally:
+        watch.stop()
+        if nudge := watch.nudge:
+            nudge()
+    if failures:
+        raise failures[0]
+    if interrupted:
+        return replace(watch.latest, interrupted=True, timed_out=False)
+    return watch.latest if done.is_set() else replace(watch.latest, timed_out=True)
+
+
+def _wait(watch: Watch, done: Event, on_update: Callable[[Outcome], None] | None) -> None:
+    while not done.wait(_TICK_S) and not watch.overdue():
+        if not watch.seconds_left and (nudge := watch.nudge):
+            nudge()
+        if on_update:
+            on_update(watch.latest)
