@@ -35,7 +35,7 @@ SAME_DEMANDS = {
     "matrix with a corner": "Traffic\nfrom/to" + MATRIX,
     "matrix with decimal commas": MATRIX.replace(",", ";").replace(".", ","),
     "matrix in blanks": "  1 2 3\n1 0 0 4\n2 1 0 0\n3 0 8 0\n",
-    "JSON pairs": as_json([["Zürich", 3], ["2", 1], [3, 2]]),
+    "JSON pairs": as_json([["Zürich", 3], ["2", 1], [3, 2, 40]]),
     "JSON objects": as_json({"demands": [{"source": a, "target": b} for a, b in PAIRS]}),
     "workbook": workbook(
         Notes=[["Read me"]], Pairs=[["Source", "Target"], [1, "Genève"], [2.0, 1], ["3", 2]]
@@ -115,6 +115,7 @@ REFUSALS = [
     ("Zurik,Berne\n1,2\n", "Line 1 .*did you mean 'Zürich'"),
     ("1,2\nBern,2\n", "Line 2: .*both ends"),
     ("1,Twin\n", "Line 1: .*ambiguous.*ids 5, 6"),
+    ("Bern\n", "Line 1: The target is empty"),
     ("Bern\n1,2\n", "Line 1: The target is empty"),
     ("1,2\nsource,target\n2,3\n", "Line 1 is a demand"),
     ("1,3,2\n2,1,3\n3,2,1\n", "row numbers or nodes"),

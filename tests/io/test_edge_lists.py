@@ -42,6 +42,9 @@ SAME_NETWORK = {
     "Bern,Genève,160km\nGenève,Zürich,1280.25 KM",
     "unit in a commented header": "# u v length_m\nZürich Bern 120500\n"
     "Bern Genève 160000\nGenève Zürich 1280250",
+    "remarks that run on": CSV.replace("km", "km,notes").replace("160", "160,leased, 2 pairs"),
+    "remarks in blanks": "from to km comment\n" + PLAIN.replace("160", "160 leased since 2020"),
+    "other units": CSV.replace("km", "km,units").replace("160", "160,4"),
     "a name in capitals": CSV.replace("\nBern", "\nBERN"),
     "a decomposed accent": CSV.replace("Genève,Zürich", "Genève,Zu\u0308rich"),
 }
@@ -73,6 +76,8 @@ REFUSALS = [
     ("0 1 2 50\n1 2 3 60\n", "Line 1: .* 4 values"),
     (CSV.replace("120.5", "120,5"), "Line 2: its 4 values do not line up"),
     ("source\ttarget\t\tlength\tcost\na\tb\t5\t10\n", "Line 2: .*line up"),
+    ("source,target,km,note\na,b,12,5,old\n", "Line 2: .*line up"),
+    ("a," * 20_000, "limit of 16,384 columns"),
     (CSV.replace("160", ""), "Line 3: .*has no length"),
     (CSV + "Total,,1560.75\n", "Line 5: The second node is empty"),
     (CSV.replace("\nBern", '\n"Bern'), "Line 3: a quoted cell does not end"),
@@ -87,7 +92,7 @@ REFUSALS = [
 ]
 
 
-@pytest.mark.parametrize(("content", "message"), REFUSALS)
+@pytest.mark.parametrize(("content", "message"), REFUSALS, ids=lambda text: text[:30])
 def test_a_list_in_doubt_is_refused(load, content, message):
     with pytest.raises(qr.InputError, match=message):
         load(content)

@@ -157,6 +157,11 @@ def test_a_stated_length_wins_and_only_great_circles_take_the_detour():
     assert "detour factor of 1.5" in notes(network)
 
 
+def test_a_length_from_the_point_0_0_is_warned_of():
+    assert "unknown place" in notes(qr.load_network(node_link({(0, 1): None}, nodes=equator(0, 1))))
+    assert "unknown place" not in notes(qr.load_network(node_link({(0, 1): 150}, nodes=equator(0, 1))))
+
+
 @pytest.mark.parametrize(
     ("key", "options", "km"),
     [

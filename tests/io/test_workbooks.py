@@ -44,6 +44,11 @@ def test_topologybench_sheets_are_found_by_prefix_among_other_data(load):
     assert "Unused sheets: 'Edge statistics'" in notes(network)
 
 
+def test_ids_written_as_floats_match_across_sheets(load):
+    nodes = [NODE_SHEET[0], *([f"{id}.0", *rest] for id, *rest in NODE_SHEET[1:])]
+    assert lengths(load(workbook(Nodes=nodes, Edges=EDGE_SHEET))) == TRIANGLE
+
+
 def test_any_workbook_with_one_sheet_of_links_is_read(load):
     rows = [["from", "to", "km"], *([*pair, km] for pair, km in TRIANGLE.items())]
     assert lengths(load(workbook(About=[["Our fibres"]], Sheet1=rows))) == TRIANGLE

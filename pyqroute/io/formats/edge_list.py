@@ -16,10 +16,10 @@ from pyqroute.io.tables.table import (
     is_bare_matrix,
     labelled_matrix,
     refuse_repeated,
+    whole_ids,
     without_empty_columns,
 )
 from pyqroute.io.wording import counted, listed, located, shown
-from pyqroute.model.elements import NodeId
 from pyqroute.model.errors import InputError
 
 _LAYOUT = "give rows of `node node length`, or a header such as source,target,length_km"
@@ -174,11 +174,9 @@ def _is_link(row: Row) -> bool:
 
 
 def _with_whole_ids(links: list[LinkRecord]) -> list[LinkRecord]:
-    """Reads "1.0" as 1 where all ids are whole, as when a program wrote the table as floats."""
-    ends = {end for link in links for end in (link.source, link.target) if not isinstance(end, int)}
-    if not ends or not all(re.fullmatch(r"[0-9]{1,15}[.,]0+", str(end)) for end in ends):
+    whole = whole_ids(end for link in links for end in (link.source, link.target))
+    if not whole:
         return links
-    whole: dict[NodeId, NodeId] = {end: int(re.split("[.,]", str(end))[0]) for end in ends}
     return [
         link._replace(source=whole.get(link.source, link.source), target=whole.get(link.target, link.target))
         for link in links

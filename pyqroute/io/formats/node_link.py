@@ -64,6 +64,7 @@ def with_graph_facts(draft: Draft, facts: Mapping[str, Any]) -> Draft:
 def json_demands(demands: object, notes: list[str]) -> list[Demand]:
     """The demands in a list of pairs or objects, or in topohub's map from source to target to traffic."""
     if isinstance(demands, list | tuple):
+        notes += [TRAFFIC_NOTE] if any(isinstance(row, list | tuple) and row[2:] for row in demands) else []
         return [_demand(entry, number) for number, entry in enumerate(demands, 1)]
     if isinstance(demands, Mapping) and all(isinstance(row, Mapping) for row in demands.values()):
         notes += [TRAFFIC_NOTE] if demands else []
@@ -76,7 +77,7 @@ def json_demands(demands: object, notes: list[str]) -> list[Demand]:
 def _demand(entry: object, number: int) -> Demand:
     if isinstance(entry, Demand):
         return entry
-    if isinstance(entry, list | tuple) and len(entry) == 2:
+    if isinstance(entry, list | tuple) and len(entry) in (2, 3):
         return Demand(node_id(entry[0]), node_id(entry[1]))
     if not isinstance(entry, Mapping):
         raise InputError(

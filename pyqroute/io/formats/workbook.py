@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pyqroute.io.draft import Draft, NodeRecord
 from pyqroute.io.fields import length_field, plain
 from pyqroute.io.formats.edge_list import read_edge_list
-from pyqroute.io.tables.table import HEAD_ROWS, Table, cell_id, headings, refuse_repeated
+from pyqroute.io.tables.table import HEAD_ROWS, Table, cell_id, headings, refuse_repeated, whole_ids
 from pyqroute.io.wording import listed, located, shown
 from pyqroute.model.errors import InputError
 
@@ -86,4 +86,5 @@ def _node_records(sheet: Table) -> list[NodeRecord]:
             with located(sheet.place(below)):
                 identity = cell_id(below.cell(column), "The node's id")
             nodes.append(NodeRecord(identity, {name: below.cell(c) for name, c in columns.items()}))
-    return nodes
+    whole = whole_ids(node.id for node in nodes)
+    return [node._replace(id=whole.get(node.id, node.id)) for node in nodes]

@@ -19,7 +19,7 @@ from pyqroute.io.rules.options import LENGTH_UNIT_OPTION, Options
 from pyqroute.io.rules.sites import Sites, great_circle_km, typical_detour
 from pyqroute.io.wording import counted, described, listed, shown
 from pyqroute.model.checks import not_negative
-from pyqroute.model.elements import Node
+from pyqroute.model.elements import Node, NodeId
 from pyqroute.model.errors import InputError
 
 EQUATOR_KM = 40_075.0
@@ -46,7 +46,7 @@ class Lengths:
         if draft.length_key:
             self._fields[draft.length_key] = LengthField(guess=False, unitless=True, rank=0, unit=None)
         self._keys = sorted(self._fields, key=lambda key: self._fields[key][:3])
-        self._unit_keys = [key for key in present if plain(key) in UNIT_FIELDS]
+        self._unit_keys = [key for key in present if _gives_unit(key, draft.links)]
         if any(not field.guess for field in self._fields.values()) or not self._weights_serve():
             self._keys = [key for key in self._keys if not self._fields[key].guess]
         self._unknown = [
@@ -58,6 +58,7 @@ class Lengths:
         self._origins: Counter[tuple[str, str, str]] = Counter()
         self._stated: list[Span] = []
         self._assumed: list[Span] = []
+        self._at_origin: dict[NodeId, Node] = {}
         self.computed = 0
 
     def of(self, link: LinkRecord, source: Node, target: Node) -> float | None:
@@ -69,6 +70,9 @@ class Lengths:
         if direct is None:
             return None
         self.computed += 1
+        self._at_origin.update(
+            (end.id, end) for end in (source, target) if end.latitude == end.longitude == 0
+        )
         return direct * self._options.detour
 
     def refusal(self, links: Sequence[LinkRecord]) -> InputError:
@@ -184,13 +188,19 @@ class Lengths:
         )
 
     def _warnings(self) -> list[str]:
+        warnings = []
         ratio = typical_detour(self._stated)
         if ratio is not None and not 0.8 < ratio < 4:
-            return [
+            warnings.append(
                 f"Warning: the stated lengths are typically {ratio:.3g} times the great circle between the "
                 "nodes. They were used as stated; check their unit."
-            ]
-        return []
+            )
+        if self._at_origin:
+            warnings.append(
+                "Warning: latitude and longitude 0 often stand for an unknown place, but gave the lengths at "
+                f"{listed(map(described, self._at_origin.values()))}."
+            )
+        return warnings
 
     def unconfirmed(self) -> list[str]:
         """A warning on very long links of no stated unit that no coordinates bear out."""
@@ -202,3 +212,10 @@ class Lengths:
             f"Warning: links are up to {longest:g} km long, and no geographic coordinates bear that out. "
             f"They may come from pixels; if they are metres, set {LENGTH_UNIT_OPTION}."
         ]
+
+
+def _gives_unit(key: str, links: Sequence[LinkRecord]) -> bool:
+    """Whether an attribute holds the unit of length. A bare "units" may count or name anything."""
+    if plain(key) in ("unit", "units"):
+        return any(str(link.attributes.get(key)).strip().lower() in UNIT_SPELLINGS for link in links)
+    return plain(key) in UNIT_FIELDS

@@ -146,7 +146,7 @@ def _without_header(table: Table, nodes: Lookup, notes: list[str]) -> tuple[list
     rows = without_empty_columns(table.rows[first:])
     if is_bare_matrix(rows):
         raise InputError(f"It is a matrix with no names; put the nodes along both edges, or {_ADD_HEADER}.")
-    width = max((len(row.cells) for row in rows), default=2)
+    width = max([2, *(len(row.cells) for row in rows)])
     if rows and not any(is_numeric(cell) or nodes.knows(cell) for cell in rows[0].cells):
         with located(
             f"{table.place(rows[0])} names no node, and as a header it would need source and target"

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from pyqroute.io.fields import END_COLUMNS, id_from_text, plain
@@ -15,6 +16,8 @@ from pyqroute.model.errors import InputError
 HEAD_ROWS = 100
 """How far down a header is looked for."""
 
+_WHOLE = re.compile(r"([0-9]{1,15})[.,]0+")
+_FREE_TEXT = ("note", "comment", "description", "remark")
 _END_HEADING = re.compile(r"(?:node|site)?(.+?)(?:node|site|city)?(?:id|name)?")
 
 
@@ -78,20 +81,13 @@ class Table:
     def body(self, header: Header) -> list[Row]:
         """The rows below `header`, less its repeats. In text, each must line up with the headings."""
         rows = [row for row in self.rows[header.position + 1 :] if not _repeats(row, header)]
-        if self.delimiter is not None:
-            first = next(column for column, name in enumerate(header.names) if name)
-            for row in rows:
-                pairs = zip(header.names[first : len(row.cells)], row.cells[first:], strict=False)
-                stray = len(row.cells) > len(header.names) or any(
-                    is_numeric(cell) for name, cell in pairs if not name
+        for row in rows:
+            if self.delimiter is not None and not _lines_up(row.cells, header, self.delimiter):
+                raise InputError(
+                    f"{self.place(row)}: its {counted(len(row.cells), 'value')} do not line up with the "
+                    f"{counted(sum(map(bool, header.names)), 'heading')}. Give each column a heading, "
+                    "and put quotes round any name or number that holds the separator."
                 )
-                if stray or (self.delimiter == " " and 1 < len(row.cells) < len(header.names)):
-                    raise InputError(
-                        f"{self.place(row)}: its {counted(len(row.cells), 'value')} do not line up with the "
-                        f"{counted(sum(map(bool, header.names)), 'heading')}. "
-                        "Give each column a heading, and "
-                        "put quotes round any name or number that holds the separator."
-                    )
         return rows
 
 
@@ -154,6 +150,12 @@ def cell_id(cell: object, item: str) -> NodeId:
     return node_id(cell)
 
 
+def whole_ids(ids: Iterable[NodeId]) -> dict[NodeId, NodeId]:
+    """1 for "1.0", and so on, if all the ids are whole, as when a program wrote the table as floats."""
+    matches = {text: _WHOLE.fullmatch(str(text)) for text in ids if not isinstance(text, int)}
+    return {text: int(match[1]) for text, match in matches.items() if match} if all(matches.values()) else {}
+
+
 def is_bare_matrix(rows: Sequence[Row]) -> bool:
     """Whether the rows are a square of numbers with no names along its edges."""
     size = len(rows)
@@ -182,6 +184,23 @@ def labelled_matrix(rows: Sequence[Row]) -> tuple[Row, list[Row]] | None:
     if len(body) > 1 and not is_numeric(top.cells[0]) and sorted(columns[1:]) == sorted(labels):
         return top, body
     return None
+
+
+def _lines_up(cells: Sequence[Any], header: Header, delimiter: str) -> bool:
+    """Whether each cell stands under its own heading. A stray separator would shift the numbers after it."""
+    names, ends = header.names, max(header.source, header.target) + 1
+    if any(
+        is_numeric(cell)
+        for name, cell in zip(names[ends : len(cells)], cells[ends:], strict=False)
+        if not name
+    ):
+        return False
+    # A last column of remarks may be left out, or run on, unless "12,5" may have been cut in two.
+    remarks = plain(names[-1]).startswith(_FREE_TEXT)
+    if len(cells) > len(names):
+        digits = [str(cell).isdigit() for cell in cells[ends : len(names)]]
+        return remarks and not any(map(all, pairwise(digits)))
+    return delimiter != " " or len(cells) == 1 or len(cells) >= len(names) - remarks
 
 
 def _repeats(row: Row, header: Header) -> bool:
