@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 from pyqroute.model.plan import LinkFailure
 from pyqroute.model.problem import Problem
 from pyqroute.model.solution import Solution, Status
-from pyqroute.search.allocator import Allocator
 from pyqroute.solve import allocate
 from pyqroute.study.plan.chains import Chain, Routes, chains_of
+from pyqroute.study.plan.detours import Detours
 from pyqroute.study.plan.effort import Budget, Solver, stop_if_interrupted
 
 
@@ -38,6 +38,7 @@ class FailureSearch:
         self.before, self._solver = before, solver
         # A cut anywhere in a row of links has one effect, even where towns lie between, so one trial serves.
         self._chains = chains_of(before.problem, through_sites=True)
+        self._detours = Detours(before.problem.network)
         self._tried: dict[Chain, _Aftermath] = {}
 
     def run(self, budget: Budget) -> None:
@@ -107,7 +108,7 @@ class FailureSearch:
             self._tried[chain] = _Aftermath(cut_off, (), 0.0, 0.0)
             return
         problem = Problem(network, [base.demands[index] for index in kept], base.measure)
-        found = allocate(problem, self._detours(problem, chain, kept))
+        found = allocate(problem, self._detours.routes(self.before, chain, kept))
         # With every demand kept, each routing after the cut is also one before it, so the bound carries over.
         bound = math.inf if cut_off else self.before.upper_bound
         after = _better(self._tried.get(chain, _Aftermath(cut_off, (), -math.inf, bound)), found)
@@ -119,17 +120,6 @@ class FailureSearch:
         if not cut_off:
             self.before = self._solver.improved(self.before, after.routes)
         stop_if_interrupted(found)
-
-    def _detours(self, problem: Problem, chain: Chain, kept: list[int]) -> Routes:
-        """The present routes of the demands kept, with a shortest one for each that the cut breaks."""
-        nodes, crossed = problem.network.nodes, self.before.evaluation.route_links
-        shortest = Allocator(problem).shortest_paths().paths
-        return tuple(
-            tuple(nodes[node].id for node in path)
-            if chain.links[0] in crossed[index]
-            else self.before.routes[index]
-            for index, path in zip(kept, shortest, strict=True)
-        )
 
 
 def _better(after: _Aftermath, found: Solution) -> _Aftermath:

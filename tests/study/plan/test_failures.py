@@ -48,3 +48,11 @@ def test_loops_and_rings_of_repeaters_count_once_and_cost_nothing():
     plan = qr.plan(qr.Problem(network, [("a", "b")]), 1, failures=True).plan
     assert [(step.source, step.target, step.proved) for step in plan.repeaters] == [("a", "b", True)]
     assert [(cut.cut_off, cut.loss) for cut in plan.failures] == [((0,), 0), ((), 0), ((), 0)]
+
+
+def test_a_detour_over_links_of_any_length_is_found_and_proved():
+    links = [("a", "b", 0), ("a", "c", 20_000), ("c", "b", 0), ("a", "d", 15_000), ("d", "b", 15_000)]
+    worst = qr.link_failures(qr.Problem(network_of(links), [("a", "b")])).plan.failures[0]
+    alone = qr.solve(qr.Problem(network_of(links[3:]), [("a", "b")]))
+    assert (worst.source, worst.target, worst.proved) == ("a", "b", True)
+    assert worst.log_utility == pytest.approx(alone.log_utility, abs=1e-4)
