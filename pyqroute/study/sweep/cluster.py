@@ -89,6 +89,13 @@ def run_on_cluster(
     ended: queue.SimpleQueue[Any] = queue.SimpleQueue()
     census = _Census(client)
 
+    def sweep_case(version: str, task: bytes) -> object:
+        # A nested function travels by value. The scheduler then needs no pyqroute, and a worker that lacks
+        # it reports so, where a reference that it cannot resolve would shut it down.
+        from pyqroute.study.sweep.cluster import solve_case
+
+        return solve_case(version, task)
+
     def collect(future: Any) -> None:
         task = running.pop(future)
         if outcome := _outcome(future):
@@ -104,7 +111,7 @@ def run_on_cluster(
                 if (task := again.popleft() if again else next(tasks, None)) is None:
                     break
                 with _scheduler_needed():
-                    future = client.submit(solve_case, __version__, pickle.dumps(task), pure=False)
+                    future = client.submit(sweep_case, __version__, pickle.dumps(task), pure=False)
                 running[future] = task
                 future.add_done_callback(ended.put)
             if not running:
@@ -154,6 +161,8 @@ def _outcome(future: Any) -> Outcome | None:
         error = future.exception()
     if isinstance(error, KilledWorker):
         return Outcome(error="Dask gave the case up, after several of its workers died while running it.")
+    if isinstance(error, ImportError):
+        return Outcome(error=f"{describe(error)}; install pyqroute {__version__} where the Dask workers run.")
     return Outcome(error=describe(error))
 
 
@@ -165,8 +174,8 @@ def _scheduler_needed() -> Iterator[None]:
         raise
     except Exception as error:
         raise EngineError(
-            "The Dask scheduler was lost, or refused the cases; check that it runs and has pyqroute "
-            f"installed, then run the sweep again. Finished cases are kept. ({describe(error)})"
+            "The Dask scheduler was lost; check that it runs, then run the sweep again. "
+            f"Finished cases are kept. ({describe(error)})"
         ) from None
 
 

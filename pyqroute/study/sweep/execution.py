@@ -29,7 +29,7 @@ def warm_up(task: Task) -> None:
     if task.method not in _NEED_NO_PROGRAM:
         from pyqroute.programs.backend import backend_of
 
-        backend_of(task.settings.engine).start()
+        backend_of(task.settings.engine).start(task.settings.julia_solver)
 
 
 def execute(task: Task) -> Outcome:

@@ -65,7 +65,8 @@ def _on_standard_error() -> Iterator[Callable[[Tally], None]]:
     from rich.progress import BarColumn, Progress, TextColumn
 
     console = Console(stderr=True, force_jupyter=False)
-    if not console.is_interactive:
+    # Jupyter sets FORCE_COLOR, which rich takes for a terminal; the notebook would store every redraw.
+    if not (console.is_interactive and console.file.isatty()):
         yield _Lines()
         return
     columns = (BarColumn(bar_width=20), TextColumn("{task.description}", markup=False))
@@ -83,7 +84,10 @@ class _Lines:
         self._next_s = 0.0
 
     def __call__(self, tally: Tally) -> None:
-        if tally.seconds >= self._next_s or tally.done == tally.total:
+        if tally.done == tally.total and self._next_s < math.inf:
+            notify(str(tally))
+            self._next_s = math.inf
+        elif tally.seconds >= self._next_s:
             notify(str(tally))
             self._next_s = tally.seconds + min(max(5.0, tally.seconds / 5), 300.0)
 

@@ -125,9 +125,10 @@ def _watch(
             save_at = time.monotonic() + _TABLE_EVERY_S
             while wait([running], _TICK_S).not_done:
                 show()
-                if time.monotonic() >= save_at:
+                if (began := time.monotonic()) >= save_at:
                     save()
-                    save_at = time.monotonic() + _TABLE_EVERY_S
+                    # A huge table is written less often, so that it takes a twentieth of the time at most.
+                    save_at = began + max(_TABLE_EVERY_S, 20 * (time.monotonic() - began))
         finally:
             stop.set()
     show()
