@@ -100,6 +100,7 @@ function ipopt(seconds::Float64)
         Ipopt.Optimizer,
         "fixed_variable_treatment" => "relax_bounds",
         "bound_relax_factor" => 1.0e-9,
+        "mu_strategy" => "adaptive",
         "acceptable_iter" => 0,
         "max_wall_time" => seconds,
         "print_level" => 0,

@@ -25,7 +25,7 @@ GRACE_S = 3.0
 _GRACE_SHARE = 0.05
 
 
-def start(julia_solver: str = Request().julia_solver, /) -> None:
+def start(julia_solver: str, /) -> None:
     """Starts Julia and compiles the solver's programs, unless that is done."""
     with shared_session() as session:
         if julia_solver not in session.compiled:

@@ -58,7 +58,7 @@ OPTIONS = {
     "Ipopt": {
         **dict.fromkeys(["bound_relax_factor", "max_wall_time"], float),
         **dict.fromkeys(["acceptable_iter", "print_level"], int),
-        **dict.fromkeys(["fixed_variable_treatment", "sb"], str),
+        **dict.fromkeys(["fixed_variable_treatment", "mu_strategy", "sb"], str),
     },
 }
 MACRO_WORDS = {"sum", "log", "length", "eachindex", "Max", "Min", "MOI", "lower_bound", "upper_bound"}
