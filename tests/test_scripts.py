@@ -5,6 +5,7 @@ and needs no index.
 """
 
 import os
+import shlex
 import shutil
 import signal
 import subprocess
@@ -66,7 +67,10 @@ class Project:
         (self.checkout / "pyproject.toml").write_text("# first")
         (self.control / "pip.txt").write_text(PIP)
         (self.control / "calls").touch()
-        (self.control / "python3").write_text(f"#!{sys.executable}{PYTHON3}")
+        (self.control / "python3.txt").write_text(PYTHON3)
+        (self.control / "python3").write_text(
+            f'#!/bin/sh\nexec {shlex.quote(sys.executable)} -I "$0.txt" "$@"\n'
+        )
         (self.control / "python3").chmod(0o755)
 
     def start(self, script, *arguments):
