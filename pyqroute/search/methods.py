@@ -1,42 +1,64 @@
 """The embedded engine's methods."""
 
 import math
+from collections.abc import Iterator
 
 from pyqroute.model.answer import Answer, Settings
 from pyqroute.model.problem import Problem
 from pyqroute.search.allocator import Allocator
+from pyqroute.search.anytime import close_the_gap, wander_until_stuck
 from pyqroute.search.kernels.local_search import improve
 from pyqroute.search.kernels.plunge import plunge_down
-from pyqroute.search.kernels.routings import route_alone
-from pyqroute.search.worker import Worker
+from pyqroute.search.run import Run
+from pyqroute.search.worker import CALL_WORK
 
 
-def search(problem: Problem, settings: Settings, kicks: int = 0) -> Answer:
-    worker = Worker(problem, settings.seed)
-    baseline = worker.shortest_paths().log_utility
-    if settings.start is None:
-        route_alone(worker.rates, False)
-    else:
-        worker.load(worker.rates, settings.start)
-    improve(worker.moves, True, kicks, int(min(settings.time_limit_s, 5) * 1e8))
-    gap = 0.9 * settings.gap / worker.scale
-    done = plunge_down(worker.plunge, gap, 0 if kicks else int(min(settings.time_limit_s, 5) * 2e8))
-    allocation = worker.allocation(worker.best)
-    bound = worker.scale * (worker.plunge.closed if done else worker.plunge.top_bound)
-    return Answer(
-        allocation,
-        max(bound, allocation.log_utility),
-        not done and not kicks,
-        shortest_path_log_utility=baseline,
-        details={"tree_nodes": worker.plunge.nodes},
-    )
+def search(problem: Problem, settings: Settings) -> Answer:
+    """Local search, then bounds and branching until the gap or the time limit is reached."""
+    run = Run(problem, settings)
+    run.follow(_search_steps(run))
+    if run.bound == math.inf:
+        plunge(run, 0)
+    return run.answer()
 
 
 def local_search(problem: Problem, settings: Settings) -> Answer:
-    return search(problem, settings, 50)
+    """Better routings alone, with no bound."""
+    run = Run(problem, settings)
+    run.follow(_local_steps(run))
+    return run.answer()
 
 
 def shortest_path(problem: Problem, settings: Settings) -> Answer:
     """Routes of least km with the best rates: what a planner does without a search."""
     allocation = Allocator(problem).shortest_paths()
-    return Answer(allocation, math.inf, shortest_path_log_utility=allocation.log_utility)
+    return Answer(allocation, shortest_path_log_utility=allocation.log_utility)
+
+
+def plunge(run: Run, work: int) -> bool:
+    """Tries to settle the whole problem with plain branching. With no work, it gives the root's bound."""
+    tree = run.worker.plunge
+    finished = plunge_down(tree, run.gap, work)
+    run.bound = min(run.bound, tree.closed if finished else tree.top_bound)
+    run.details["tree_nodes"] = tree.nodes
+    return finished
+
+
+def _search_steps(run: Run) -> Iterator[None]:
+    yield from run.worker.descend()
+    yield
+    if plunge(run, CALL_WORK // 8):
+        return
+    yield
+    if run.worker.plunge.nodes > 1:  # small enough that a longer plunge, from a better routing, may do
+        improve(run.worker.moves, False, 2 * len(run.problem.demands), CALL_WORK // 4)
+        if plunge(run, 6 * CALL_WORK):
+            return
+        yield
+    yield from close_the_gap(run)
+
+
+def _local_steps(run: Run) -> Iterator[None]:
+    yield from run.worker.descend()
+    yield
+    yield from wander_until_stuck(run)

@@ -1,33 +1,68 @@
 """One thread's share of a search: its own copy of the problem, and the kernels' records for it."""
 
 import math
+from collections.abc import Iterator
 
 from pyqroute.model.problem import Problem
 from pyqroute.search.allocator import Allocator
 from pyqroute.search.kernels.lane_routes import Lanes
+from pyqroute.search.kernels.local_search import improve
 from pyqroute.search.kernels.moves import Moves
 from pyqroute.search.kernels.options import Options
 from pyqroute.search.kernels.plunge import Plunge
+from pyqroute.search.kernels.routings import copy
+
+CALL_WORK = 1_000_000
+"""How much a kernel does before it returns to Python to look at the clock: about 5 ms."""
 
 _POOL_BYTES = 16 << 20
+_TEMPERATURES = (0.005, 0.02, 0.06)  # in nats for each unit of mean weight
 
 
 class Worker(Allocator):
-    """Attributes:
-    best: The best routing that this worker knows.
+    """Time is shared out in units of work, not of the clock, so that one seed gives one answer.
+
+    Attributes:
+        best: The best routing that this worker knows.
+        rates: The routing that `descend` starts from.
     """
 
     def __init__(self, problem: Problem, seed: int) -> None:
         super().__init__(problem)
         demands, nodes, links, graph = len(problem.demands), self.nodes, self.links, self.graph
-        self.best = self.new_rates()
-        self.best.value = -math.inf
-        self.lanes = Lanes(nodes, links, graph)
+        self.best = best = self.new_rates()
+        best.value = -math.inf
+        self.lanes = Lanes(nodes, links, 1 << nodes.bit_length(), graph)
         self.moves = Moves(
-            demands, nodes, links, self.best, self.new_rates(), self.new_rates(), self.rates, self.lanes
+            demands, nodes, links, best, self.new_rates(), self.new_rates(), self.rates, self.lanes
         )
         self.moves.random_state = 1 + (seed * 2654435761 + 12345) % 2147483646
-        room = demands + min(16 * demands * links, _POOL_BYTES // links)
+        room = demands + 2 + min(32 * demands * links, _POOL_BYTES // links)
         options = Options(room, 24 * room + 4 * nodes * (demands + 2), links, graph)
         depth = min(demands * links, 256)
-        self.plunge = Plunge(demands, links, depth, self.best, self.new_rates(), self.new_rates(), options)
+        self.plunge = Plunge(demands, links, depth, best, self.new_rates(), self.new_rates(), options)
+
+    @property
+    def work(self) -> int:
+        """All that this worker has done."""
+        return self.lanes.work + self.rates.work + self.moves.current.work + self.plunge.relaxed.work
+
+    def descend(self) -> Iterator[None]:
+        """Moves single demands, from the routing in `rates`, until no move gains."""
+        restart = True
+        while not improve(self.moves, restart, 0, CALL_WORK):
+            restart = False
+            yield
+
+    def wander(self) -> Iterator[None]:
+        """Kicks and descends without end, in spells that each begin at the best routing."""
+        moves, mean_weight = self.moves, self.graph.total_weight / self.moves.demands
+        while True:
+            for temperature in _TEMPERATURES:
+                moves.temperature = temperature * mean_weight
+                copy(self.best, self.rates)
+                restart, kicks = True, moves.kicks + 20 + 4 * moves.demands
+                while not improve(moves, restart, kicks, CALL_WORK // 4):
+                    restart = False
+                    yield
+                yield

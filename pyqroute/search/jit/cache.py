@@ -1,6 +1,7 @@
 """Where compiled kernels are kept, so that they compile once for each user and never go stale."""
 
 import atexit
+import gc
 import hashlib
 import os
 import shutil
@@ -60,6 +61,9 @@ def compiling() -> Iterator[None]:
             _notify("compiling the search kernels. This happens once, and takes about 15 seconds.")
             with suppress(OSError, NotImplementedError):  # a file system with no locks only compiles twice
                 stack.enter_context(FileLock(folder() / "lock"))
+        if gc.isenabled():  # the collector would spend a sixth of the time on the compiler's objects
+            gc.disable()
+            stack.callback(gc.enable)
         # numba reads this setting as each kernel is defined. The user's own kernels keep theirs.
         stack.callback(settings.update, CACHE_DIR=settings["CACHE_DIR"])
         settings["CACHE_DIR"] = str(folder())

@@ -1,84 +1,107 @@
-"""Operations on rows of LANES numbers, as vector instructions.
+"""Vectors of LANES numbers, which the kernels use to try many rates, or many prices, at once.
 
-The kernels find shortest routes for LANES trial rates at once. Each function is defined in Python,
-which says what it means, and again for the compiler, which would not vectorise so short a loop.
+In Python a vector is a numpy array. Compiled, it lives in the processor's vector registers, and has
++, - and * with vectors and numbers, besides the functions here.
 """
 
+import operator
 from collections.abc import Callable
-from typing import Any
+from itertools import product
+from typing import Any, TypeAlias
 
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.core.typing.templates import ConcreteTemplate, infer_global
-from numba.extending import lower_builtin
+from numba.core.typing.templates import AbstractTemplate, infer_global
+from numba.extending import lower_builtin, models, register_model
+from numpy.typing import NDArray
 
 from pyqroute.search.jit.records import Floats
 
 LANES = 16
 
-_VECTOR = ir.VectorType(ir.DoubleType(), LANES)
-_ROW = types.CPointer(types.float64)
+Vector: TypeAlias = NDArray[np.float64]
 
 
-def fill(row: Floats, value: float) -> None:
-    row[:] = value
+def load(row: Floats, at: int) -> Vector:
+    return row[at : at + LANES].copy()
 
 
-def add(row: Floats, other: Floats) -> None:
-    row += other
+def store(row: Floats, at: int, value: Vector | float) -> None:
+    row[at : at + LANES] = value
 
 
-def any_below(row: Floats, other: Floats) -> bool:
-    return bool((row < other).any())
+def minimum(a: Vector, b: Vector | float) -> Vector:
+    return np.minimum(a, b)
 
 
-def lower_to_sum(row: Floats, first: Floats, second: Floats) -> bool:
-    """Lowers `row` to `first + second` wherever that is less, and says whether it is anywhere."""
-    lowered = any_below(first + second, row)
-    np.minimum(row, first + second, out=row)
-    return lowered
+def maximum(a: Vector, b: Vector | float) -> Vector:
+    return np.maximum(a, b)
 
 
-def lower_to_line(row: Floats, points: Floats, slope: float, offset: float) -> None:
-    """Lowers `row` to `slope * points + offset` wherever that is less."""
-    np.minimum(row, slope * points + offset, out=row)
+def any_below(a: Vector | float, b: Vector) -> bool:
+    return bool((a < b).any())
 
 
-def _vector(builder: Any, value: Any) -> Any:
-    """The row that `value` points at, or the number `value` in every lane."""
-    if isinstance(value.type, ir.DoubleType):
-        first = builder.insert_element(_VECTOR(ir.Undefined), value, ir.IntType(32)(0))
-        return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), LANES)(None))
-    return builder.load(builder.bitcast(value, _VECTOR.as_pointer()), align=8)
+_IR_VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 
 
-def _compile(function: Any, signature: Any, emit: Callable[..., tuple[Any, Any]]) -> None:
-    """`emit` takes the arguments as vectors. It gives the new first row and the mask to test, or None."""
-    infer_global(function)(type(function.__name__, (ConcreteTemplate,), {"cases": [signature]}))
-
-    @lower_builtin(function, *signature.args)
-    def _(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        row, mask = emit(builder, *(_vector(builder, value) for value in values))
-        if row is not None:
-            builder.store(row, builder.bitcast(values[0], _VECTOR.as_pointer()), align=8)
-        if mask is None:
-            return context.get_dummy_value()
-        bits = ir.IntType(LANES)
-        return builder.icmp_unsigned("!=", builder.bitcast(mask, bits), bits(0))
+class _VectorType(types.Type):
+    pass
 
 
-def _lowered(builder: Any, row: Any, other: Any) -> tuple[Any, Any]:
-    less = builder.fcmp_ordered("<", other, row)
-    return builder.select(less, other, row), less
+@register_model(_VectorType)
+class _VectorModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: _VectorType) -> None:
+        super().__init__(manager, kind, _IR_VECTOR)
 
 
-_compile(fill, types.none(_ROW, types.float64), lambda b, row, value: (value, None))
-_compile(add, types.none(_ROW, _ROW), lambda b, row, other: (b.fadd(row, other), None))
-_compile(any_below, types.boolean(_ROW, _ROW), lambda b, row, other: (None, _lowered(b, other, row)[1]))
-_compile(lower_to_sum, types.boolean(_ROW, _ROW, _ROW), lambda b, row, x, y: _lowered(b, row, b.fadd(x, y)))
+_VECTOR, _ROW = _VectorType("Vector"), types.CPointer(types.float64)
+_PAIRS = [pair for pair in product((_VECTOR, types.float64), repeat=2) if _VECTOR in pair]
+
+
+def _compile(function: Any, result: Any, cases: list[tuple[Any, ...]], emit: Callable[..., Any]) -> None:
+    """Registers `emit`, which takes a builder and the arguments, with numbers spread over all lanes."""
+
+    def generic(_: Any, arguments: Any, __: Any) -> Any:
+        plain = tuple(map(types.unliteral, arguments))
+        return result(*plain) if plain in cases else None
+
+    def lower(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        value = emit(builder, *(_broadcast(builder, value) for value in values))
+        return context.get_dummy_value() if result is types.none else value
+
+    infer_global(function)(type(function.__name__, (AbstractTemplate,), {"generic": generic}))
+    for case in cases:
+        lower_builtin(function, *case)(lower)
+
+
+def _broadcast(builder: Any, value: Any) -> Any:
+    if not isinstance(value.type, ir.DoubleType):
+        return value
+    first = builder.insert_element(_IR_VECTOR(ir.Undefined), value, ir.IntType(32)(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), LANES)(None))
+
+
+def _address(builder: Any, row: Any, at: Any) -> Any:
+    return builder.bitcast(builder.gep(row, [at]), _IR_VECTOR.as_pointer())
+
+
+def _any_below(builder: Any, a: Any, b: Any) -> Any:
+    bits = ir.IntType(LANES)
+    return builder.icmp_unsigned("!=", builder.bitcast(builder.fcmp_ordered("<", a, b), bits), bits(0))
+
+
+_compile(load, _VECTOR, [(_ROW, types.int64)], lambda to, row, at: to.load(_address(to, row, at), align=8))
 _compile(
-    lower_to_line,
-    types.none(_ROW, _ROW, types.float64, types.float64),
-    lambda b, row, t, slope, offset: (_lowered(b, row, b.fadd(b.fmul(slope, t), offset))[0], None),
+    store,
+    types.none,
+    [(_ROW, types.int64, _VECTOR), (_ROW, types.int64, types.float64)],
+    lambda to, row, at, value: to.store(value, _address(to, row, at), align=8),
 )
+_compile(operator.add, _VECTOR, _PAIRS, ir.IRBuilder.fadd)
+_compile(operator.sub, _VECTOR, _PAIRS, ir.IRBuilder.fsub)
+_compile(operator.mul, _VECTOR, _PAIRS, ir.IRBuilder.fmul)
+_compile(minimum, _VECTOR, _PAIRS, lambda to, a, b: to.select(to.fcmp_ordered("<", a, b), a, b))
+_compile(maximum, _VECTOR, _PAIRS, lambda to, a, b: to.select(to.fcmp_ordered(">", a, b), a, b))
+_compile(any_below, types.boolean, _PAIRS, _any_below)

@@ -7,6 +7,6 @@ Python on numpy arrays, which does check them.
 from pyqroute.search.jit.cache import compiling
 
 with compiling():
-    from pyqroute.search.kernels import contract, local_search, plunge
+    from pyqroute.search.kernels import contract, crowding_steps, local_search, plunge
 
 __all__ = ["contract", "local_search", "plunge"]

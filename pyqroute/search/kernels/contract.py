@@ -3,7 +3,7 @@
 import math
 
 from pyqroute.search.jit.decorators import entry, kernel
-from pyqroute.search.kernels.dijkstra import lightest_route
+from pyqroute.search.kernels.dijkstra import HEAVIEST, lightest_route
 from pyqroute.search.kernels.graph import MAX_LOG_COST, Graph
 
 # `Graph.numbers` holds these many numbers for each span, then for each demand.
@@ -107,6 +107,6 @@ def contract(graph: Graph) -> tuple[int, int]:
     for i in range(graph.demands):
         graph.source[i] = graph.node_of_site[graph.source[i]]
         graph.target[i] = graph.node_of_site[graph.target[i]]
-        shortfall = lightest_route(graph, i, True)
+        shortfall = lightest_route(graph, i, HEAVIEST)
         graph.log_unit[i], graph.unit[i] = best - shortfall, math.exp(-shortfall)
     return graph.nodes, graph.links

@@ -2,9 +2,9 @@
 
 import math
 
-from pyqroute.search.jit.decorators import kernel
+from pyqroute.search.jit.decorators import kernel, shared
 from pyqroute.search.jit.records import Bytes
-from pyqroute.search.kernels.dijkstra import lightest_route
+from pyqroute.search.kernels.dijkstra import SUM, lightest_route
 from pyqroute.search.kernels.graph import BANNED, FREE, MUST, Graph, cost
 
 
@@ -44,7 +44,7 @@ def _propagate(graph: Graph, i: int, state: Bytes, decided: int) -> bool:
     return True
 
 
-@kernel
+@shared
 def complete(graph: Graph, i: int, state: Bytes, decided: int) -> float:
     """Draws the consequences of `state`, and gives the least noise of a route's free links at unit rate.
 
@@ -55,4 +55,4 @@ def complete(graph: Graph, i: int, state: Bytes, decided: int) -> float:
     for j in range(graph.links):
         weight = 0.0 if state[j] == MUST else math.inf
         graph.link_weight[j] = cost(graph, i, j) * graph.stretch[j] if state[j] == FREE else weight
-    return lightest_route(graph, i, False)
+    return lightest_route(graph, i, SUM)

@@ -2,15 +2,17 @@
 
 import math
 
-from pyqroute.search.jit.decorators import kernel
+from pyqroute.search.jit.decorators import shared
 from pyqroute.search.kernels.graph import Graph
 
+SUM, HEAVIEST = 0, 1
 
-@kernel
-def lightest_route(graph: Graph, i: int, by_heaviest_link: bool) -> float:
+
+@shared
+def lightest_route(graph: Graph, i: int, rule: int) -> float:
     """The least weight of a route of demand i under `graph.link_weight`, or infinity if it has none.
 
-    The route goes to `graph.route`. A route weighs the sum of its links, or else as its heaviest.
+    The route goes to `graph.route`. By `rule`, a route weighs the SUM of its links or as its HEAVIEST.
     """
     distance, key, node = graph.distance, graph.heap_key, graph.heap_node
     for v in range(graph.nodes):
@@ -23,7 +25,7 @@ def lightest_route(graph: Graph, i: int, by_heaviest_link: bool) -> float:
         if here <= distance[u]:
             for arc in range(graph.first_arc[u], graph.first_arc[u + 1]):
                 v, weight = graph.arc_head[arc], graph.link_weight[graph.arc_link[arc]]
-                there = max(here, weight) if by_heaviest_link else here + weight
+                there = max(here, weight) if rule == HEAVIEST else here + weight
                 if there < distance[v]:
                     distance[v], graph.via[v] = there, graph.arc_link[arc]
                     size += 1

@@ -5,8 +5,8 @@ Lanes disagree on which node is nearest, so this corrects labels from a queue in
 
 import math
 
-from pyqroute.search.jit.decorators import kernel
-from pyqroute.search.jit.lanes import LANES, any_below, fill, lower_to_sum
+from pyqroute.search.jit.decorators import shared
+from pyqroute.search.jit.lanes import LANES, any_below, load, minimum, store
 from pyqroute.search.jit.records import Bytes, Floats, Ints, Record, Size, array
 from pyqroute.search.kernels.graph import BANNED, Graph
 
@@ -16,16 +16,17 @@ class Lanes(Record):
 
     nodes: Size
     links: Size
+    queue_room: Size  # a power of two, greater than `nodes`
     graph: Graph
     work: int
     rate: Floats = array(LANES)
     weight: Floats = array("links", LANES)
     distance: Floats = array("nodes", LANES)
-    queue: Ints = array("nodes")
+    queue: Ints = array("queue_room")
     marked: Bytes = array("nodes")  # all clear between calls
 
 
-@kernel
+@shared
 def spread(lanes: Lanes, state: Bytes, origin: int, goal: int) -> None:
     """Sets the distances from `origin` over links that are not banned.
 
@@ -33,29 +34,34 @@ def spread(lanes: Lanes, state: Bytes, origin: int, goal: int) -> None:
     """
     graph, distance, queue, queued = lanes.graph, lanes.distance, lanes.queue, lanes.marked
     for v in range(lanes.nodes):
-        fill(distance[v], math.inf)
-    fill(distance[origin], 0.0)
-    queue[0], head, tail, waiting, scans = origin, 0, 1, 1, 0
-    while waiting:
-        u = queue[head]
-        head = head + 1 if head + 1 < lanes.nodes else 0
-        queued[u], waiting = 0, waiting - 1
-        if goal >= 0 and not any_below(distance[u], distance[goal]):
+        store(distance[v], 0, math.inf)
+    store(distance[origin], 0, 0.0)
+    queue[0], head, tail, scans = origin, 0, 1, 0
+    wrap, first_arc, arc_head, arc_link = (
+        lanes.queue_room - 1,
+        graph.first_arc,
+        graph.arc_head,
+        graph.arc_link,
+    )
+    while head != tail:
+        u, head = queue[head], (head + 1) & wrap
+        queued[u], here = 0, load(distance[u], 0)
+        if goal >= 0 and not any_below(here, load(distance[goal], 0)):
             continue
         scans += 1
-        for arc in range(graph.first_arc[u], graph.first_arc[u + 1]):
-            v, j = graph.arc_head[arc], graph.arc_link[arc]
-            if (
-                state[j] != BANNED
-                and lower_to_sum(distance[v], distance[u], lanes.weight[j])
-                and not queued[v]
-            ):
-                queue[tail], queued[v], waiting = v, 1, waiting + 1
-                tail = tail + 1 if tail + 1 < lanes.nodes else 0
+        for arc in range(first_arc[u], first_arc[u + 1]):
+            v, j = arc_head[arc], arc_link[arc]
+            if state[j] != BANNED:
+                # No branch depends on the outcome, which a processor could not predict.
+                old, new = load(distance[v], 0), here + load(lanes.weight[j], 0)
+                store(distance[v], 0, minimum(new, old))
+                lowered = int(any_below(new, old))
+                queue[tail], tail = v, (tail + (lowered > queued[v])) & wrap
+                queued[v] |= lowered
     lanes.work += lanes.nodes + 8 * scans
 
 
-@kernel
+@shared
 def trace(lanes: Lanes, state: Bytes, i: int, lane: int) -> None:
     """Puts one lane's route in `graph.route`, after a spread from demand i's target that reached its source.
 

@@ -8,11 +8,14 @@ from pyqroute.search.kernels.newton import fit
 from pyqroute.search.kernels.rates import evaluate, set_route
 from pyqroute.search.kernels.routings import copy_routing
 
+_FORCED = 3  # in `awake`: the demand moves even at a loss
+
 
 @kernel
 def _wake_neighbours(moves: Moves, i: int) -> None:
     """Wakes the demands that pass a node where demand i's routes in `current` and `trial` differ."""
     current, ends = moves.current, moves.current.graph.ends
+    moves.moved[i] = 1
     for s in range(current.hops[i]):
         moves.change[current.route[i][s]] = 1.0
     for s in range(moves.hops):
@@ -36,11 +39,11 @@ def _kick(moves: Moves) -> None:
     i = int(random(moves) * moves.demands)
     j = anchor.route[i][int(random(moves) * anchor.hops[i])]
     moves.barred_link, moves.kicks = j + 1, moves.kicks + 1
-    chance = random(moves) * 1.3
+    chance = min(1.3, 8.0 * moves.current.slope[i] / (moves.current.crowd[j] + 1e-300)) * random(moves)
     for other in range(moves.demands):
         for s in range(anchor.hops[other]):
             if anchor.route[other][s] == j and (other == i or random(moves) < chance):
-                moves.awake[other] = 3
+                moves.awake[other] = _FORCED
 
 
 @entry
@@ -80,14 +83,15 @@ def improve(moves: Moves, restart: bool, kicks: int, work: int) -> bool:
             i = moves.turn = (moves.turn + 1) % moves.demands
             moves.quiet_turns += 1
             if moves.awake[i]:
-                forced, moves.awake[i] = moves.awake[i] == 3, 0
-                if propose(moves, i, -math.inf if forced else tolerance):
+                forced, moves.awake[i] = moves.awake[i] == _FORCED, 0
+                propose(moves, i, -math.inf if forced else tolerance)
+                if moves.hops:
                     judge(moves, i, moves.route, moves.hops)
                     set_route(trial, i, moves.route, moves.hops)
                     pending, too_low = True, -math.inf if forced else current.value + 2.0 * tolerance
         elif moves.barred_link:
             for other in range(moves.demands):
-                moves.awake[other] = 1
+                moves.awake[other], moves.moved[other] = moves.moved[other], 0
             moves.barred_link = moves.quiet_turns = 0
         else:
             if current.value >= anchor.value + moves.temperature * math.log(1.0 - random(moves)):

@@ -2,8 +2,8 @@
 
 import math
 
-from pyqroute.search.jit.decorators import kernel
-from pyqroute.search.jit.lanes import LANES, fill, lower_to_line
+from pyqroute.search.jit.decorators import kernel, shared
+from pyqroute.search.jit.lanes import LANES, load, store
 from pyqroute.search.jit.records import Bytes, Floats, Ints, Record, Size, array
 from pyqroute.search.kernels.graph import cost
 from pyqroute.search.kernels.lane_routes import Lanes, spread, trace
@@ -30,6 +30,7 @@ class Moves(Record):
     quiet_turns: int
     temperature: float
     awake: Bytes = array("demands")  # whether something near the demand changed since it was last tried
+    moved: Bytes = array("demands")  # since a link was barred
     stirred: Bytes = array("nodes")
     unbanned: Bytes = array("links")
     change: Floats = array("links")  # +1 where the candidate joins a link, -1 where it leaves one
@@ -44,7 +45,7 @@ def random(moves: Moves) -> float:
     return (moves.random_state - 1) / 2147483646
 
 
-@kernel
+@shared
 def judge(moves: Moves, i: int, route: Ints, hops: int) -> float:
     """About how much is gained if demand i takes `route`. The rates that go with it are left in `trial`.
 
@@ -83,9 +84,11 @@ def judge(moves: Moves, i: int, route: Ints, hops: int) -> float:
     return gain + graph.weight[i] * (log_rate - rates.log_unit[i] - math.log(rates.rate[i]))
 
 
-@kernel
-def propose(moves: Moves, i: int, least_gain: float) -> bool:
+@shared
+def propose(moves: Moves, i: int, least_gain: float) -> None:
     """Looks for another route of demand i that promises more than `least_gain`, and puts it in `moves`.
+
+    With none, `moves.hops` is 0.
 
     A link weighs the noise that the demand would suffer on it, plus the noise that it would cause.
     """
@@ -107,16 +110,15 @@ def propose(moves: Moves, i: int, least_gain: float) -> bool:
         else:
             suffered = rates.load[j] * crowd / (crowd + yielding + 1e-300)
             crowd += slope
-        fill(lanes.weight[j], math.inf)
         toll = slope * first * suffered + (BARRED_COST * weight if j + 1 == moves.barred_link else 0.0)
-        lower_to_line(lanes.weight[j], lanes.rate, crowd * first * cost(graph, i, j), toll)
+        store(lanes.weight[j], 0, load(lanes.rate, 0) * (crowd * first * cost(graph, i, j)) + toll)
     spread(lanes, moves.unbanned, graph.target[i], graph.source[i])
     rates.work += 6 * rates.links
 
     least, top = lanes.distance[graph.source[i]], -math.inf
     for lane in range(LANES):
         top = max(top, weight * math.log(lanes.rate[lane]) - least[lane])
-    route, hops, found = rates.route[i], rates.hops[i], False
+    route, hops, moves.hops = rates.route[i], rates.hops[i], 0
     for lane in range(LANES):
         if weight * math.log(lanes.rate[lane]) - least[lane] < top - 0.35 * weight:
             continue
@@ -131,7 +133,6 @@ def propose(moves: Moves, i: int, least_gain: float) -> bool:
         route, hops = graph.route, graph.hops
         gain = judge(moves, i, route, hops)
         if gain > least_gain:
-            least_gain, found, moves.hops = gain, True, hops
+            least_gain, moves.hops = gain, hops
             for s in range(hops):
                 moves.route[s] = route[s]
-    return found

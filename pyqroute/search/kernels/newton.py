@@ -6,7 +6,7 @@ passes over the routes, so a step costs about as much as an evaluation, however 
 
 import math
 
-from pyqroute.search.jit.decorators import kernel
+from pyqroute.search.jit.decorators import kernel, shared
 from pyqroute.search.kernels.rates import Rates, evaluate, set_loads
 
 _MAX_STEPS = 400
@@ -65,7 +65,7 @@ def _find_step(rates: Rates) -> float:
     return ascent
 
 
-@kernel
+@shared
 def fit(rates: Rates, too_low: float, high_enough: float, tolerance: float) -> None:
     """Improves the rates until bound ≤ too_low, value > high_enough, or the two are within `tolerance`.
 

@@ -5,7 +5,7 @@ The same decisions about a demand recur all over the search tree, so each is wor
 
 import math
 
-from pyqroute.search.jit.decorators import kernel
+from pyqroute.search.jit.decorators import kernel, shared
 from pyqroute.search.jit.records import Bytes, Floats, Ints, Record, Size, array
 from pyqroute.search.kernels.decisions import complete
 from pyqroute.search.kernels.graph import FREE, MUST, Graph
@@ -38,7 +38,7 @@ def has_room(options: Options, more: int) -> bool:
     return options.count + more <= options.room and options.listed + more * longest <= options.list_room
 
 
-@kernel
+@shared
 def add_option(options: Options, i: int, parent: Bytes, link: int, verdict: int) -> int:
     """The option of demand i with the decisions `parent` and, unless `link` is -1, one more; or NO_ROUTE."""
     graph, option, lists = options.graph, options.count, options.lists

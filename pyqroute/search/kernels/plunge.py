@@ -15,6 +15,8 @@ from pyqroute.search.kernels.options import NO_ROUTE, UNKNOWN, Options, add_opti
 from pyqroute.search.kernels.rates import Rates, set_route
 from pyqroute.search.kernels.routings import copy_routing, guess_rate
 
+_LEAF = -3
+
 
 class Plunge(Record):
     """The state of a depth-first search below one node."""
@@ -71,17 +73,18 @@ def _drop(plunge: Plunge, i: int, child: int) -> float:
 
 
 @kernel
-def _choose(plunge: Plunge, depth: int, room: float) -> int:
+def _choose(plunge: Plunge, depth: int, room: float, work: int) -> int:
     """Records at `depth` the branch whose children promise the largest product of drops, and gives the
-    child to visit first. NO_ROUTE means that this is a leaf, and UNKNOWN that the pool is full."""
+    child to visit first. _LEAF, NO_ROUTE and UNKNOWN mean that there is none: every route is settled,
+    neither child of some branch has a route, or the pool or the work is spent."""
     options, lists = plunge.options, plunge.options.lists
-    top, first = -1.0, NO_ROUTE
+    top, first = -1.0, _LEAF
     for i in range(plunge.demands):
         option = plunge.option[i]
         for choice in range(options.choices[option]):
             at = options.first[option] + options.musts[option] + 3 * choice
             if lists[at + 1] == UNKNOWN:
-                if not has_room(options, 2):
+                if plunge.relaxed.work > work or not has_room(options, 2):
                     return UNKNOWN
                 for verdict in range(MUST, BANNED + 1):
                     lists[at + verdict] = add_option(options, i, options.state[option], lists[at], verdict)
@@ -95,7 +98,7 @@ def _choose(plunge: Plunge, depth: int, room: float) -> int:
                 first, plunge.branch[depth][2] = lists[at + milder], lists[at + MUST + BANNED - milder]
                 plunge.branch[depth][0], plunge.branch[depth][1] = i, option
                 if first == NO_ROUTE:
-                    return -3
+                    return NO_ROUTE
         plunge.relaxed.work += 8 * options.choices[option]
     return first
 
@@ -109,6 +112,7 @@ def plunge_down(plunge: Plunge, gap: float, work: int) -> bool:
     options, rates, best, graph = plunge.options, plunge.relaxed, plunge.best, plunge.relaxed.graph
     options.count = options.listed = 0
     plunge.closed = plunge.top_bound = -math.inf
+    work += rates.work
     for i in range(plunge.demands):
         option = add_option(options, i, plunge.state[i], -1, FREE)
         if option == NO_ROUTE:
@@ -116,7 +120,7 @@ def plunge_down(plunge: Plunge, gap: float, work: int) -> bool:
         _take(plunge, i, option)
         guess_rate(rates, i)
     rates.work += 10 * plunge.demands * plunge.links
-    exact, work, depth = 1e-15 * graph.total_weight, work + rates.work, 0
+    exact, depth = 1e-15 * graph.total_weight, 0
     while True:
         plunge.nodes += 1
         cutoff, child = best.value + gap, NO_ROUTE
@@ -124,12 +128,12 @@ def plunge_down(plunge: Plunge, gap: float, work: int) -> bool:
         if depth == 0:
             plunge.top_bound = rates.bound
         if rates.bound > cutoff:
-            if rates.work > work and depth > 0 or depth == plunge.max_depth or work < 0:
-                return False
-            child = _choose(plunge, depth, rates.bound - best.value)
+            child = UNKNOWN
+            if depth < plunge.max_depth and (depth == 0 or rates.work <= work):
+                child = _choose(plunge, depth, rates.bound - best.value, work)
             if child == UNKNOWN:
                 return False
-            if child == NO_ROUTE:
+            if child == _LEAF:
                 # Every demand's cheapest route lies within its must-links, so it is worth the bound.
                 for i in range(plunge.demands):
                     complete(graph, i, options.state[plunge.option[i]], -1)
@@ -139,7 +143,7 @@ def plunge_down(plunge: Plunge, gap: float, work: int) -> bool:
                 if plunge.leaf.value > best.value:
                     copy_routing(plunge.leaf, best)
                 fit(rates, best.value, math.inf, exact)
-        if child == NO_ROUTE:
+        if child == _LEAF or rates.bound <= cutoff:
             plunge.closed = max(plunge.closed, rates.bound)
         if child >= 0:
             for i in range(plunge.demands):

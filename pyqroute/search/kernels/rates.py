@@ -2,7 +2,7 @@
 
 import math
 
-from pyqroute.search.jit.decorators import kernel
+from pyqroute.search.jit.decorators import kernel, shared
 from pyqroute.search.jit.records import Floats, Ints, Record, Size, array
 from pyqroute.search.kernels.graph import Graph, link_noise
 from pyqroute.search.kernels.quality import CONCAVITY, quality
@@ -58,7 +58,7 @@ class Rates(Record):
     crowd_change: Floats = array("links")
 
 
-@kernel
+@shared
 def set_route(rates: Rates, i: int, route: Ints, hops: int) -> None:
     """Puts demand i on a route, counting its rate in units of d on the route's worst link."""
     log_d, worst = rates.graph.log_d, math.inf
@@ -80,7 +80,7 @@ def set_loads(rates: Rates, factor: Floats, load: Floats) -> None:
             load[route[s]] += share[s] * factor[i]
 
 
-@kernel
+@shared
 def evaluate(rates: Rates) -> float:
     """The log utility less the floors' penalties, or minus infinity where some measure is 0.
 

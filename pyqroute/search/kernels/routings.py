@@ -2,9 +2,9 @@
 
 import math
 
-from pyqroute.search.jit.decorators import entry, kernel
+from pyqroute.search.jit.decorators import entry, kernel, shared
 from pyqroute.search.jit.records import Floats, Ints, Record, Size, array
-from pyqroute.search.kernels.dijkstra import lightest_route
+from pyqroute.search.kernels.dijkstra import SUM, lightest_route
 from pyqroute.search.kernels.graph import cost
 from pyqroute.search.kernels.newton import fit
 from pyqroute.search.kernels.rates import Rates, evaluate, set_route
@@ -19,7 +19,7 @@ class Listing(Record, zeroed=False):
     numbers: Floats = array("results")
 
 
-@kernel
+@shared
 def copy_routing(origin: Rates, copy: Rates) -> None:
     """Copies the routes, the rates and their value."""
     for i in range(origin.demands):
@@ -47,7 +47,7 @@ def route_alone(rates: Rates, by_length: bool) -> None:
     for i in range(rates.demands):
         for j in range(rates.links):
             graph.link_weight[j] = graph.length_km[j] if by_length else cost(graph, i, j) * graph.stretch[j]
-        lightest_route(graph, i, False)
+        lightest_route(graph, i, SUM)
         set_route(rates, i, graph.route, graph.hops)
         guess_rate(rates, i)
 
