@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from pyqroute.io.demands import load_demands
     from pyqroute.io.networks import load_network
     from pyqroute.io.solutions import load_solution
+    from pyqroute.study.approximation import Approximation, approximation_error
     from pyqroute.study.compare import compare
     from pyqroute.study.plan import link_failures, place_repeaters, plan
     from pyqroute.study.reproduce import reproduce
@@ -31,6 +32,8 @@ _LATE = {
     "load_demands": "io.demands",
     "load_network": "io.networks",
     "load_solution": "io.solutions",
+    "Approximation": "study.approximation",
+    "approximation_error": "study.approximation",
     "compare": "study.compare",
     "link_failures": "study.plan",
     "place_repeaters": "study.plan",
@@ -41,6 +44,7 @@ _LATE = {
 }
 
 __all__ = [
+    "Approximation",
     "Bound",
     "Demand",
     "EngineError",
@@ -55,6 +59,7 @@ __all__ = [
     "Status",
     "__version__",
     "allocate",
+    "approximation_error",
     "compare",
     "link_failures",
     "load_demands",

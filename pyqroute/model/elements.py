@@ -18,6 +18,8 @@ MAX_LOG_RATE_CONSTANT = 1e6
 
 def node_id(value: object) -> NodeId:
     """`value` as an id that JSON can hold. 7.0 becomes 7, a list a tuple, and any other kind its text."""
+    if type(value) is int or type(value) is str:
+        return value
     if isinstance(value, tuple | list):
         return tuple(node_id(part) for part in value)
     if isinstance(value, Integral) and not isinstance(value, bool):

@@ -12,6 +12,7 @@ from pyqroute.model.checks import nearest
 from pyqroute.model.demand import Demand
 from pyqroute.model.elements import Link, Node, NodeId, node_id
 from pyqroute.model.errors import InputError
+from pyqroute.model.hardware import Hardware
 from pyqroute.model.repeaters import cut_links, spans_for
 
 if TYPE_CHECKING:
@@ -139,13 +140,7 @@ class Network:
                 node.id, **{k: v for k, v in facts if k != "id" and v is not None and v is not False}
             )
         for link in self.links:
-            graph.add_edge(
-                link.source,
-                link.target,
-                length_km=link.length_km,
-                log_rate_constant=link.log_rate_constant,
-                loss_db_per_km=link.loss_db_per_km,
-            )
+            graph.add_edge(link.source, link.target, length_km=link.length_km, **_own_hardware(link))
         return graph
 
     @cached_property
@@ -162,3 +157,17 @@ class Network:
 
     def _examples(self) -> str:
         return ", ".join(repr(node.name or node.id) for node in self.nodes[:3])
+
+
+def _own_hardware(link: Link) -> dict[str, float]:
+    """What sets a link apart from default fibre. The rated length lets an edited length take effect."""
+    usual = Hardware()
+    if link.loss_db_per_km == usual.loss_db_per_km and link.log_rate_constant == usual.log_rate_constant(
+        link.length_km
+    ):
+        return {}
+    return {
+        "log_rate_constant": link.log_rate_constant,
+        "loss_db_per_km": link.loss_db_per_km,
+        "rated_length_km": link.length_km,
+    }

@@ -51,7 +51,7 @@ class Plan:
 
     Attributes:
         base_log_utility: Before any repeater was placed.
-        complete: False if Ctrl-C ended the study early.
+        complete: False if Ctrl-C or the time limit ended the study early.
     """
 
     base_log_utility: float
