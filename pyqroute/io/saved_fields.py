@@ -52,7 +52,7 @@ class Field:
         return self.number()
 
     def whole(self) -> int:
-        self.require(type(self.value) is int, "a whole number")
+        self.require(type(self.value) is int or as_number(self.value).is_integer(), "a whole number")
         return int(self.value)
 
     def flag(self) -> bool:

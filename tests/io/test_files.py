@@ -53,6 +53,7 @@ LAUGHS = "".join(f'<!ENTITY e{n + 1} "{f"&e{n};" * 10}">' for n in range(12))
 REFUSALS = {
     "compressed": gzip.compress(CSV.encode()),
     r"\.xls workbook": b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1",
+    "not valid JSON.*save it as UTF-8": '{"name": "表示"}'.encode("cp932"),
     "binary data": b"\x80\x04\x95\x01\x02pickled",
     "empty": b"\xef\xbb\xbf \r\n",
     "begins as UTF-16": CSV.encode("utf-16")[:-1],

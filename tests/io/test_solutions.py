@@ -168,7 +168,10 @@ def test_another_tools_layout_and_extra_keys_do_no_harm(write):
     data = json.loads(
         json.dumps(SAVED), parse_float=lambda text: int(x) if (x := float(text)).is_integer() else x
     )
-    assert check_solution(write(json.dumps(data | {"remark": 5}, sort_keys=True).encode("utf-16"))) == []
+    assert (
+        check_solution(write(json.dumps(data | {"remark": 5, "seed": 0.0}, sort_keys=True).encode("utf-16")))
+        == []
+    )
 
 
 def test_every_altered_figure_is_caught(write):

@@ -37,7 +37,10 @@ def read_file(data: bytes) -> Draft | Network:
     if is_archive(data):
         return read_workbook(read_sheets(data))
     text = decode(data)
-    found = read_structured(text.content) or read_edge_list(read_delimited(text.content, width=3))
+    try:
+        found = read_structured(text.content) or read_edge_list(read_delimited(text.content, width=3))
+    except InputError as error:
+        raise InputError(" ".join([str(error), *text.notes])) from None
     if isinstance(found, Draft):
         found.notes += text.notes
     return found
