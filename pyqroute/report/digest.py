@@ -6,12 +6,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
+from pyqroute.model.chains import find_chains
 from pyqroute.model.demand import Demand
 from pyqroute.model.elements import Node, NodeId
 from pyqroute.model.errors import InputError
 from pyqroute.model.measures import log_quality
 from pyqroute.model.solution import Solution
-from pyqroute.report.chains import find_chains
 from pyqroute.report.safety import printable
 
 

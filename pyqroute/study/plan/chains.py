@@ -1,12 +1,12 @@
 """A fibre with its repeaters, which a planner sees as one link."""
 
 import math
-from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
+from pyqroute.model.chains import find_chains
 from pyqroute.model.elements import Link, NodeId
 from pyqroute.model.hardware import NATS_PER_DB
 from pyqroute.model.network import Network
@@ -30,34 +30,12 @@ class Chain(NamedTuple):
 
 
 def chains_of(problem: Problem, *, through_sites: bool = False) -> list[Chain]:
-    """The links, joined at each repeater (or any such node) that has two links and is no demand's end."""
-    network = problem.network
-    touching: dict[int, list[int]] = defaultdict(list)
-    for link, ends in enumerate(network.link_ends):
-        for node in ends:
-            touching[node].append(link)
-    users = {node for ends in problem.ends for node in ends}
-    passed = {node for node, links in touching.items() if len(links) == 2} - users
-    inner = {node for node in passed if through_sites or network.nodes[node].repeater}
-    seen: set[int] = set()
-
-    def onward(node: int) -> tuple[list[int], list[int]]:
-        nodes, links = [node], []
-        while node in inner and (fresh := [link for link in touching[node] if link not in seen]):
-            seen.add(fresh[0])
-            node = sum(network.link_ends[fresh[0]]) - node
-            nodes.append(node)
-            links.append(fresh[0])
-        return nodes, links
-
-    chains = []
-    for link, (source, target) in enumerate(network.link_ends):
-        if link not in seen:
-            seen.add(link)
-            (nodes_ahead, ahead), (nodes_behind, behind) = onward(target), onward(source)
-            stops = tuple(network.nodes[node].id for node in [*nodes_behind[::-1], *nodes_ahead])
-            chains.append(Chain(stops, (*behind[::-1], link, *ahead)))
-    return chains
+    """The chains that `find_chains` gives when each demand's ends are kept."""
+    network, users = problem.network, [node for ends in problem.ends for node in ends]
+    return [
+        Chain(tuple(network.nodes[node].id for node in chain.nodes), chain.links)
+        for chain in find_chains(network, users, through_sites=through_sites)
+    ]
 
 
 def even_chains_of(problem: Problem) -> list[Chain]:

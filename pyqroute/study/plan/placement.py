@@ -56,8 +56,7 @@ class RepeaterSearch:
         for chain in even_chains_of(problem):
             span, count = problem.network.links[chain.links[0]], len(chain.links)
             room = headroom(problem, span, count)
-            # With no headroom the repeater cannot gain, and no route takes a chain that is a loop.
-            if room > 0 and chain.stops[0] != chain.stops[-1]:
+            if room > 0:
                 worth = sum(before.upgrade_values[link] for link in chain.links)
                 promise = worth * (log_rate_ratio(span, count) - math.log1p(1 / count))
                 self._trials.append(_Trial(chain, promise, before.upper_bound + room, before.routes))

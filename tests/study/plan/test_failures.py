@@ -41,13 +41,13 @@ def test_cuts_come_worst_first_and_one_that_frees_a_link_has_a_negative_loss():
     assert (idle.target, idle.cut_off, idle.loss, idle.proved) == ("spare", (), 0, True)
 
 
-def test_loops_and_rings_of_repeaters_count_once_and_cost_nothing():
+def test_loops_and_rings_of_repeaters_gain_and_cost_nothing():
     ends = [("a", "b"), ("a", 1), (1, 2), (2, "a"), (3, 4), (4, 5), (5, 3)]
     nodes = [qr.Node("a"), qr.Node("b"), *(qr.Node(number, repeater=True) for number in range(1, 6))]
     network = qr.Network(nodes, [qr.Link.of_fibre(*pair, 100) for pair in ends])
     plan = qr.plan(qr.Problem(network, [("a", "b")]), 1, failures=True).plan
     assert [(step.source, step.target, step.proved) for step in plan.repeaters] == [("a", "b", True)]
-    assert [(cut.cut_off, cut.loss) for cut in plan.failures] == [((0,), 0), ((), 0), ((), 0)]
+    assert [(cut.cut_off, cut.loss) for cut in plan.failures] == [((0,), 0), *[((), 0)] * 6]
 
 
 def test_a_detour_over_links_of_any_length_is_found_and_proved():

@@ -13,17 +13,23 @@ class Chain(NamedTuple):
     links: tuple[int, ...]
 
 
-def find_chains(network: Network, keep: Iterable[int] = ()) -> list[Chain]:
+def find_chains(network: Network, keep: Iterable[int] = (), *, through_sites: bool = False) -> list[Chain]:
     """Every link in exactly one chain, in the order of the links.
 
     A repeater ends a chain if it is in `keep`, if it does not have exactly two links, or if the chain
     would otherwise be a loop or run beside another. So two ends always name one chain.
+    With `through_sites`, other nodes are treated as repeaters too.
     """
     touching: list[list[int]] = [[] for _ in network.nodes]
     for link, pair in enumerate(network.link_ends):
         for node in pair:
             touching[node].append(link)
-    inner = {n for n, node in enumerate(network.nodes) if node.repeater and len(touching[n]) == 2} - set(keep)
+    inner = {
+        n
+        for n, node in enumerate(network.nodes)
+        if (node.repeater or through_sites) and len(touching[n]) == 2
+    }
+    inner -= set(keep)
     while True:
         chains = _walk_all(network, touching, inner)
         joined, needed = set(), set()

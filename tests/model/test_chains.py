@@ -3,7 +3,7 @@ from itertools import pairwise
 from hypothesis import given, settings
 
 import pyqroute as qr
-from pyqroute.report.chains import find_chains
+from pyqroute.model.chains import find_chains
 from pyqroute.report.digest import Digest
 from tests.report.samples import kite, routed, solutions
 
