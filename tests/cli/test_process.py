@@ -134,3 +134,13 @@ def test_help_lists_every_command_and_loads_no_heavy_library():
     assert all(f"\n  {command} " in done.stdout for command in COMMANDS)
     heavy = {"numpy", "numba", "llvmlite", "pandas", "networkx", "matplotlib", "highspy", "juliacall", "dask"}
     assert heavy & set(done.stderr.split()) == set()
+
+
+def test_a_terminal_shows_where_a_plan_stands_and_ctrl_c_keeps_it(tmp_path):
+    out = tmp_path / "plan.json"
+    status, screen = until_ctrl_c(["plan", *ENDLESS, "--out", out], cue=r"[2-9] s  Solving the network")
+    assert status == 130
+    assert "Traceback" not in screen
+    assert screen.rindex("\x1b[?25h") > screen.rindex("\x1b[?25l"), "the cursor stays hidden"
+    saved = qr.load_solution(out)
+    assert (saved.interrupted, saved.plan.complete) == (True, False)
