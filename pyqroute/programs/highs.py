@@ -22,10 +22,11 @@ _MOST_SIMPLEX_ROWS = 4000
 point method starts afresh each round, so it gets whole fans of tangents and stops at `_INTERIOR_GAP`."""
 _INTERIOR_GAP = 5e-6  # for each unit of gain in the objective
 
-_SIMPLEX = {"solver": "simplex", "presolve": "choose"}
-_INTERIOR = {"solver": "ipm", "presolve": "choose", "run_crossover": "off"}
-_CROSSOVER = {"solver": "ipm", "presolve": "choose", "run_crossover": "on"}
-_RETRIES = (_SIMPLEX, {**_CROSSOVER, "presolve": "off"})
+_Options = dict[str, str | float]
+_SIMPLEX: _Options = {"solver": "simplex"}
+_INTERIOR: _Options = {"solver": "ipm", "run_crossover": "off", "ipm_optimality_tolerance": 1e-6}
+_CROSSOVER: _Options = {"solver": "ipm", "run_crossover": "on", "ipm_optimality_tolerance": 1e-8}
+_RETRIES = (_SIMPLEX, {**_CROSSOVER, "presolve": "off"}, {**_SIMPLEX, "presolve": "off"})
 
 _Status = highspy.HighsModelStatus
 
@@ -66,7 +67,7 @@ def solve_on_highs(program: Program, flows: Ints | None, request: Request, watch
 class _LinearProgram:
     """HiGHS with a copy of every row, from which a bound is proved without trusting its tolerances."""
 
-    def __init__(self, program: Program, watch: Watch, method: dict[str, str]) -> None:
+    def __init__(self, program: Program, watch: Watch, method: _Options) -> None:
         self.columns, self._watch, self._method = program.columns(), watch, method
         self._families: list[Rows] = []
         self._highs: Any = highspy.Highs()

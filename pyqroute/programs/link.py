@@ -108,7 +108,7 @@ def add_log_rates(program: Program, instance: LinkInstance, x: Ints, y: Ints) ->
     demands = instance.arc_demands[first]
     weights = instance.objective.weights[demands]
     t = program.variables(len(first), LEAST_LOG_RATE, instance.max_rates[demands], gain=weights)
-    points = tuple(np.geomspace(0.01, 1000, 16))
+    points = tuple(np.geomspace(0.01, 300, 28))
     program.curves.append(
         Logs(t, x[first], y[first], 0.0, np.ones(len(t)), LEAST_RATE, 1 / LEAST_RATE, points, weights)
     )

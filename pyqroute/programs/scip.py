@@ -39,9 +39,12 @@ def solve_on_scip(program: Program, flows: Ints | None, request: Request, watch:
 
 
 def _tune(model: Any) -> None:
-    """SCIP's general cuts cost more than they save here, and its heuristics' points break the curves."""
+    """The LPs are small, so branching is cheaper than SCIP's means of avoiding it."""
     model.setSeparating(scip.SCIP_PARAMSETTING.OFF)
-    model.setHeuristics(scip.SCIP_PARAMSETTING.OFF)
+    model.setHeuristics(scip.SCIP_PARAMSETTING.OFF)  # their points break the curves
+    model.setParam("conflict/enable", False)
+    model.setParam("presolving/maxrestarts", 0)
+    model.setParam("branching/relpscost/maxreliable", 1.0)
     model.setParam("misc/catchctrlc", False)  # SCIP's own handler prints to standard output
     model.setParam("misc/usesymmetry", 0)  # SCIP cannot see whether the curves share a symmetry
 

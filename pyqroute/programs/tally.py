@@ -1,0 +1,87 @@
+"""What one of the paper's methods has found so far, kept so that it can be stopped at any moment."""
+
+import math
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from pyqroute.model.answer import Allocation, Answer, Detail, Progress, Settings
+from pyqroute.model.errors import EngineError
+from pyqroute.model.problem import Problem
+from pyqroute.programs.backend import Outcome, Request
+from pyqroute.programs.instance import LinkInstance
+from pyqroute.programs.run import Run
+from pyqroute.search.allocator import Allocator
+
+
+class Tally(Run):
+    """A run with its routing and bound. The attributes are those of `Answer`."""
+
+    def __init__(self, problem: Problem, settings: Settings) -> None:
+        super().__init__(settings)
+        self.allocator = Allocator(problem)
+        self.allocation: Allocation | None = None
+        self.bound = math.inf
+        self.timed_out = self.interrupted = False
+        self.model_value: float | None = None
+        self.samples: list[float] | None = None
+        self.details: dict[str, Detail] = {}
+        self._trace: list[Progress] = []
+
+    @contextmanager
+    def until_ctrl_c(self) -> Iterator[None]:
+        """Ctrl-C ends the block, and is noted."""
+        try:
+            yield
+        except KeyboardInterrupt:
+            self.interrupted = True
+
+    def follow(
+        self,
+        program: Callable[[LinkInstance, Request], Outcome],
+        instance: LinkInstance,
+        take: Callable[[Outcome], None],
+        share: float = 1.0,
+    ) -> Outcome:
+        """Solves a program, and hands `take` each outcome on the way and the last."""
+
+        def update(outcome: Outcome) -> None:
+            take(outcome)
+            self.report()
+
+        outcome = self.solve(program, instance, share=share, on_update=update)
+        self.timed_out, self.interrupted = outcome.timed_out, outcome.interrupted
+        self.details.update(outcome.details)
+        take(outcome)
+        return outcome
+
+    def record(self) -> Progress:
+        """The state now, which joins the trace if it is news."""
+        value = -math.inf if self.allocation is None else self.allocation.log_utility
+        now = Progress(self.seconds, value, self.bound)
+        if now[1:] != (self._trace[-1][1:] if self._trace else (-math.inf, math.inf)):
+            self._trace.append(now)
+        return now
+
+    def report(self) -> None:
+        """Records the state, and tells whoever listens."""
+        now = self.record()
+        if self.settings.on_progress:
+            self.settings.on_progress(now)
+
+    def answer(self) -> Answer:
+        """Stopped before it had any routing, a method gives the shortest paths and says so."""
+        if self.allocation is None:
+            if not (self.timed_out or self.interrupted):
+                raise EngineError("The solver ended without a routing. Use the search.")
+            self.allocation = self.allocator.shortest_paths()
+            self.details["fallback"] = "shortest-path"
+        return Answer(
+            self.allocation,
+            upper_bound=self.bound,
+            timed_out=self.timed_out,
+            interrupted=self.interrupted,
+            model_value=self.model_value,
+            samples=self.samples,
+            trace=self._trace,
+            details=self.details,
+        )
