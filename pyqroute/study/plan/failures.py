@@ -40,17 +40,18 @@ class FailureSearch:
         self._chains = chains_of(before.problem, through_sites=True)
         self._detours = Detours(before.problem.network)
         self._tried: dict[Chain, _Aftermath] = {}
+        self._priced: dict[Chain, Routes] = {}
 
     def run(self, budget: Budget) -> None:
         """Gives each cut a first detour, then re-routes by local search, then proves what time allows."""
-        self._try_the_untried(budget)
+        self._price(budget)
         for chain, seconds in budget.share(1 / 2).turns(self._queue()):
             self._visit(chain, "local-search", seconds)
-        proving = budget.share(0.9)
+        proving = budget.share(0.8)
         while proving.left_s and (queue := self._queue()):
             for chain, seconds in proving.turns(queue):
                 self._visit(chain, "search", seconds)
-        self._try_the_untried(budget)  # an improved `before` may use links that were idle
+        self._price(budget)  # `before` may have improved on the way
 
     def result(self) -> tuple[tuple[LinkFailure, ...], bool]:
         """The cuts, worst first, and whether every link is among them."""
@@ -89,17 +90,19 @@ class FailureSearch:
     def _queue(self) -> list[Chain]:
         return [chain for chain in self._used_chains() if self._open(self._tried.get(chain))]
 
-    def _try_the_untried(self, budget: Budget) -> None:
-        while budget.left_s and (
-            untried := [chain for chain in self._used_chains() if chain not in self._tried]
-        ):
-            for chain, _ in budget.turns(untried):
+    def _price(self, budget: Budget) -> None:
+        """Gives each open cut detours from the present routes, lest older routes overstate its loss."""
+        while budget.left_s:
+            stale = [chain for chain in self._queue() if self._priced.get(chain) is not self.before.routes]
+            if not stale:
+                return
+            for chain, _ in budget.turns(sorted(stale, key=lambda chain: chain in self._tried)):
                 self._visit(chain)
 
     def _visit(self, chain: Chain, method: str | None = None, seconds: float = 0.0) -> None:
         settled = sum(not self._open(after) for after in self._tried.values())
         self._solver.tell(f"Cuts of links in use: {len(self._tried)} tried, {settled} settled")
-        base = self.before.problem
+        base, self._priced[chain] = self.before.problem, self.before.routes
         network = base.network.without_links(chain.links)
         parts = network.components
         cut_off = tuple(index for index, (a, b) in enumerate(base.ends) if parts[a] != parts[b])
