@@ -14,6 +14,7 @@ from pyqroute.io.atomic import write_atomically
 from pyqroute.model.errors import InputError
 from pyqroute.model.solution import Status
 from pyqroute.study.sweep.cases import Row
+from pyqroute.study.sweep.keys import KEY_LENGTH
 from pyqroute.study.sweep.task import Outcome
 from pyqroute.version import __version__
 
@@ -25,6 +26,7 @@ PLOTS = ("utility.png", "gap.png", "time.png")
 _FINISHED = {"method": "solutions", "bound": "bounds"}
 _FAILED = "errors"
 _SUBFOLDERS = (*_FINISHED.values(), _FAILED)
+_CASE_FILES = "[0-9a-f]" * KEY_LENGTH + ".json"
 
 
 class Result(NamedTuple):
@@ -70,7 +72,7 @@ class Folder:
         taken = [name for name in (TABLE, VERSIONS, *PLOTS) if os.path.lexists(self.path / name)]
         if os.path.lexists(self.path / INDEX):
             self.rows()
-        elif taken and not os.path.exists(self.path / LOCK):
+        elif taken and not any(any((self.path / name).glob(_CASE_FILES)) for name in _SUBFOLDERS):
             raise InputError(
                 f"{self._name} is no sweep's folder, and its {taken[0]} would be overwritten; "
                 "choose another folder."

@@ -12,6 +12,8 @@ from pyqroute.model.demand import Demand
 from pyqroute.model.network import Network
 from pyqroute.study.sweep.spec import Request
 
+KEY_LENGTH = 24
+
 
 def network_key(network: Network) -> str:
     """Covers the nodes and links, but not the network's name, so that a file can be moved or renamed."""
@@ -52,4 +54,4 @@ def _text(*numbers: float | None) -> list[str | None]:
 
 
 def _digest(*parts: object) -> str:
-    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:24]
+    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:KEY_LENGTH]

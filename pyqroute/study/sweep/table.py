@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import math
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING
@@ -34,7 +35,7 @@ def sweep_frame(rows: Sequence[Row], results: Mapping[str, Result]) -> pd.DataFr
     frame["gap"] = frame["upper_bound"] - frame["log_utility"]
     frame["max_span_km"] = frame["max_span_km"].astype(float)
     frame["version"] = [(result.versions or {}).get("pyqroute") for result in found]
-    return frame[list(COLUMNS)]
+    return frame[list(COLUMNS)].where(frame.notna(), math.nan)  # NaN for None, as when the CSV is read
 
 
 def write_table(folder: Folder, rows: Sequence[Row], results: Mapping[str, Result]) -> pd.DataFrame:
