@@ -35,7 +35,7 @@ class Ledger:
         self._total = len(cases)
         self._reused = self._total - sum(self._copies[case.row.key] for case in self.missing)
         self._solved = self._failed = self._ended = 0
-        self._began = self._last_end = monotonic()
+        self._began = self._working_since = self._last_end = monotonic()
         self._counting = threading.Lock()
 
     def keep(self, task: Task, outcome: Outcome) -> None:
@@ -47,12 +47,15 @@ class Ledger:
             self._failed += (not result.finished) * self._copies[task.key]
             self._ended += 1
             self._last_end = monotonic()
+            if self._ended == 1 and result.finished:
+                # Compiling, or waiting in a cluster's queue, happens once and says nothing of the pace.
+                self._working_since = max(self._began, self._last_end - result.seconds)
 
     def tally(self) -> Tally:
         """The progress up to now."""
         with self._counting:
             now, left = monotonic(), len(self.missing) - self._ended
-            pace_s = (self._last_end - self._began) / self._ended if self._ended else math.inf
+            pace_s = (self._last_end - self._working_since) / self._ended if self._ended else math.inf
             # The running cases use up the estimate as time passes, but by no more than one case's share.
             seconds_left = left and max(left * pace_s - (now - self._last_end), max(left - 1, 0.5) * pace_s)
             return Tally(

@@ -1,3 +1,4 @@
+import json
 import math
 import sys
 
@@ -17,10 +18,13 @@ def test_the_time_left_follows_the_pace_of_this_run(tmp_path, monkeypatch):
     spec = read_spec({"networks": "BREN", "seed_count": 10})
     book = ledger.Ledger(Folder(tmp_path), expand(spec)[0], spec.seeds)
     assert book.tally().seconds_left == math.inf
-    for case in book.missing[:2]:
-        now += 30
-        book.keep(case.task(spec, 1), Outcome(error="no luck"))
-    assert str(book.tally()) == "2 of 10 cases, 2 failed, 0:01:00 so far, about 0:04:00 left"
+    first, second = (case.task(spec, 1) for case in book.missing[:2])
+    record = {"status": "optimal", "log_utility": 1, "upper_bound": 1, "seconds": 30}
+    now += 600 + 30  # the workers took ten minutes to start
+    book.keep(first, Outcome(json.dumps(record | {"sweep": {"key": first.key, "versions": {}}})))
+    now += 30
+    book.keep(second, Outcome(error="no luck"))
+    assert str(book.tally()) == "2 of 10 cases, 1 failed, 0:11:00 so far, about 0:04:00 left"
     now += 10
     assert book.tally().seconds_left == pytest.approx(230)
     now += 1000
