@@ -26,11 +26,16 @@ def live_progress(method: str, time_limit_s: float) -> Iterator[Callable[[Progre
     plain lines, ever further apart. A quick solve shows nothing.
     """
     console = Console(stderr=True, force_jupyter=False)
-    if console.is_interactive:
+    if redraws(console):
         with _in_place(console, method, time_limit_s) as show:
             yield show
     else:
         yield _plain_lines(method, time_limit_s)
+
+
+def redraws(console: Console) -> bool:
+    """Whether a line can update in place. Jupyter sets FORCE_COLOR, which rich takes for a terminal."""
+    return console.is_interactive and console.file.isatty()
 
 
 def progress_line(method: str, time_limit_s: float, progress: Progress) -> str:

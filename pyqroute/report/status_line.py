@@ -9,6 +9,8 @@ from rich.console import Console
 from rich.live import Live
 from rich.text import Text
 
+from pyqroute.report.progress import redraws
+
 _QUIET_S = 0.3
 _PAUSE_S = 5.0
 
@@ -21,7 +23,7 @@ def status_line(*, shown: bool = True) -> Iterator[Callable[[str], None]]:
     plain line every few seconds. A quick study shows nothing.
     """
     console = Console(stderr=True, force_jupyter=False)
-    in_place = shown and console.is_interactive
+    in_place = shown and redraws(console)
     began, latest, due_s = monotonic(), "", _PAUSE_S
 
     def line() -> Text:

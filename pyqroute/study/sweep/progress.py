@@ -64,9 +64,10 @@ def _on_standard_error() -> Iterator[Callable[[Tally], None]]:
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TextColumn
 
+    from pyqroute.report.progress import redraws
+
     console = Console(stderr=True, force_jupyter=False)
-    # Jupyter sets FORCE_COLOR, which rich takes for a terminal; the notebook would store every redraw.
-    if not (console.is_interactive and console.file.isatty()):
+    if not redraws(console):
         yield _Lines()
         return
     columns = (BarColumn(bar_width=20), TextColumn("{task.description}", markup=False))
