@@ -80,6 +80,8 @@ class Environment:
             [str(self.python), "-I", "-m", "pip", "install", "--quiet", "--editable", project], lock
         ):
             fail("pip could not install the dependencies; mend what it reports above, then run this again.")
+        # pip compiles all but an editable package, which PYTHONDONTWRITEBYTECODE would leave slow to start.
+        succeeds([str(self.python), "-I", "-m", "compileall", "-qq", "pyqroute"], lock)
         self.record.write_text(json.dumps({"places": self._places(), "pyproject": digest, "dev": dev}))
 
 
