@@ -12,7 +12,7 @@ def as_number(value: object) -> float:
     """`value` as a float, or NaN if it is no real number, so that every range check fails on it."""
     if type(value) is float:
         return value
-    if isinstance(value, bool) or not isinstance(value, int | Real):
+    if type(value) is not int and (isinstance(value, bool) or not isinstance(value, Real)):
         return math.nan
     try:
         return float(value)
@@ -38,13 +38,17 @@ def not_negative(value: object, item: str) -> float:
 
 def whole(value: object, item: str, least: int = 0) -> int:
     """An integer of at least `least`."""
-    if isinstance(value, bool) or not isinstance(value, int | Integral) or int(value) < least:
+    if type(value) is int and value >= least:
+        return value
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
         raise InputError(f"{item} is {value!r}; give a whole number of at least {least}.")
     return int(value)
 
 
 def one_of(value: object, known: Collection[str], kind: str) -> str:
     """The member of `known` that `value` spells, in any letter case."""
+    if type(value) is str and value in known:
+        return value
     name = value.strip().lower() if isinstance(value, str) else None
     if name is None or name not in known:
         raise InputError(f"Unknown {kind} {value!r}; choose one of {', '.join(known)}.")

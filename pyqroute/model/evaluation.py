@@ -29,21 +29,27 @@ class Evaluation(NamedTuple):
 def evaluate(problem: Problem, paths: Sequence[Path], log_rates: Sequence[float]) -> Evaluation:
     """Loads, fidelities and log utility with the true measures. The paths must be routes of the demands."""
     links, between = problem.network.links, problem.network.link_between
-    route_links = [[between[step] for step in pairwise(path)] for path in paths]
-    loads = [0.0] * len(links)
-    for route, log_rate in zip(route_links, log_rates, strict=True):
-        for j in route:
+    route_links, loads = [], [0.0] * len(links)
+    for path, log_rate in zip(paths, log_rates, strict=True):
+        route = []
+        for step in pairwise(path):
+            j = between[step]
             log_load = log_rate - links[j].log_rate_constant
             loads[j] += math.exp(log_load) if log_load < 0 else math.inf
+            route.append(j)
+        route_links.append(route)
     noise = [math.log1p(-load) if load < 1 else -math.inf for load in loads]
     log_werners, terms, log_utility = [], [], 0.0
-    for i, route in enumerate(route_links):
+    for route, log_rate, measure, demand in zip(
+        route_links, log_rates, problem.measures, problem.demands, strict=True
+    ):
         z = 0.0
         for j in route:
             z += noise[j]
+        term = log_rate + log_quality(measure, z)
+        log_utility += demand.weight * term
         log_werners.append(z)
-        terms.append(log_rates[i] + log_quality(problem.measures[i], z))
-        log_utility += problem.demands[i].weight * terms[i]
+        terms.append(term)
     return Evaluation(route_links, loads, log_werners, terms, log_utility)
 
 

@@ -16,41 +16,43 @@ def known_measure(name: object) -> str:
     return one_of(name, MEASURES, "measure")
 
 
-def _measure_and_derivatives(measure: str, z: float) -> tuple[float, float, float]:
-    """f, f' and f'' at u = e^z, before f is cut off at 0."""
+def _measure(measure: str, z: float) -> float:
+    """f at u = e^z, before it is cut off at 0."""
+    noise = -math.expm1(z) if z < -_LEAST_NOISE else _LEAST_NOISE
+    if measure == "skf":
+        error = noise / 2
+        return 1 + 2 * ((1 - error) * math.log(1 - error) + error * math.log(error)) / _LN2
+    if measure == "de":
+        error = 0.75 * noise
+        return 1 + ((1 - error) * math.log(1 - error) + error * math.log(error / 3)) / _LN2
+    return 0.5 - 0.75 * noise
+
+
+def _derivatives(measure: str, z: float) -> tuple[float, float]:
+    """f' and f'' at u = e^z."""
     u, noise = math.exp(z), max(-math.expm1(z), _LEAST_NOISE)
     if measure == "skf":
-        good, bad = math.log((1 + u) / 2), math.log(noise / 2)
-        return (
-            1 + ((1 + u) * good + noise * bad) / _LN2,
-            (good - bad) / _LN2,
-            (1 / (1 + u) + 1 / noise) / _LN2,
-        )
+        return math.log((1 + u) / noise) / _LN2, (1 / (1 + u) + 1 / noise) / _LN2
     if measure == "de":
-        good, bad = math.log((1 + 3 * u) / 4), math.log(noise / 4)
-        f = 1 + ((1 + 3 * u) * good + 3 * noise * bad) / (4 * _LN2)
-        return f, 0.75 * (good - bad) / _LN2, 0.75 * (3 / (1 + 3 * u) + 1 / noise) / _LN2
-    return (3 * u - 1) / 4, 0.75, 0.0
+        return 0.75 * math.log((1 + 3 * u) / noise) / _LN2, 0.75 * (3 / (1 + 3 * u) + 1 / noise) / _LN2
+    return 0.75, 0.0
 
 
 def log_quality(measure: str, z: float) -> float:
     """F(z) = ln f(e^z), or minus infinity where the measure is 0."""
-    f = _measure_and_derivatives(measure, z)[0]
+    f = _measure(measure, z)
     return math.log(f) if f > 0 else -math.inf
 
 
 def log_quality_slope(measure: str, z: float) -> float:
     """F'(z), where the measure is positive."""
-    f, first, _ = _measure_and_derivatives(measure, z)
-    return math.exp(z) * first / f
+    return math.exp(z) * _derivatives(measure, z)[0] / _measure(measure, z)
 
 
 def log_quality_curvature(measure: str, z: float) -> float:
     """F''(z), where the measure is positive."""
-    f, first, second = _measure_and_derivatives(measure, z)
-    u = math.exp(z)
-    slope = u * first / f
-    return slope + u * u * second / f - slope * slope
+    slope = log_quality_slope(measure, z)
+    return slope + math.exp(2 * z) * _derivatives(measure, z)[1] / _measure(measure, z) - slope * slope
 
 
 def fidelity(z: float) -> float:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from typing import TypeAlias
 
 from pyqroute.model.demand import Demand
@@ -113,14 +114,14 @@ class Problem:
 
     def path_fault(self, index: int, path: Path) -> str | None:
         """Why `path` is no simple route of demand `index`, or None if it is one."""
-        nodes = self.network.nodes
         if not path or (path[0], path[-1]) != self.ends[index]:
             return "does not run between the demand's ends; list its nodes from source to target"
         if len(set(path)) < len(path):
             return "visits a node twice; remove the loop"
-        for step in range(1, len(path)):
-            if (path[step - 1], path[step]) not in self.network.link_between:
-                a, b = nodes[path[step - 1]].id, nodes[path[step]].id
+        between = self.network.link_between
+        for step in pairwise(path):
+            if step not in between:
+                a, b = (self.network.nodes[position].id for position in step)
                 return f"steps from {a!r} to {b!r}, where there is no link; list every node on the way"
         return None
 
