@@ -1,6 +1,7 @@
 """A problem in the kernels' terms, and the best rates for given routes."""
 
 import math
+import struct
 from collections.abc import Sequence
 from itertools import pairwise
 
@@ -24,7 +25,7 @@ class Allocator:
 
     def __init__(self, problem: Problem) -> None:
         network, demands = problem.network, problem.demands
-        self.problem = problem
+        self.problem, self.demands = problem, len(demands)
         self.scale = scale = max([demand.weight for demand in demands])
         self._margin = 0.0
         numbers: list[float] = []
@@ -38,14 +39,14 @@ class Allocator:
                 self._margin = 2e-15 * (100 + max([abs(link.log_rate_constant) for link in network.links]))
         spans, sites = len(network.links), len(network.nodes)
         self.graph = Graph(spans, sites, len(demands), 2 * spans + sites + 2, len(numbers))
-        self.graph.numbers[:] = numbers
+        struct.pack_into(f"{len(numbers)}d", self.graph.words, 8 * self.graph.start_of("numbers"), *numbers)
         self.nodes, self.links = contract(self.graph)
         self.rates = self.new_rates()
         self._listing = Listing(32 * len(demands), 2 * len(demands))
 
     def new_rates(self) -> Rates:
         """Room for one more routing."""
-        return Rates(len(self.problem.demands), self.nodes, self.links, self.graph)
+        return Rates(self.demands, self.nodes, self.links, self.graph)
 
     def allocate(self, paths: Sequence[Path]) -> Allocation:
         """These routes, which must be simple routes of the demands, with their best rates."""
@@ -74,10 +75,12 @@ class Allocator:
 
     def allocation(self, rates: Rates) -> Allocation:
         """The routes in `rates`, in the user's terms and with their best rates."""
-        value, count = self.settle(rates), rates.demands
+        value, count = self.settle(rates), self.demands
         while (length := write_sites(rates, self._listing)) > self._listing.room:
             self._make_room(length)
-        items, numbers = self._listing.items[:length].tolist(), self._listing.numbers.tolist()
+        words, first = self._listing.words, self._listing.start_of("items")
+        items = words[first : first + length].tolist()
+        numbers = struct.unpack_from(f"{2 * count}d", words, 8 * self._listing.start_of("numbers"))
         paths = [items[start:end] for start, end in pairwise([count, *items[:count]])]
         return Allocation(paths, numbers[:count], [self.scale * price for price in numbers[count:]], value)
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from pyqroute.search.frontier import Frontier
-from pyqroute.search.kernels.crowding_steps import follow_usage
+from pyqroute.search.kernels.crowding_verdicts import follow_usage
 from pyqroute.search.relaxation import MAX_SLOTS, new_crowding, twin
 from pyqroute.search.run import Run
 from pyqroute.search.sizes import choose_sizes
@@ -91,5 +91,5 @@ def _branch(team: Team, lead: Brancher, wander: Job) -> Iterator[None]:
             frontier.collect(brancher)
         run.bound = min(run.bound, max(frontier.bound, lead.bound, branchers[1].bound))
         run.details["crowding_nodes"] = lead.nodes + branchers[1].nodes
-        run.details["tree_nodes"] = sum(worker.plunge.nodes for worker in team.workers)
+        run.details["tree_nodes"] = sum(worker.tree.nodes for worker in team.workers)
         yield

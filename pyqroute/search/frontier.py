@@ -47,4 +47,4 @@ class Frontier:
 
 
 def _size(node: Node) -> int:
-    return 1000 + node.state.nbytes + sum(part.nbytes for part in node.tolls)
+    return 1000 + node.state.nbytes + sum(part.nbytes for part in node.tolls or ())

@@ -7,8 +7,6 @@ from pyqroute.model.answer import Answer, Settings
 from pyqroute.model.problem import Problem
 from pyqroute.search.allocator import Allocator
 from pyqroute.search.anytime import close_the_gap, wander_until_stuck
-from pyqroute.search.kernels.local_search import improve
-from pyqroute.search.kernels.plunge import plunge_down
 from pyqroute.search.run import Run
 from pyqroute.search.worker import CALL_WORK
 
@@ -37,8 +35,8 @@ def shortest_path(problem: Problem, settings: Settings) -> Answer:
 
 def plunge(run: Run, work: int) -> bool:
     """Tries to settle the whole problem with plain branching. With no work, it gives the root's bound."""
-    tree = run.worker.plunge
-    finished = plunge_down(tree, run.gap, work)
+    tree = run.worker.tree
+    finished = run.worker.explore(run.gap, work)
     run.bound = min(run.bound, tree.closed if finished else tree.top_bound)
     run.details["tree_nodes"] = tree.nodes
     return finished
@@ -47,15 +45,9 @@ def plunge(run: Run, work: int) -> bool:
 def _search_steps(run: Run) -> Iterator[None]:
     yield from run.worker.descend()
     yield
-    if plunge(run, CALL_WORK // 8):
-        return
-    yield
-    if run.worker.plunge.nodes > 1:  # small enough that a longer plunge, from a better routing, may do
-        improve(run.worker.moves, False, 2 * len(run.problem.demands), CALL_WORK // 4)
-        if plunge(run, 6 * CALL_WORK):
-            return
+    if not plunge(run, 4 * CALL_WORK):
         yield
-    yield from close_the_gap(run)
+        yield from close_the_gap(run)
 
 
 def _local_steps(run: Run) -> Iterator[None]:

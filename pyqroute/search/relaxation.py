@@ -8,15 +8,15 @@ from numpy.typing import NDArray
 
 from pyqroute.search.jit.lanes import LANES
 from pyqroute.search.kernels.crowding import Crowding
-from pyqroute.search.kernels.crowding_steps import adopt_state, quality_term
+from pyqroute.search.kernels.crowding_steps import adopt_state
 from pyqroute.search.kernels.lane_routes import Lanes
+from pyqroute.search.kernels.quality import conjugate
 from pyqroute.search.kernels.rates import Rates
 
 MAX_SLOTS = 1_500_000
 """The most demands × links for which the bound is tried. Each takes up to 540 bytes."""
 
 _DESIGN = ("size", "rate", "log_rate", "smoothing", "flat_scale", "bent_scale")
-K = dict(lin=0.4, low=1.5, fs=0.3, mix=0.05, fl=0.002, idn=0.1, mem=0.85)
 
 
 class Tolls(NamedTuple):
@@ -53,19 +53,20 @@ def new_crowding(
 
     slopes = np.where(sizes > 0, sizes * unit_slope, slopes)
     fastest = np.log(graph.weight / (slopes * crowding.least_noise))
-    qualities = map(quality_term, graph.measure.tolist(), slopes / graph.weight, graph.noise_cap)
+    qualities = map(conjugate, graph.measure.tolist(), slopes / graph.weight, graph.noise_cap)
     alone = np.where(sizes > 0, 0.0, fastest - 1)  # a demand that is left out has its best route to itself
     crowding.constant = float(graph.weight @ (np.fromiter(qualities, float) + graph.log_unit + alone))
     log_rates = best.log_unit + np.log(best.rate)
     relative = _set_trial_rates(crowding, fastest, log_rates - graph.log_unit)
 
     # A toll has two parts: for the noise that the demand suffers, and, growing with its rate, for its own.
+    # Their sizes in this routing scale the steps, so that the many links that hardly matter stay quiet.
     noise = np.exp(np.clip(log_rates[:, None] - graph.log_d[:links], -200, 50)) * graph.stretch[:links]
     weight = graph.weight[:, None]
     caused = np.minimum(noise * unit_slope * (levels + sizes[:, None] * ~uses), weight)
     suffered = np.minimum(slopes[:, None] * np.maximum(best.link_noise - noise * uses, 0), weight)
-    crowding.bent_scale[:] = (caused + K["mix"] * suffered + K["fl"] * weight).ravel()
-    crowding.flat_scale[:] = K["fs"] * (suffered + K["fl"] * weight).ravel()
+    crowding.bent_scale[:] = (caused + 0.05 * suffered + 0.002 * weight).ravel()
+    crowding.flat_scale[:] = 0.3 * (suffered + 0.002 * weight).ravel()
     slots = np.flatnonzero(uses)
     growth = np.log1p((math.e - 1) * relative[slots // links])
     crowding.toll[slots] = suffered[uses][:, None] + caused[uses][:, None] * growth
@@ -112,7 +113,7 @@ def _empty(lanes: Lanes, demands: int, top: int) -> Crowding:
     crowding = Crowding(demands, lanes.nodes, lanes.links, slots, top, top + LANES, demands + 1, lanes)
     crowding.bound = crowding.last_bound = math.inf
     crowding.closed = -math.inf
-    crowding.ceiling, crowding.pace, crowding.inertia = 20 * lanes.graph.total_weight, 1.0, K["mem"]
+    crowding.ceiling, crowding.pace = 20 * lanes.graph.total_weight, 1.0
     return crowding
 
 
@@ -122,12 +123,12 @@ def _set_trial_rates(
     """Spaces the trial rates closest around the `usual` log rate, and gives them relative to that."""
     usual = np.clip(usual + 0.1, fastest - 100, fastest - 0.2)[:, None]
     side = np.linspace(1, -1, LANES - 1)
-    away = side * (K["lin"] + (1 - K["lin"]) * side**2)
-    crowding.log_rate[:, :-1] = usual + away * np.where(side > 0, fastest[:, None] - usual, K["low"])
+    away = side * (0.4 + 0.6 * side**2)
+    crowding.log_rate[:, :-1] = usual + away * np.where(side > 0, fastest[:, None] - usual, 1.5)
     crowding.rate[:, :-1] = np.exp(crowding.log_rate[:, :-1])
     relative = crowding.rate / np.exp(usual)
     # A push at one rate moves the tolls at all greater rates as much, and those at lesser rates less.
     height = np.log1p(2 * relative) / math.log(3)
-    smoothing = np.minimum(height[:, :, None], height[:, None, :]) + K["idn"] * np.eye(LANES)
+    smoothing = np.minimum(height[:, :, None], height[:, None, :]) + 0.1 * np.eye(LANES)
     crowding.smoothing[:] = smoothing.reshape(len(height), -1)
     return relative

@@ -1,4 +1,4 @@
-"""Branch and bound with the crowding bound, for problems that a plunge alone does not finish."""
+"""Branch and bound with the crowding and congestion bounds, for problems that a plunge does not finish."""
 
 import math
 from collections.abc import Iterator
@@ -8,24 +8,31 @@ from operator import attrgetter
 import numpy as np
 from numpy.typing import NDArray
 
-from pyqroute.search.jit.lanes import LANES
+from pyqroute.search.branching import congestion_scores, crowding_scores, plain_scores
+from pyqroute.search.kernels.congestion import Congestion, congestion_bound
 from pyqroute.search.kernels.crowding import Crowding
-from pyqroute.search.kernels.crowding_steps import adopt_state, ban_hopeless, lower_bound
+from pyqroute.search.kernels.crowding_steps import adopt_state, lower_bound
+from pyqroute.search.kernels.crowding_verdicts import settle_links
 from pyqroute.search.kernels.graph import BANNED, FREE, MUST
-from pyqroute.search.kernels.plunge import plunge_down
 from pyqroute.search.relaxation import Tolls, restart, save_tolls
 from pyqroute.search.worker import CALL_WORK, Worker
 
-K = dict(T=10, R=6, pace=0.7, dec=0.7, stop=3.0, fl=0.02, rootT=24, minR=2, pa=0.15, up=1.15, dn=0.95, hi=16)
+_ROOT_ROUND, _NODE_ROUND = 24, 10  # steps of the crowding bound
+_ROUNDS_PER_NODE = 6
+_CONGESTION_STEPS = 100
+_CONGESTION_ROOM = 0.15  # the plain bound's excess, for each unit of the least weight, below which it pays
 
 
 @dataclass
 class Node:
-    """The routings that agree with `state`. None of them is worth more than `bound`."""
+    """The routings that agree with `state`. None of them is worth more than `bound`.
+
+    It has no tolls where the crowding bound has fallen behind the others.
+    """
 
     bound: float
     state: NDArray[np.int8]
-    tolls: Tolls
+    tolls: Tolls | None
 
 
 class Brancher:
@@ -41,6 +48,7 @@ class Brancher:
         self.open: list[Node] = []
         self.diving = False
         self.nodes = 0
+        self._congestion = Congestion(worker.demands, worker.links, worker.demands + 1, worker.tree)
         self._closed = self._in_hand = -math.inf
         self._plunge_share = 0.5  # of the work that the crowding bound takes at a node
 
@@ -57,16 +65,17 @@ class Brancher:
         """Lowers the crowding bound of the whole problem until it stalls. Yields True after each round."""
         self._in_hand = bound
         while self._in_hand > self._cutoff and self.crowding.pace > 0.03:
-            for _ in self._round(K["rootT"]):
+            for _ in self._round(_ROOT_ROUND, self.crowding.pace < 0.3):
                 yield False
             yield True
 
     def steps(self) -> Iterator[None]:
-        """Branches at the node in hand, if there is one, and then takes the open ones, without end."""
-        work = CALL_WORK
+        """Branches at the root, if that is in hand, and then takes the open nodes, without end."""
+        work, crowded = CALL_WORK, True
+        self.worker.tree.state[:] = self.crowding.state
         while True:
             if self._in_hand > self._cutoff:
-                self._branch(work)
+                self._finish_or_split(work, crowded)
             else:
                 self._closed = max(self._closed, self._in_hand)
             self._in_hand = -math.inf
@@ -75,35 +84,33 @@ class Brancher:
                 yield
             if not self.diving:
                 self.open.sort(key=attrgetter("bound"))
-            work = self.worker.work
-            yield from self._tighten(self.open.pop())
-            work = self.worker.work - work
+            node, work = self.open.pop(), self.worker.work
+            self._in_hand, self.nodes, crowded = node.bound, self.nodes + 1, node.tolls is not None
+            if node.tolls is not None and node.bound > self._cutoff:
+                yield from self._tighten(node.state, node.tolls)
+            self.worker.tree.state[:] = self.crowding.state if crowded else node.state
+            work = self.worker.work - work if crowded else 500 * node.state.size
 
     @property
     def _cutoff(self) -> float:
         return self.worker.best.value + self.gap
 
-    def _tighten(self, node: Node) -> Iterator[None]:
-        """Lowers a node's bound for as long as that looks like closing it."""
-        self._in_hand, self.nodes = node.bound, self.nodes + 1
-        if node.bound <= self._cutoff:
-            return
-        if not restart(self.crowding, node.state, node.tolls):
+    def _tighten(self, state: NDArray[np.int8], tolls: Tolls) -> Iterator[None]:
+        """Lowers a node's crowding bound for as long as that looks like closing it."""
+        if not restart(self.crowding, state, tolls):
             self._in_hand = -math.inf
             return
-        self.crowding.pace = K["pace"]
-        for number in range(K["R"]):
-            before = self.crowding.last_bound if number else node.bound
-            yield from self._round(K["T"])
+        self.crowding.pace = 0.7
+        for number in range(_ROUNDS_PER_NODE):
+            before = self.crowding.last_bound
+            yield from self._round(_NODE_ROUND, number > 0)
             excess = self._in_hand - self._cutoff
-            if excess <= 0 or (
-                number + 1 >= K["minR"] and K["stop"] * (before - self.crowding.last_bound) < excess
-            ):
+            if excess <= 0 or 3 * (before - self.crowding.last_bound) < excess:
                 return
             yield
 
-    def _round(self, steps: int) -> Iterator[None]:
-        """A round of steps, after which the links that can no longer pay are banned."""
+    def _round(self, steps: int, find_musts: bool) -> Iterator[None]:
+        """A round of steps, after which the links that the bound can decide are decided."""
         crowding, before = self.crowding, self.crowding.last_bound
         crowding.usage *= 0.5
         while True:
@@ -112,41 +119,42 @@ class Brancher:
             if ended:
                 break
             yield
-        crowding.pace = min(1.0, crowding.pace * (1.1 if crowding.last_bound < before else K["dec"]))
-        if (
-            self._in_hand > self._cutoff
-            and ban_hopeless(crowding, self._cutoff)
-            and not adopt_state(crowding)
-        ):
+        crowding.pace = min(1.0, crowding.pace * (1.1 if crowding.last_bound < before else 0.7))
+        if self._in_hand <= self._cutoff:
+            return
+        if settle_links(crowding, self._cutoff, find_musts) and not adopt_state(crowding):
             self._in_hand = -math.inf
 
-    def _branch(self, work: int) -> None:
-        """Tries to finish the node in hand with a plunge, and else splits it in two."""
-        plunge, state = self.worker.plunge, self.crowding.state
-        plunge.state[:] = state
-        plunge.score.fill(0)
-        if plunge_down(
-            plunge, self.gap, int(min(self._plunge_share * work + 20 * state.size, 8 * CALL_WORK))
-        ):
-            self._closed = max(self._closed, min(plunge.closed, self._in_hand))
-            self._plunge_share = min(self._plunge_share * K["up"], K["hi"])
+    def _finish_or_split(self, work: int, crowded: bool) -> None:
+        """Tries a plunge and the congestion bound on the node in hand, and else splits it in two."""
+        worker, tree = self.worker, self.worker.tree
+        worker.plunge.score.fill(0)
+        work = int(min(self._plunge_share * work + 20 * tree.state.size, 8 * CALL_WORK))
+        if worker.explore(self.gap, work):
+            self._closed = max(self._closed, min(tree.closed, self._in_hand))
+            self._plunge_share = min(self._plunge_share * 1.15, 4.0)
             return
-        self._plunge_share = max(self._plunge_share * K["dn"], 0.2)
-        slot = np.argmax(np.where(state == FREE, self._scores(), -1))
-        tolls = save_tolls(self.crowding)
+        self._plunge_share = max(self._plunge_share * 0.95, 0.2)
+        bound = tree.top_bound
+        room = (bound - worker.best.value) / worker.graph.weight.min()
+        if room < _CONGESTION_ROOM:
+            bound = min(bound, congestion_bound(self._congestion, self._cutoff, _CONGESTION_STEPS))
+            if bound <= self._cutoff:
+                self._closed = max(self._closed, bound)
+                return
+        if crowded and self.crowding.bound < bound:
+            scores = crowding_scores(self.crowding, plain_scores(worker, self.gap))
+            self._split(bound, scores, save_tolls(self.crowding))
+        elif room < _CONGESTION_ROOM:
+            self._split(bound, congestion_scores(self._congestion, room), None)
+        else:
+            self._split(bound, plain_scores(worker, self.gap), None)
+
+    def _split(self, bound: float, scores: NDArray[np.float64], tolls: Tolls | None) -> None:
+        state = self.worker.tree.state
+        slot = np.argmax(np.where(state == FREE, scores, -1))
+        assert state.flat[slot] == FREE, "a plunge finishes every node that has no free link"
         for verdict in (BANNED, MUST):
             child = state.copy()
             child.flat[slot] = verdict
-            self.open.append(Node(min(self._in_hand, plunge.top_bound), child, tolls))
-
-    def _scores(self) -> NDArray[np.float64]:
-        """How much a branch on each demand and link promises, for whichever bound is the tighter."""
-        crowding, plunge, shape = self.crowding, self.worker.plunge, self.crowding.state.shape
-        plain: NDArray[np.float64] = np.sqrt(plunge.score)
-        if plunge.top_bound <= crowding.bound and plain.any():
-            return plain
-        # Best is a dear link that the demand cannot make up its mind about.
-        usage = crowding.usage.reshape(shape) / max(crowding.usage.max(), 1)
-        toll = np.minimum(crowding.toll[:, LANES // 2 - 1].reshape(shape), self.worker.graph.weight[:, None])
-        torn = usage * (1 + K["fl"] - usage) * (toll + 1e-4)
-        return np.asarray(torn + K["pa"] * np.where(crowding.size[:, None], usage, 1) * plain)
+            self.open.append(Node(min(bound, self._in_hand), child, tolls))

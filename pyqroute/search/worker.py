@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import cached_property
 
 from pyqroute.model.problem import Problem
 from pyqroute.search.allocator import Allocator
@@ -9,14 +10,17 @@ from pyqroute.search.kernels.lane_routes import Lanes
 from pyqroute.search.kernels.local_search import improve
 from pyqroute.search.kernels.moves import Moves
 from pyqroute.search.kernels.options import Options
-from pyqroute.search.kernels.plunge import Plunge
+from pyqroute.search.kernels.plunge import Plunge, plunge_down
 from pyqroute.search.kernels.routings import copy
+from pyqroute.search.kernels.shortlist import Shortlist
+from pyqroute.search.kernels.sift import Stack, sift
+from pyqroute.search.kernels.subtree import FINISHED, TOO_MANY_ROUTES, Subtree
 
 CALL_WORK = 1_000_000
 """How much a kernel does before it returns to Python to look at the clock: about 5 ms."""
 
 _POOL_BYTES = 16 << 20
-_TEMPERATURES = (0.005, 0.02, 0.06)  # in nats for each unit of mean weight
+_TEMPERATURES = (0.005, 0.02, 0.0, 0.06)  # in nats for each unit of mean weight
 
 
 class Worker(Allocator):
@@ -29,7 +33,7 @@ class Worker(Allocator):
 
     def __init__(self, problem: Problem, seed: int) -> None:
         super().__init__(problem)
-        demands, nodes, links, graph = len(problem.demands), self.nodes, self.links, self.graph
+        demands, nodes, links, graph = self.demands, self.nodes, self.links, self.graph
         self.best = best = self.new_rates()
         best.value = -math.inf
         self.lanes = Lanes(nodes, links, 1 << nodes.bit_length(), graph)
@@ -37,15 +41,29 @@ class Worker(Allocator):
             demands, nodes, links, best, self.new_rates(), self.new_rates(), self.rates, self.lanes
         )
         self.moves.random_state = 1 + (seed * 2654435761 + 12345) % 2147483646
+        self.tree = Subtree(demands, links, best, self.new_rates(), self.new_rates())
+        self._shortlist = Shortlist(demands, nodes, links, self.tree.relaxed)
+        self._stack = Stack(demands, min(demands * links + 2, 8 * demands + 16))
+
+    @cached_property
+    def plunge(self) -> Plunge:
+        """Made on first use: a small problem never needs it."""
+        demands, links = self.demands, self.links
         room = demands + 2 + min(32 * demands * links, _POOL_BYTES // links)
-        options = Options(room, 24 * room + 4 * nodes * (demands + 2), links, graph)
-        depth = min(demands * links, 256)
-        self.plunge = Plunge(demands, links, depth, best, self.new_rates(), self.new_rates(), options)
+        options = Options(room, 24 * room + 4 * self.nodes * (demands + 2), links, self.graph)
+        return Plunge(demands, links, min(demands * links, 256), self.tree.relaxed, options)
 
     @property
     def work(self) -> int:
         """All that this worker has done."""
-        return self.lanes.work + self.rates.work + self.moves.current.work + self.plunge.relaxed.work
+        return self.lanes.work + self.rates.work + self.moves.current.work + self.tree.relaxed.work
+
+    def explore(self, gap: float, work: int) -> bool:
+        """Searches `tree` depth first, over listed routes if they are few. True if it finished in `work`."""
+        outcome = sift(self.tree, self._shortlist, self._stack, gap, work)
+        if outcome == TOO_MANY_ROUTES:
+            outcome = plunge_down(self.tree, self.plunge, gap, work)
+        return outcome == FINISHED
 
     def descend(self) -> Iterator[None]:
         """Moves single demands, from the routing in `rates`, until no move gains."""

@@ -99,7 +99,9 @@ def _read_field(context: Any, builder: Any, owner: RecordType, record: Any, name
         return builder.load(_word(builder, record, field.word, kind))
     if not field.shape:
         return _constant(builder, record, field.word, kind)
-    first = builder.bitcast(builder.gep(record, [_constant(builder, record, field.word)]), kind)
+    first = builder.bitcast(
+        builder.gep(_word(builder, record, 0, _WORD), [_constant(builder, record, field.word)]), kind
+    )
     if len(field.shape) == 1:
         return first
     return cgutils.make_anonymous_struct(builder, [first, _constant(builder, record, field.word + 1)])

@@ -1,10 +1,11 @@
 """Records: named numbers and arrays in one block of memory, which a kernel takes as one pointer.
 
 numba's own containers pass seven words and a reference count for each array. Bare pointers compile
-several times faster, and a record is made in microseconds, which a solve of a small network notices.
+several times faster, and a record is made in a microsecond or two, which a small solve notices.
 """
 
-import ctypes
+import struct
+from array import array as word_array
 from functools import lru_cache
 from typing import Annotated, Any, ClassVar, NamedTuple, TypeAlias, get_args
 
@@ -18,7 +19,9 @@ Floats: TypeAlias = Annotated[NDArray[np.float64], np.float64]
 Ints: TypeAlias = Annotated[NDArray[np.int64], np.int64]
 Bytes: TypeAlias = Annotated[NDArray[np.int8], np.int8]
 
-_LINE = 64  # bytes in a cache line; every array starts on one
+_LINE = 8  # words in a cache line
+_SMALL = 8192  # words; a record up to this size is copied whole from a template
+_FLOAT = struct.Struct("d")
 
 
 class Field(NamedTuple):
@@ -46,83 +49,88 @@ class Record:
     """
 
     fields: ClassVar[dict[str, Field]]
-    _given: ClassVar[tuple[str, ...]]
-    _referred: ClassVar[tuple[int, ...]]
-    _zeroed: ClassVar[bool]
+    _sizes: ClassVar[int]
 
-    def __init_subclass__(cls, zeroed: bool = True) -> None:
-        """`zeroed=False` leaves the arrays uninitialised, so that a large pool costs only what is used."""
-        cls.fields, cls._zeroed, word = {}, zeroed, 0
-        sizes, referred = [], []
+    def __init_subclass__(cls) -> None:
+        cls.fields, word = {}, 0
         for name, kind in cls.__annotations__.items():
             field = cls.fields[name] = Field(word, kind, vars(cls).get(name, ()))
             word += 2 if field.shape else 1
-            if field.shape:
-                setattr(cls, name, _Array(name, field))
-            elif kind is Size:
-                sizes.append(name)
-            elif kind in (int, float):
-                setattr(cls, name, _Number(field))
-            else:
-                referred.append(name)
-        cls._given = (*sizes, *referred)
-        cls._referred = tuple(cls.fields[name].word for name in referred)
+            is_number = kind in (int, Size)
+            reader = _Array if field.shape else _Float if kind is float else _Int if is_number else _Referred
+            setattr(cls, name, reader(name, field))
+        cls._sizes = sum(field.kind is Size for field in cls.fields.values())
 
     def __init__(self, *given: Any) -> None:
-        count = len(given) - len(self._referred)
-        header, words = _layout(type(self), given[:count])
-        memory = np.zeros(words, np.int64) if self._zeroed else np.empty(words, np.int64)
-        address = ctypes.addressof(ctypes.c_char.from_buffer(memory))  # type: ignore[arg-type]
-        padding = -address % _LINE
-        self.address = address + padding
-        self.memory = memory = memory[padding >> 3 :]
-        memory[: len(header)] = header
-        for word in self._referred:
-            memory[word] = given[count].address
-            count += 1
-        self.__dict__.update(zip(self._given, given, strict=True))
+        word = self._sizes
+        template, length = _layout(type(self), given[:word])
+        if length <= _SMALL:
+            words: Any = template[:]
+            self.address = words.buffer_info()[0]
+        else:
+            memory = np.zeros(length + _LINE, np.int64)  # costs nothing until it is touched
+            memory = memory[-(memory.ctypes.data // 8) % _LINE :]
+            memory[: len(template)] = template
+            words, self.address = memory.data, memory.ctypes.data
+        self.words, self.given = words, given
+        for record in given[word:]:
+            words[word] = record.address
+            word += 1
+
+    def start_of(self, name: str) -> int:
+        """Where in `words` an array starts, for access that is too brief to be worth a numpy view."""
+        return int(self.words[self.fields[name].word])
 
 
 @lru_cache(maxsize=256)
-def _layout(record: type[Record], sizes: tuple[int, ...]) -> tuple[NDArray[np.int64], int]:
-    """The header of a record with these sizes, and how many words the whole record needs."""
-    known: dict[str | int, int] = dict(zip(record._given, sizes, strict=False))
-    header: list[int] = []
-    end = 16 * len(record.fields)
+def _layout(record: type[Record], sizes: tuple[int, ...]) -> tuple["word_array[int]", int]:
+    """The first words of a record with these sizes, or all of a small one, and how many it has."""
+    known: dict[Any, int] = dict(zip(record.fields, sizes, strict=False))
+    header, end = word_array("q"), 2 * len(record.fields)
     for name, (_, kind, shape) in record.fields.items():
-        if not shape:
+        if shape:
+            rows, row_length = (known.get(size, size) for size in (*shape, 1)[:2])
+            end += -end % _LINE
+            header.extend((end, row_length))  # type: ignore[arg-type]
+            end += -(-rows * row_length // 8) if kind is Bytes else rows * row_length  # type: ignore[operator]
+        else:
             header.append(known.get(name, 0))
-            continue
-        rows = known.get(shape[0]) if isinstance(shape[0], str) else shape[0]
-        row = 1 if len(shape) == 1 else known[shape[1]] if isinstance(shape[1], str) else shape[1]
-        assert rows is not None
-        end += -end % _LINE
-        header += (end, row)
-        end += rows * row * (1 if kind is Bytes else 8)
-    return np.array(header), (end + _LINE) // 8 + 1
+    if end <= _SMALL:
+        header.frombytes(bytes(8 * (end - len(header))))
+    return header, end
 
 
-class _Number:
-    def __init__(self, field: Field) -> None:
-        self.word, self.real = field.word, field.kind is float
+class _Reader:
+    def __init__(self, name: str, field: Field) -> None:
+        self.name, self.field, self.word = name, field, field.word
 
+
+class _Referred(_Reader):
     def __get__(self, record: Record, owner: type) -> Any:
-        return (record.memory.view(np.float64) if self.real else record.memory).item(self.word)
+        return record.given[self.word]
+
+
+class _Int(_Reader):
+    def __get__(self, record: Record, owner: type) -> Any:
+        return record.words[self.word]
+
+    def __set__(self, record: Record, value: int) -> None:
+        record.words[self.word] = int(value)
+
+
+class _Float(_Reader):
+    def __get__(self, record: Record, owner: type) -> Any:
+        return _FLOAT.unpack_from(record.words, 8 * self.word)[0]
 
     def __set__(self, record: Record, value: float) -> None:
-        (record.memory.view(np.float64) if self.real else record.memory)[self.word] = value
+        _FLOAT.pack_into(record.words, 8 * self.word, value)
 
 
-class _Array:
+class _Array(_Reader):
     """Makes a numpy view on first use, which then shadows this descriptor."""
 
-    def __init__(self, name: str, field: Field) -> None:
-        self.name, self.field, self.dtype = name, field, np.dtype(element_type(field.kind))
-
     def __get__(self, record: Record, owner: type) -> Any:
-        known = record.__dict__
-        shape = [known.get(size, size) for size in self.field.shape]  # type: ignore[arg-type]
-        view = known[self.name] = np.ndarray(
-            shape, self.dtype, record.memory, record.memory.item(self.field.word)
-        )
+        shape = [getattr(record, size) if isinstance(size, str) else size for size in self.field.shape]
+        view = np.ndarray(shape, element_type(self.field.kind), record.words, 8 * record.words[self.word])
+        vars(record)[self.name] = view
         return view

@@ -6,30 +6,27 @@ level is the total size of its users. For any λ, and any tangent to a link's no
     log utility ≤ Σ_demands (φ(λ) + weight · ln rate - rate · Σ_route price) + Σ_links gain,
 
 where φ(λ) is the most that weight · F(z) - λz can be, and the price and the gain are the slope and the
-intercept of the tangent, times the level's Λ. Demands and links then choose their levels apart, and
-payments from one to the other, which cancel wherever they agree, push them towards agreement. So the
-sum of their best choices is a bound for any payments, any tangents and any sizes.
+intercept of the tangent, times the level's Λ. Now let each demand pay a toll, which depends on its
+rate, to each link that it uses, and let the link bear the price. Demands and links then choose apart.
+Tolls cancel in any real routing, so the sum of the best choices is a bound for any tolls at all.
 """
-
-import math
 
 from pyqroute.search.jit.decorators import kernel, shared
 from pyqroute.search.jit.lanes import LANES, load, store
 from pyqroute.search.jit.records import Bytes, Floats, Ints, Record, Size, array
 from pyqroute.search.kernels.graph import FREE, cost, link_noise
 from pyqroute.search.kernels.lane_routes import Lanes
-from pyqroute.search.kernels.quality import quality
 
 
 class Crowding(Record):
-    """Slot i · links + j holds what demand i pays link j. The top level means "this much or more"."""
+    """Slot i · links + j holds what demand i pays link j."""
 
     demands: Size
     nodes: Size
     links: Size
     slots: Size
-    top: Size
-    levels: Size  # room for them, and for a vector that starts at the top one
+    top: Size  # the highest level, which stands for "this much or more"
+    levels: Size  # room for them all, and for a vector that starts at the top one
     table_rows: Size
     lanes: Lanes
     state: Bytes = array("demands", "links")
@@ -38,9 +35,8 @@ class Crowding(Record):
     constant: float  # the terms of the bound that no choice changes
     bound: float  # the least seen since the state was set
     last_bound: float
-    closed: float  # the greatest bound of what was banned as not worth having
+    closed: float  # the greatest bound of what `settle_links` has ruled out
     pace: float
-    inertia: float
     round_steps: int
     steps: int
     ceiling: float  # on tolls: where a link costs more than this anyway, rounding errors would drown them
@@ -56,9 +52,9 @@ class Crowding(Record):
     price: Floats = array("links", "levels")
     gain: Floats = array("links", "levels")
     pull: Floats = array("links", "levels")  # on the tangent, since the last pricing
-    pulled: Ints = array("links")
+    pulled: Ints = array("links")  # the highest level with a pull
 
-    toll: Floats = array("slots", LANES)  # at each trial rate
+    toll: Floats = array("slots", LANES)  # at each trial rate, and a straight line in between
     toll_sum: Floats = array("slots", LANES)  # over the steps of this round
     pressure: Floats = array("slots", LANES)  # the subgradient, with memory
     drift: Floats = array("slots", LANES)  # the same, smoothed over the rates and scaled
@@ -66,8 +62,9 @@ class Crowding(Record):
     flat_scale: Floats = array("slots")
     bent_scale: Floats = array("slots")
     usage: Floats = array("slots")  # how often the demand has chosen the link of late
+    verdict: Bytes = array("slots")
 
-    # Each demand's trial rates fall from the fastest that can be best to 0.
+    # The demands' side. Each one's trial rates fall from the fastest that can be best to 0.
     rate: Floats = array("demands", LANES)
     log_rate: Floats = array("demands", LANES)
     smoothing: Floats = array("demands", LANES * LANES)
@@ -79,17 +76,21 @@ class Crowding(Record):
     total: Floats = array(LANES)
     onward: Floats = array("nodes", LANES)
 
-    offer: Floats = array("demands", "levels")
+    # The links' side.
+    link_value: Floats = array("links")
+    threshold: Floats = array("links", "levels")  # what the marginal user last offered for a unit of size
+    payer_count: int
+    payers: Ints = array("demands")
+    offer: Floats = array("demands", "levels")  # each payer's toll less the price, at its best rate
+    offer_end: Ints = array("demands")
+    sure: Floats = array("levels")
+    hoped: Floats = array("levels")
     order: Ints = array("demands")
     worth: Floats = array("demands")
     table: Floats = array("table_rows", "levels")
-    payers: Ints = array("demands")
-    offer_end: Ints = array("demands")
-    chosen: Ints = array("table_rows")
+    chosen_level: int
     chosen_count: int
-    sure: Floats = array("levels")
-    hoped: Floats = array("levels")
-    threshold: Floats = array("links", "levels")
+    chosen: Ints = array("table_rows")
 
 
 @shared
@@ -122,31 +123,9 @@ def set_prices(crowding: Crowding, j: int, top: int) -> None:
         noise, first, _ = link_noise(crowding.lanes.graph, j, tangent[level])
         crowd = crowding.unit_slope * level
         price[level], crowding.gain[j][level] = crowd * first, crowd * (first * tangent[level] - noise)
-        if (
-            level < crowding.most[j]
-            and price[level] > price[level + 1]
-            and tangent[level] > tangent[level + 1]
-        ):
+        falls = level < crowding.most[j] and price[level] > price[level + 1]
+        if falls and tangent[level] > tangent[level + 1]:
             tangent[level] = tangent[level + 1]
         else:
             level -= 1
         crowding.lanes.work += 4
-
-
-@shared
-def conjugate(measure: int, slope: float, cap: float) -> float:
-    """The most that F(z) - slope · z can be, for noise -z from 0 to `cap`.
-
-    F is convex near z = 0 and concave beyond. So the most is at 0, or in the concave part, where
-    the tangent at the point that bisection ends on covers the rest of the bracket.
-    """
-    low, high = 0.0, min(cap, 1.1)
-    for _ in range(44):
-        middle = 0.5 * (low + high)
-        f, first, second = quality(measure, middle)
-        if f == 0.0 or (second < 0.0 and first > slope):
-            high = middle
-        else:
-            low = middle
-    f, first, _ = quality(measure, low)
-    return max(math.log(f) + slope * high, math.log(quality(measure, 0.0)[0]))

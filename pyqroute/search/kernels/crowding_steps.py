@@ -1,25 +1,17 @@
-"""Lowers the crowding bound by deflected subgradient steps on the payments and the tangents."""
+"""Lowers the crowding bound by deflected subgradient steps on the tolls and the tangents."""
 
 import math
 
 from pyqroute.search.jit.decorators import entry, kernel
 from pyqroute.search.jit.lanes import LANES, any_below, load, maximum, minimum, store
-from pyqroute.search.kernels.crowding import Crowding, conjugate, least_price, set_prices
-from pyqroute.search.kernels.crowding_demand import best_rate, choose_route, weigh_links
+from pyqroute.search.kernels.crowding import Crowding, least_price, set_prices
+from pyqroute.search.kernels.crowding_demand import choose_route
 from pyqroute.search.kernels.crowding_link import choose_users
 from pyqroute.search.kernels.decisions import complete
-from pyqroute.search.kernels.dijkstra import SUM, lightest_route
-from pyqroute.search.kernels.graph import BANNED, FREE, MUST, cost
-from pyqroute.search.kernels.lane_routes import spread
-from pyqroute.search.kernels.rates import Rates, set_route
-from pyqroute.search.kernels.routings import guess_rate
+from pyqroute.search.kernels.graph import BANNED, MUST, cost
 
+_INERTIA = 0.85  # the share of its direction that a step hands to the next
 _STEPS_PER_PRICING = 8
-
-
-@entry
-def quality_term(measure: int, slope: float, cap: float) -> float:
-    return conjugate(measure, slope, cap)
 
 
 @entry
@@ -67,12 +59,10 @@ def _move_tolls(crowding: Crowding, excess: float) -> None:
             j = crowding.open_links[i][at]
             slot = i * crowding.links + j
             if crowding.active[slot]:
-                least, drift = (
-                    load(crowding.rate[i], 0) * least_price(crowding, i, j),
-                    load(crowding.drift[slot], 0),
-                )
+                least = load(crowding.rate[i], 0) * least_price(crowding, i, j)
+                drift = load(crowding.drift[slot], 0)
                 toll = maximum(maximum(load(crowding.toll[slot], 0), least) + drift * length, least)
-                inertia = crowding.inertia
+                inertia = _INERTIA
                 if not (any_below(least, toll) or any_below(1e-3 * crowding.flat_scale[slot], drift)):
                     crowding.active[slot], inertia = 0, 0.0
                 store(crowding.toll_sum[slot], 0, load(crowding.toll_sum[slot], 0) + (toll - least))
@@ -84,7 +74,7 @@ def _move_tolls(crowding: Crowding, excess: float) -> None:
 
 @kernel
 def _move_tangents(crowding: Crowding) -> None:
-    """Draws each tangent towards the load that the demands put on its level."""
+    """Draws each tangent towards the load of the users that its level takes."""
     length = 0.05 * crowding.pace
     for j in range(crowding.links):
         if crowding.pulled[j] == 0:
@@ -106,7 +96,7 @@ def _move_tangents(crowding: Crowding) -> None:
 
 @kernel
 def _take_mean(crowding: Crowding, steps: int) -> None:
-    """Moves to the mean of the round's payments. The bound is convex, and lower there than on the zigzag."""
+    """Moves to the mean of the round's tolls. The bound is convex, and lower there than on the zigzag."""
     for i in range(crowding.demands):
         for at in range(crowding.open_count[i]):
             j = crowding.open_links[i][at]
@@ -149,46 +139,3 @@ def lower_bound(crowding: Crowding, cutoff: float, target: float, steps: int, wo
             return True
         if crowding.lanes.work > work:
             return False
-
-
-@entry
-def ban_hopeless(crowding: Crowding, cutoff: float) -> int:
-    """Bans each link whose use by a demand would alone bring `last_bound` to `cutoff`, and counts them."""
-    lanes, graph, total, bans = crowding.lanes, crowding.lanes.graph, crowding.total, 0
-    for i in range(crowding.demands):
-        if crowding.size[i] == 0:
-            continue
-        weigh_links(crowding, i)
-        spread(lanes, crowding.state[i], graph.target[i], -1)
-        for v in range(crowding.nodes):
-            store(crowding.onward[v], 0, load(lanes.distance[v], 0))
-        spread(lanes, crowding.state[i], graph.source[i], -1)
-        for at in range(crowding.open_count[i]):
-            j = crowding.open_links[i][at]
-            if crowding.state[i][j] != FREE:
-                continue
-            u, v = graph.ends[j][0], graph.ends[j][1]
-            forth = load(lanes.distance[u], 0) + load(crowding.onward[v], 0)
-            back = load(lanes.distance[v], 0) + load(crowding.onward[u], 0)
-            store(total, 0, minimum(forth, back) + load(lanes.weight[j], 0) + load(crowding.must_cost, 0))
-            bound = -math.inf
-            if total[LANES - 1] < math.inf:
-                bound = crowding.last_bound - crowding.demand_value[i] + best_rate(crowding, i)
-            if bound <= cutoff:
-                crowding.state[i][j], crowding.closed, bans = BANNED, max(crowding.closed, bound), bans + 1
-        crowding.lanes.work += 40 * crowding.open_count[i]
-    return bans
-
-
-@entry
-def follow_usage(crowding: Crowding, rates: Rates) -> None:
-    """Routes each demand over the links that it has lately chosen most: a start for the local search."""
-    graph = rates.graph
-    for i in range(crowding.demands):
-        for j in range(crowding.links):
-            graph.link_weight[j] = (1.0 + 1e-6 * cost(graph, i, j)) / (
-                crowding.usage[i * crowding.links + j] + 0.01
-            )
-        lightest_route(graph, i, SUM)
-        set_route(rates, i, graph.route, graph.hops)
-        guess_rate(rates, i)

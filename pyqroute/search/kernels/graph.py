@@ -22,13 +22,13 @@ class Graph(Record):
     sites: Size  # the user's nodes
     demands: Size
     arcs: Size  # room for two arcs a link
-    given: Size
+    number_count: Size
     nodes: int
     links: int
     total_weight: float
     narrow: int  # whether all rate constants lie within e^MAX_LOG_COST of each other
 
-    numbers: Floats = array("given")  # the problem as `problem_arrays` writes it
+    numbers: Floats = array("number_count")  # the problem as `contract` reads it
 
     source: Ints = array("demands")
     target: Ints = array("demands")

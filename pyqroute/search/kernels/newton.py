@@ -50,7 +50,7 @@ def _find_step(rates: Rates) -> float:
         direction[i] = residual[i] / rates.spend[i]
         rates.step[i], rates.origin[i] = 0.0, rates.rate[i]
         size += residual[i] * direction[i]
-    enough, ascent = size * min(0.01, max(size / rates.graph.total_weight, 1e-8)), 0.0
+    enough, ascent = size * min(0.1, max(size / rates.graph.total_weight, 1e-8)), 0.0
     for _ in range(2 * rates.demands + 10):
         if not size > enough:
             break
@@ -99,7 +99,6 @@ def fit(rates: Rates, too_low: float, high_enough: float, tolerance: float) -> N
             if length < 1e-12:  # back to where the step began, which was evaluated and will be again
                 last, length, steps = -math.inf, 0.0, _MAX_STEPS
         for i in range(rates.demands):
-            factor = 1.0 + length * rates.step[i]
-            rates.rate[i] = (
-                rates.origin[i] * (min(factor, 10.0) if factor > 0.1 else 0.1) if length else rates.origin[i]
-            )
+            # Scaling by 1 + step, not e^step, is exact for a demand whose slope stays the same.
+            factor = 1.0 + length * rates.step[i] if length else 1.0
+            rates.rate[i] = rates.origin[i] * (min(factor, 10.0) if factor > 0.1 else 0.1)

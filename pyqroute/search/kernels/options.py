@@ -13,7 +13,7 @@ from pyqroute.search.kernels.graph import FREE, MUST, Graph
 NO_ROUTE, UNKNOWN = -1, -2
 
 
-class Options(Record, zeroed=False):
+class Options(Record):
     """Option o owns `lists[first[o]:]`: its must-links, then three numbers for each free link of its
     cheapest route: the link, the option in which it is a must, and the one in which it is banned."""
 

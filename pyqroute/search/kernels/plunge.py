@@ -7,31 +7,26 @@ had the cheapest completion to itself. That is valid because -ln(1 - a - b) ≥ 
 import math
 
 from pyqroute.search.jit.decorators import entry, kernel
-from pyqroute.search.jit.records import Bytes, Floats, Ints, Record, Size, array
+from pyqroute.search.jit.records import Floats, Ints, Record, Size, array
 from pyqroute.search.kernels.decisions import complete
 from pyqroute.search.kernels.graph import BANNED, FREE, MUST, cost
 from pyqroute.search.kernels.newton import fit
 from pyqroute.search.kernels.options import NO_ROUTE, UNKNOWN, Options, add_option, has_room
 from pyqroute.search.kernels.rates import Rates, set_route
-from pyqroute.search.kernels.routings import copy_routing, guess_rate
+from pyqroute.search.kernels.routings import guess_rate
+from pyqroute.search.kernels.subtree import FINISHED, UNFINISHED, Subtree, try_leaf
 
 _LEAF = -3
 
 
 class Plunge(Record):
-    """The state of a depth-first search below one node."""
+    """The state of a depth-first search of one subtree."""
 
     demands: Size
     links: Size
     max_depth: Size
-    best: Rates
-    leaf: Rates
     relaxed: Rates
     options: Options
-    state: Bytes = array("demands", "links")  # the decisions at the top
-    top_bound: float
-    closed: float  # the greatest bound of any part of the tree that was given up
-    nodes: int
     option: Ints = array("demands")
     own_noise: Floats = array("demands")  # at unit rate, under that option
     score: Floats = array("demands", "links")  # of each branch at the top
@@ -69,7 +64,7 @@ def _drop(plunge: Plunge, i: int, child: int) -> float:
             suffered += slope * rates.link_noise[j]
             dearer += (rates.crowd[j] + slope) * rates.link_first[j] * cost(graph, i, j)
     rise = max(dearer * rates.rate[i] / graph.weight[i], 0.0)
-    return suffered + graph.weight[i] * (rise / math.sqrt(1.0 + rise) + 1e-4)
+    return suffered + graph.weight[i] * rise / math.sqrt(1.0 + rise)
 
 
 @kernel
@@ -90,7 +85,7 @@ def _choose(plunge: Plunge, depth: int, room: float, work: int) -> int:
                     lists[at + verdict] = add_option(options, i, options.state[option], lists[at], verdict)
                 plunge.relaxed.work += 20 * plunge.links
             must, ban = _drop(plunge, i, lists[at + MUST]), _drop(plunge, i, lists[at + BANNED])
-            score = min(must, room) * min(ban, room) + 1e-6 * min(must + ban, room) * room
+            score = min(must + 1e-4 * room, room) * min(ban + 1e-4 * room, room)
             if depth == 0:
                 plunge.score[i][lists[at]] = score
             if score > top:
@@ -104,53 +99,47 @@ def _choose(plunge: Plunge, depth: int, room: float, work: int) -> int:
 
 
 @entry
-def plunge_down(plunge: Plunge, gap: float, work: int) -> bool:
-    """Searches below `plunge.state`, and says whether it finished before `work` was spent.
-
-    Better routings go to `plunge.best`. If it finished, nothing below beats both that and `closed`.
-    """
-    options, rates, best, graph = plunge.options, plunge.relaxed, plunge.best, plunge.relaxed.graph
+def plunge_down(tree: Subtree, plunge: Plunge, gap: float, work: int) -> int:
+    """Searches the subtree until it is FINISHED or `work` is spent."""
+    options, rates, best, graph = plunge.options, plunge.relaxed, tree.best, plunge.relaxed.graph
     options.count = options.listed = 0
-    plunge.closed = plunge.top_bound = -math.inf
+    tree.closed = tree.top_bound = -math.inf
     work += rates.work
     for i in range(plunge.demands):
-        option = add_option(options, i, plunge.state[i], -1, FREE)
+        option = add_option(options, i, tree.state[i], -1, FREE)
         if option == NO_ROUTE:
-            return True
+            return FINISHED
         _take(plunge, i, option)
         guess_rate(rates, i)
     rates.work += 10 * plunge.demands * plunge.links
     exact, depth = 1e-15 * graph.total_weight, 0
     while True:
-        plunge.nodes += 1
+        tree.nodes += 1
         cutoff, child = best.value + gap, NO_ROUTE
         fit(rates, cutoff, cutoff if depth else math.inf, exact)
         if depth == 0:
-            plunge.top_bound = rates.bound
+            tree.top_bound = rates.bound
         if rates.bound > cutoff:
             child = UNKNOWN
             if depth < plunge.max_depth and (depth == 0 or rates.work <= work):
                 child = _choose(plunge, depth, rates.bound - best.value, work)
             if child == UNKNOWN:
-                return False
+                return UNFINISHED
             if child == _LEAF:
                 # Every demand's cheapest route lies within its must-links, so it is worth the bound.
                 for i in range(plunge.demands):
                     complete(graph, i, options.state[plunge.option[i]], -1)
-                    set_route(plunge.leaf, i, graph.route, graph.hops)
-                    guess_rate(plunge.leaf, i)
-                fit(plunge.leaf, best.value, math.inf, exact)
-                if plunge.leaf.value > best.value:
-                    copy_routing(plunge.leaf, best)
+                    set_route(tree.leaf, i, graph.route, graph.hops)
+                try_leaf(tree)
                 fit(rates, best.value, math.inf, exact)
         if child == _LEAF or rates.bound <= cutoff:
-            plunge.closed = max(plunge.closed, rates.bound)
+            tree.closed = max(tree.closed, rates.bound)
         if child >= 0:
             for i in range(plunge.demands):
                 plunge.saved_rate[depth][i] = rates.rate[i]
         while child < 0:
             if depth == 0:
-                return True
+                return FINISHED
             depth -= 1
             _take(plunge, plunge.branch[depth][0], plunge.branch[depth][1])
             child, plunge.branch[depth][2] = plunge.branch[depth][2], NO_ROUTE

@@ -2,13 +2,14 @@
 
 import math
 
-from pyqroute.search.jit.decorators import kernel
+from pyqroute.search.jit.decorators import entry, kernel
 
 SKF, DE, NEGATIVITY = 0, 1, 2
 
 CONCAVITY = 0.8
 """F(-E) is concave in E to this power, since -z F''/F' stays below 0.13 for all three measures."""
 
+_LAST_KNEE = 0.081  # beyond this noise, SKF and DE equal their concave envelopes
 _BITS = 1 / math.log(2)
 
 
@@ -30,3 +31,34 @@ def quality(measure: int, noise: float) -> tuple[float, float, float]:
         return 0.0, 0.0, 0.0
     slope = u * first / f
     return f, slope, slope + u * u * second / f - slope * slope
+
+
+@kernel
+def tangent_excess(measure: int, noise: float) -> float:
+    """No less than the most by which F rises above its tangent at z = -noise."""
+    if measure == NEGATIVITY or noise > _LAST_KNEE:
+        return 0.0
+    f, slope, curvature = quality(measure, noise)
+    at_zero = -math.log(f) - slope * noise
+    if curvature < 0.0:
+        return max(at_zero, 0.0)
+    # F lies below the line through 0 with the knee's slope, and is positive only up to a noise of 0.3.
+    return at_zero + 0.3 * max(slope - (7.93 if measure == SKF else 6.58), 0.0)
+
+
+@entry
+def conjugate(measure: int, slope: float, cap: float) -> float:
+    """φ: no less than the most that F(z) - slope · z can be, for noise -z from 0 to `cap`.
+
+    F is convex near z = 0 and concave beyond. So the most is at 0, or where a bisection ends: at the
+    cap, or at the point of the concave part that has this slope.
+    """
+    low, high = 0.0, min(cap, 1.1)
+    for _ in range(48):
+        middle = 0.5 * (low + high)
+        f, first, second = quality(measure, middle)
+        if f == 0.0 or (second < 0.0 and first > slope):
+            high = middle
+        else:
+            low = middle
+    return max(math.log(quality(measure, low)[0]) + slope * high, math.log(quality(measure, 0.0)[0]))

@@ -113,6 +113,7 @@ def evaluate(rates: Rates) -> float:
         utility += weight * (rates.log_unit[i] + math.log(rates.rate[i] * f))
         price, bend = 0.0, -weight * curvature
         if cap < math.inf:
+            noise = max(noise, 1e-300)
             multiplier = rates.multiplier[i]
             stiffness = rates.stiffness * max(weight, multiplier)
             excess = max(math.log(noise / cap), -multiplier / stiffness)

@@ -7,10 +7,11 @@ from pyqroute.search.jit.records import Floats, Ints, Record, Size, array
 from pyqroute.search.kernels.dijkstra import SUM, lightest_route
 from pyqroute.search.kernels.graph import cost
 from pyqroute.search.kernels.newton import fit
+from pyqroute.search.kernels.quality import NEGATIVITY
 from pyqroute.search.kernels.rates import Rates, evaluate, set_route
 
 
-class Listing(Record, zeroed=False):
+class Listing(Record):
     """A routing in the user's terms: each demand's sites, or spans, one route after another."""
 
     room: Size
@@ -36,7 +37,7 @@ def guess_rate(rates: Rates, i: int) -> None:
     graph, noise = rates.graph, rates.private[i]
     for s in range(rates.hops[i]):
         noise += rates.share[i][s] * graph.stretch[rates.route[i][s]]
-    rates.rate[i] = min(0.15 if graph.measure[i] == 2 else 0.04, graph.noise_cap[i]) / noise
+    rates.rate[i] = min(0.15 if graph.measure[i] == NEGATIVITY else 0.04, graph.noise_cap[i]) / noise
     rates.multiplier[i] = 0.0
 
 
