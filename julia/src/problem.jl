@@ -1,5 +1,7 @@
 # A routing problem as a Julia user states it, and the facts of its graph.
 
+const MAX_FIDELITY_FLOOR = 0.9999 # A higher one forces rates down to the solvers' tolerances.
+
 """
     Link(source, target; length_km)
     Link(source, target; rate_constant_hz)
@@ -57,8 +59,8 @@ function Demand(
     item = "The demand from $source to $target"
     require(measure in MEASURES, "$item has the measure :$measure; give one of $MEASURES.")
     require(0 < weight < Inf, "$item has the weight $weight; give a finite number above 0.")
-    usable = 0 <= min_fidelity < 1
-    require(usable, "$item has the floor $min_fidelity; give 0 or more, and less than 1.")
+    usable = 0 <= min_fidelity <= MAX_FIDELITY_FLOOR
+    require(usable, "$item has the floor $min_fidelity; give 0 to $MAX_FIDELITY_FLOOR.")
     return Demand(source, target, measure, weight, min_fidelity)
 end
 

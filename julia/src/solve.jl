@@ -71,9 +71,8 @@ end
 "Outer approximation by Pajarito or Pavito."
 function solve_integer(build, instance, run::Run)
     check(instance)
-    total_weight = sum(instance.objective.weights)
     program = build(instance, true)
-    attach_integer_solver(program, run, total_weight)
+    attach_integer_solver(program, run, instance.objective)
     build_seconds = seconds_used(run)
     optimize!(program.model)
     status = termination_status(program.model)
@@ -82,7 +81,7 @@ function solve_integer(build, instance, run::Run)
     # Pavito has no status for running out of time between two rounds.
     solved = status in (MOI.OPTIMAL, MOI.LOCALLY_SOLVED)
     timed_out = !solved && (status == MOI.TIME_LIMIT || is_overdue(run))
-    proved = safe_bound(bound, best.value, total_weight)
+    proved = safe_bound(bound, best.value, sum(instance.objective.weights))
     return conclude(run, best, proved, timed_out, status, build_seconds)
 end
 
@@ -111,7 +110,7 @@ function solve_continuous(build, instance, run::Run)
     check(instance)
     inner = build(instance, false)
     outer = build(instance, false)
-    attach_continuous_solver(inner, run, seconds_left(run) / 2)
+    attach_continuous_solver(inner, run, instance.objective)
     set_optimizer(outer.model, highs(run))
     build_seconds = seconds_used(run)
 

@@ -70,10 +70,12 @@ function add_smooth_rows(program::Program)
 end
 
 function highs(run::Run)
+    # Under a high fidelity floor, a restart has cut off the optimum and so voided the bound.
     return optimizer_with_attributes(
         HiGHS.Optimizer,
         MOI.Silent() => true,
         "threads" => run.threads,
+        "mip_allow_restart" => false,
         "mip_rel_gap" => 0.0,
         "mip_abs_gap" => run.gap / 4,
         "mip_feasibility_tolerance" => 1.0e-8,
@@ -81,15 +83,24 @@ function highs(run::Run)
     )
 end
 
-function clarabel(seconds::Float64)
-    # Pajarito takes an almost solved subproblem for an incumbent, and may stop on its word.
+"""
+The error up to which Clarabel may call a problem almost solved.
+
+Pajarito takes such a point for an incumbent, and may stop on its word. An error ε in z
+flatters a demand at its floor by ε / |z| nats, so a high floor leaves less room.
+"""
+function loosest_tolerance(objective::Objective)
+    return clamp(-2.5e-5 * maximum(objective.floors), 1.0e-8, 1.0e-6)
+end
+
+function clarabel(seconds::Float64, tolerance::Float64)
     return optimizer_with_attributes(
         Clarabel.Optimizer,
         MOI.Silent() => true,
         "time_limit" => seconds,
-        "reduced_tol_feas" => 1.0e-6,
-        "reduced_tol_gap_abs" => 1.0e-6,
-        "reduced_tol_gap_rel" => 1.0e-6,
+        "reduced_tol_feas" => tolerance,
+        "reduced_tol_gap_abs" => tolerance,
+        "reduced_tol_gap_rel" => tolerance,
     )
 end
 
@@ -108,13 +119,13 @@ function ipopt(seconds::Float64)
     )
 end
 
-function pajarito(run::Run)
+function pajarito(run::Run, objective::Objective)
     # With its own relaxation left out, every bound that Pajarito reports is a MILP's, and
     # never the dual value of a conic solve that may have been inexact.
     return optimizer_with_attributes(
         Pajarito.Optimizer,
         "oa_solver" => highs(run),
-        "conic_solver" => clarabel(seconds_left(run)),
+        "conic_solver" => clarabel(seconds_left(run), loosest_tolerance(objective)),
         "use_iterative_method" => true,
         "solve_relaxation" => false,
         "time_limit" => seconds_left(run),
@@ -124,7 +135,7 @@ function pajarito(run::Run)
     )
 end
 
-function pavito(run::Run, total_weight::Float64)
+function pavito(run::Run, objective::Objective)
     # Pavito knows only a relative gap. A demand's scaled term is seldom below -10.
     return optimizer_with_attributes(
         Pavito.Optimizer,
@@ -132,13 +143,13 @@ function pavito(run::Run, total_weight::Float64)
         "cont_solver" => ipopt(seconds_left(run)),
         "mip_solver_drives" => false,
         "timeout" => seconds_left(run),
-        "rel_gap" => run.gap / (10 * total_weight),
+        "rel_gap" => run.gap / (10 * sum(objective.weights)),
         "log_level" => 0,
     )
 end
 
 "Gives the program to Pajarito or Pavito."
-function attach_integer_solver(program::Program, run::Run, total_weight::Float64)
+function attach_integer_solver(program::Program, run::Run, objective::Objective)
     model = program.model
     if run.solver == :pajarito
         # JuMP's bridge states 0 ≤ y ≤ 1 for Pajarito. Under Pavito, Ipopt needs these bounds.
@@ -147,19 +158,20 @@ function attach_integer_solver(program::Program, run::Run, total_weight::Float64
             delete_upper_bound(variable)
         end
         add_cones(program)
-        set_optimizer(model, pajarito(run))
+        set_optimizer(model, pajarito(run, objective))
     else
         add_smooth_rows(program)
-        set_optimizer(model, pavito(run, total_weight))
+        set_optimizer(model, pavito(run, objective))
     end
     return
 end
 
-"Gives the program to Clarabel or Ipopt, for at most `seconds`."
-function attach_continuous_solver(program::Program, run::Run, seconds::Float64)
+"Gives the program to Clarabel or Ipopt, for half of the time left."
+function attach_continuous_solver(program::Program, run::Run, objective::Objective)
+    seconds = seconds_left(run) / 2
     if run.solver == :pajarito
         add_cones(program)
-        set_optimizer(program.model, clarabel(seconds))
+        set_optimizer(program.model, clarabel(seconds, loosest_tolerance(objective)))
     else
         add_smooth_rows(program)
         set_optimizer(program.model, ipopt(seconds))

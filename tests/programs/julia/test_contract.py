@@ -163,6 +163,7 @@ def test_both_languages_know_the_same_names_and_clipping():
     assert text(constant("MEASURES")) == as_symbols(MEASURES)
     assert text(constant("ESTIMATORS")) == as_symbols(ESTIMATORS)
     assert f"solver in {as_symbols(JULIA_SOLVERS)}" in SOURCE
+    assert float(text(constant("MAX_FIDELITY_FLOOR"))) == backend.MAX_FIDELITY_FLOOR
     assert [float(text(constant(name))) for name in ("MIN_LOAD", "MAX_LOAD")] == [
         arrays.MIN_LOAD,
         arrays.MAX_LOAD,

@@ -49,6 +49,7 @@ OPTIONS = {
     },
     "HiGHS": {
         "threads": int,
+        "mip_allow_restart": bool,
         **dict.fromkeys(["mip_rel_gap", "mip_abs_gap"], float),
         **dict.fromkeys(["mip_feasibility_tolerance", "dual_feasibility_tolerance"], float),
     },
@@ -88,7 +89,7 @@ def kind_of(expression):
     if expression.type == "field_expression":
         return {"Float64": float, "Int": int}[structs()["Run"][text(expression).removeprefix("run.")]]
     words = text(expression)
-    return float if words.startswith("seconds") or " / " in words else words.partition("(")[0]
+    return float if words.startswith(("seconds", "tolerance")) or " / " in words else words.partition("(")[0]
 
 
 def bound_names(node):
@@ -198,7 +199,7 @@ def test_settings_that_bounds_and_convergence_rest_on():
     given = {(solver, key): text(node) for solver, own in options().items() for key, node in own.items()}
     assert given["Pajarito", "use_iterative_method"] == "true"  # HiGHS has no lazy constraints.
     assert given["Pavito", "mip_solver_drives"] == "false"
-    assert given["Pajarito", "solve_relaxation"] == "false"
+    assert given["Pajarito", "solve_relaxation"] == given["HiGHS", "mip_allow_restart"] == "false"
     assert given["Pajarito", "tol_rel_gap"] == given["HiGHS", "mip_rel_gap"] == "0.0"
     assert given["Ipopt", "fixed_variable_treatment"] == '"relax_bounds"'
     assert 0 < float(given["Ipopt", "bound_relax_factor"]) < float(text(constant("SHIFT")))

@@ -84,6 +84,13 @@ class TestOnJulia:
         assert bound.value == pytest.approx(qr.upper_bound(problem, method).value, abs=TOLERANCE)
         assert bound.value >= qr.solve(problem).log_utility
 
+    @pytest.mark.parametrize("floor", [0.999, backend.MAX_FIDELITY_FLOOR])
+    def test_a_high_floor_keeps_the_bound_valid_and_close(self, on_julia, floor):
+        demands = [qr.Demand(1, 3, min_fidelity=floor), qr.Demand(2, 4, min_fidelity=floor), (1, 2)]
+        problem = qr.Problem(network_of(CASES["ring"]["links"]), demands)
+        best = qr.solve(problem).log_utility
+        assert best <= qr.solve(problem, **on_julia).upper_bound <= best + 0.05
+
     @pytest.mark.parametrize("method", ["rounding", "min-congestion"])
     def test_heuristics_sample_from_julias_flows(self, on_julia, method):
         problem = problem_of("BREN-4-skf")
