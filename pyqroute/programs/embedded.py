@@ -3,6 +3,7 @@
 from dataclasses import replace
 from time import perf_counter
 
+from pyqroute.model.errors import EngineError
 from pyqroute.programs.backend import Outcome, Request
 from pyqroute.programs.highs import solve_on_highs
 from pyqroute.programs.instance import CongestionInstance, LinkInstance
@@ -11,6 +12,8 @@ from pyqroute.programs.optimistic import optimistic_program
 from pyqroute.programs.scip import solve_on_scip
 from pyqroute.programs.watch import Watch, watched
 
+MAX_BINARIES = 50_000
+
 
 def start(julia_solver: str = "") -> None:
     """Importing this module has loaded both solvers."""
@@ -18,6 +21,11 @@ def start(julia_solver: str = "") -> None:
 
 def link_micp(instance: LinkInstance, request: Request) -> Outcome:
     """The link MICP on SCIP."""
+    if (binaries := len(instance.arc_uses)) > MAX_BINARIES:
+        raise EngineError(
+            f"The MICP would have {binaries:,} binary variables, and SCIP is given at most {MAX_BINARIES:,}: "
+            "it would need gigabytes and never finish. Use the search."
+        )
     return watched(
         lambda watch: solve_on_scip(*link_program(instance, integer=True), request, watch), request
     )

@@ -70,7 +70,7 @@ class _LinearProgram:
     def __init__(self, program: Program, watch: Watch, method: _Options) -> None:
         self.columns, self._watch, self._method = program.columns(), watch, method
         self._families: list[Rows] = []
-        self._highs: Any = highspy.Highs()
+        self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
         self._highs.silent()
         self._set(
             threads=1, primal_feasibility_tolerance=_FEASIBILITY, dual_feasibility_tolerance=_FEASIBILITY

@@ -7,7 +7,11 @@ import networkx as nx
 import numpy as np
 from numpy.typing import NDArray
 
+from pyqroute.model.errors import InputError
 from pyqroute.model.problem import Problem
+
+MAX_USES = 500_000
+"""The most pairs of a demand and a link that it may use. The programs take kilobytes for each."""
 
 
 class Reach:
@@ -37,7 +41,14 @@ class Reach:
         blocks = np.zeros(len(self.log_constants), dtype=np.int64)
         for number, block in enumerate(nx.biconnected_component_edges(self._graph)):
             blocks[[between[ends] for ends in block]] = number
-        return [np.flatnonzero(np.isin(blocks, blocks[links])) for links in self.fewest_hops]
+        sizes = np.bincount(blocks)
+        entered = [np.unique(blocks[links]) for links in self.fewest_hops]
+        if (uses := sum(int(sizes[numbers].sum()) for numbers in entered)) > MAX_USES:
+            raise InputError(
+                f"The paper's programs would need variables for {uses:,} pairs of a demand and a link, "
+                f"beyond the limit of {MAX_USES:,}; use the search or the crowding bound."
+            )
+        return [np.flatnonzero(np.isin(blocks, numbers)) for numbers in entered]
 
     def log_widths(self) -> NDArray[np.float64]:
         """For each demand, ln d on the worst link of its widest route, found in a maximum spanning tree."""

@@ -7,8 +7,7 @@ from time import perf_counter
 from typing import Any
 
 import numpy as np
-import pyscipopt as scip
-from pyscipopt.scip import Expr, Term
+from pyscipopt.scip import PY_SCIP_EVENTTYPE, PY_SCIP_PARAMSETTING, Expr, ExprCons, Model, Term
 
 from pyqroute.model.errors import EngineError
 from pyqroute.programs.backend import Outcome, Request
@@ -24,7 +23,7 @@ _STOPPED = ("timelimit", "userinterrupt")
 
 def solve_on_scip(program: Program, flows: Ints | None, request: Request, watch: Watch) -> Outcome:
     """The program's optimum, and the values of the variables `flows` there."""
-    model: Any = scip.Model()
+    model: Any = Model()
     model.hideOutput()
     scaled = Scaled(program.columns())
     try:
@@ -40,11 +39,12 @@ def solve_on_scip(program: Program, flows: Ints | None, request: Request, watch:
 
 def _tune(model: Any) -> None:
     """The LPs are small, so branching is cheaper than SCIP's means of avoiding it."""
-    model.setSeparating(scip.SCIP_PARAMSETTING.OFF)
-    model.setHeuristics(scip.SCIP_PARAMSETTING.OFF)  # their points break the curves
+    model.setSeparating(PY_SCIP_PARAMSETTING.OFF)
+    model.setHeuristics(PY_SCIP_PARAMSETTING.OFF)  # their points break the curves
     model.setParam("conflict/enable", False)
     model.setParam("presolving/maxrestarts", 0)
-    model.setParam("branching/relpscost/maxreliable", 1.0)
+    for name, most in (("maxreliable", 1.0), ("initcand", 8), ("inititer", 25)):
+        model.setParam(f"branching/relpscost/{name}", most)
     model.setParam("misc/catchctrlc", False)  # SCIP's own handler prints to standard output
     model.setParam("misc/usesymmetry", 0)  # SCIP cannot see whether the curves share a symmetry
 
@@ -68,7 +68,7 @@ def _add_rows(model: Any, scaled: Scaled, rows: Rows) -> Iterator[None]:
     for lower, entries, upper in scaled.listed(rows):
         if entries:
             total = Expr({Term(variable): factor for variable, factor in entries})
-            model.addCons(scip.ExprCons(total, lower, upper))
+            model.addCons(ExprCons(total, lower, upper))
         yield
 
 
@@ -84,7 +84,7 @@ def _optimise(model: Any, scaled: Scaled, flows: Ints | None, request: Request, 
         bound = model.getDualbound()
         watch.latest = replace(outcome, bound=math.inf if model.isInfinity(abs(bound)) else bound + margin)
 
-    model.attachEventHandlerCallback(record, [scip.SCIP_EVENTTYPE.NODESOLVED])
+    model.attachEventHandlerCallback(record, [PY_SCIP_EVENTTYPE.NODESOLVED])
     model.setParams({"limits/absgap": request.gap, "limits/time": min(watch.seconds_left, model.infinity())})
     watch.nudge = model.interruptSolve
     try:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
-import pyscipopt as scip
+from pyscipopt.scip import PY_SCIP_RESULT, Conshdlr
 
 from pyqroute.programs.estimators import Floats
 from pyqroute.programs.instance import Ints
@@ -54,10 +54,10 @@ class Scaled:
     def values(self, model: Any, solution: Any, indices: Ints) -> Floats:
         """Some variables' values, in the program's units, in `solution` or by default in the current LP."""
         values = [model.getSolVal(solution, self.variables[index]) for index in indices.tolist()]
-        return np.array(values) * self.units[indices]
+        return np.array(values, dtype=np.float64) * self.units[indices]
 
 
-class Curves(scip.Conshdlr):
+class Curves(Conshdlr):
     """Cuts off every point that breaks a logarithm or a polyline.
 
     Each cut is a tangent, valid for the whole program. To accept a point too readily can only raise
@@ -74,22 +74,22 @@ class Curves(scip.Conshdlr):
         model.includeConshdlr(self, "curves", "concave limits", enfopriority=-10, chckpriority=-4_000_000)
         model.addPyCons(model.createCons(self, "curves", propagate=False))
 
-    def consenfolp(self, *_: Any) -> Result:  # type: ignore[override]
+    def consenfolp(self, *_: Any) -> Result:
         point = self._point(None)
         # A point that survived its own cuts is as exact as the LP can make it.
         stuck = self._last_enforced is not None and np.array_equal(point, self._last_enforced)
         self._last_enforced = point
         added = not stuck and self._add(self._cuts(point))
-        return {"result": scip.SCIP_RESULT.SEPARATED if added else scip.SCIP_RESULT.FEASIBLE}
+        return {"result": PY_SCIP_RESULT.SEPARATED if added else PY_SCIP_RESULT.FEASIBLE}
 
-    def consenfops(self, *_: Any) -> Result:  # type: ignore[override]
-        return {"result": scip.SCIP_RESULT.SOLVELP}
+    def consenfops(self, *_: Any) -> Result:
+        return {"result": PY_SCIP_RESULT.SOLVELP}
 
-    def conscheck(self, _constraints: Any, solution: Any, *_: Any) -> Result:  # type: ignore[override]
+    def conscheck(self, _constraints: Any, solution: Any, *_: Any) -> Result:
         broken = self._cuts(self._point(solution))
-        return {"result": scip.SCIP_RESULT.INFEASIBLE if broken else scip.SCIP_RESULT.FEASIBLE}
+        return {"result": PY_SCIP_RESULT.INFEASIBLE if broken else PY_SCIP_RESULT.FEASIBLE}
 
-    def conslock(self, _constraint: Any, kind: Any, up: int, down: int) -> None:  # type: ignore[override]
+    def conslock(self, _constraint: Any, kind: Any, up: int, down: int) -> None:
         for index in self._watched:
             self.model.addVarLocksType(self._scaled.variables[index], kind, up + down, up + down)
 

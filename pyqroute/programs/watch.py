@@ -1,14 +1,18 @@
 """Runs a solver on a thread of its own, so that the caller stays awake for Ctrl-C and the time limit."""
 
+import atexit
+import threading
 from collections.abc import Callable
 from dataclasses import replace
-from threading import Event, Thread
 from time import perf_counter
 
 from pyqroute.programs.backend import Outcome, Request
 
+THREAD_NAME = "pyqroute solver"
+
 _TICK_S = 0.1
 _GRACE_S = 0.5  # how long a solver may take to stop before its last report is used instead
+_EXIT_GRACE_S = 1.0
 
 
 class Watch:
@@ -41,7 +45,7 @@ class Watch:
 
 def watched(work: Callable[[Watch], Outcome], request: Request) -> Outcome:
     """The outcome of `work`, or its latest one if it does not stop in time. It then ends unheeded."""
-    watch, done = Watch(request.time_limit_s), Event()
+    watch, done = Watch(request.time_limit_s), threading.Event()
     failures: list[BaseException] = []
 
     def run() -> None:
@@ -54,7 +58,7 @@ def watched(work: Callable[[Watch], Outcome], request: Request) -> Outcome:
 
     interrupted = False
     try:
-        Thread(target=run, name="pyqroute solver", daemon=True).start()
+        threading.Thread(target=run, name=THREAD_NAME, daemon=True).start()
         while True:
             try:
                 _wait(watch, done, None if interrupted else request.on_update)
@@ -73,9 +77,17 @@ def watched(work: Callable[[Watch], Outcome], request: Request) -> Outcome:
     return watch.latest if done.is_set() else replace(watch.latest, timed_out=True)
 
 
-def _wait(watch: Watch, done: Event, on_update: Callable[[Outcome], None] | None) -> None:
+def _wait(watch: Watch, done: threading.Event, on_update: Callable[[Outcome], None] | None) -> None:
     while not done.wait(_TICK_S) and not watch.overdue():
         if not watch.seconds_left and (nudge := watch.nudge):
             nudge()
         if on_update:
             on_update(watch.latest)
+
+
+@atexit.register
+def _let_solvers_end() -> None:
+    """A solver that calls back into Python while Python shuts down would abort the process."""
+    for thread in threading.enumerate():
+        if thread.name == THREAD_NAME:
+            thread.join(_EXIT_GRACE_S)

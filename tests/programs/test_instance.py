@@ -12,7 +12,7 @@ from pyqroute.programs import link, optimistic
 from pyqroute.programs.backend import CONGESTION_FAMILIES, CONGESTION_LP_FAMILIES, LINK_FAMILIES
 from pyqroute.programs.instance import MAX_LOAD, congestion_instance, link_instance
 from tests.cases import network_of
-from tests.programs.small import simple_paths, small_problem
+from tests.programs.small import grid_problem, simple_paths, small_problem
 
 
 @settings(max_examples=60)
@@ -45,6 +45,11 @@ def test_only_links_on_some_route_are_ranked():
     instance = congestion_instance(qr.Problem(network, [(1, 3)]), 1)
     assert instance.objective.log_units == pytest.approx([math.log(1.5)])
     assert instance.shared_loads == pytest.approx([0.1])
+
+
+def test_a_problem_that_would_exhaust_the_memory_is_refused():
+    with pytest.raises(qr.InputError, match="522,000 pairs of a demand and a link"):
+        qr.upper_bound(grid_problem(30, 300), "relaxation")
 
 
 def test_every_named_family_is_a_function():

@@ -11,7 +11,7 @@ from pyqroute.programs.estimators import largest_error
 from pyqroute.programs.instance import link_instance
 from pyqroute.search.allocator import Allocator
 from tests.cases import PAPER_CASES, network_of, paper_problem
-from tests.programs.small import enumerated_optimum, small_problem
+from tests.programs.small import enumerated_optimum, grid_problem, small_problem
 
 HEURISTICS = ("rounding", "min-congestion")
 QUICK = ("BREN-4-skf", "BREN-4-de", "BREN-6-negativity", "UNIC-6-skf", "ARNES-6-de")
@@ -62,11 +62,16 @@ def test_weights_and_floors_steer_the_micp():
 
 
 def test_a_problem_beyond_the_solvers_resolution_is_refused():
-    # The light demand must keep off the heavy one's link, but its own is worse than the arrays can say.
+    # The floor allows a load of 1e-12 on the only good link, far below what a solver can tell from 0.
     network = network_of([("a", "b", 0), ("a", "c", 5000), ("c", "b", 0)])
     demands = [qr.Demand("a", "b", min_fidelity=1 - 1e-12), qr.Demand("a", "b")]
     with pytest.raises(qr.EngineError, match="Use the search"):
         qr.solve(qr.Problem(network, demands), "micp")
+
+
+def test_a_micp_too_large_to_build_is_refused():
+    with pytest.raises(qr.EngineError, match=r"would have [\d,]+ binary variables"):
+        qr.solve(grid_problem(15, 70), "micp")
 
 
 @settings(max_examples=30)

@@ -9,7 +9,7 @@ import pytest
 import pyqroute as qr
 from pyqroute.programs import embedded
 from pyqroute.programs.backend import Outcome, Request
-from pyqroute.programs.watch import watched
+from pyqroute.programs.watch import THREAD_NAME, watched
 from tests.cases import PAPER_CASES, paper_problem
 from tests.programs.small import grid_problem
 
@@ -22,7 +22,7 @@ def press_ctrl_c(_progress):
 
 
 def solvers_have_ended():
-    solvers = [thread for thread in threading.enumerate() if thread.name == "pyqroute solver"]
+    solvers = [thread for thread in threading.enumerate() if thread.name == THREAD_NAME]
     for thread in solvers:
         thread.join(120)
     return not any(thread.is_alive() for thread in solvers)
@@ -33,6 +33,7 @@ def test_without_time_a_method_gives_the_shortest_paths_and_says_so(method):
     solution = qr.solve(paper_problem("ARNES-10-skf"), method, time_limit_s=0)
     assert (solution.status, solution.upper_bound, solution.model_value) == ("time-limit", math.inf, None)
     assert solution.details["fallback"] == "shortest-path"
+    assert "these are the shortest paths" in " ".join(str(solution).split())
     assert solution.log_utility == pytest.approx(PAPER_CASES["ARNES-10-skf"]["shortest_path"])
 
 

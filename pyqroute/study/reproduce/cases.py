@@ -66,8 +66,9 @@ def evaluate_case(problem: Problem, settings: Settings, *, micp: bool) -> Findin
     """The optimum, both bounds, both heuristics and the approximation error. Ctrl-C passes through."""
     engine, limit, solver = settings.engine, settings.time_limit_s, settings.julia_solver
     searched = None if micp else _whole(solve(problem, "search", time_limit_s=limit, seed=settings.seed))
+    routes = searched.routes if searched else None
     approximation = approximation_error(
-        problem, searched and searched.routes, engine=engine, time_limit_s=limit, julia_solver=solver
+        problem, routes, engine=engine, time_limit_s=limit, julia_solver=solver
     )
     best = searched or approximation.solution
     relaxation, optimistic = bounds = [

@@ -54,10 +54,10 @@ def approximation_errors(results: pd.DataFrame) -> Figure:
             middles = cases["demands"] + 0.58 * (place - (len(measures) - 1) / 2)
             percent = 100 * cases["relative_error"]
             bars = ax.bar(middles, percent, 0.54, color=_MEASURE_COLOURS[measure], label=_MEASURES[measure])
-            ax.bar_label(bars, [f"{value:.2g}" for value in percent], fontsize=6.5, color=MUTED, padding=1)
+            ax.bar_label(bars, fmt="%.2g", fontsize=7, color=MUTED, padding=2, rotation=90)
         ax.set_xticks(results.loc[results["network"] == network, "demands"].unique())
         _dress(ax, network, "demands", "approximation error, % of log utility" if ax is row[0] else "")
-    row[0].set_ylim(bottom=0)
+    row[0].set_ylim(0, 1.2 * row[0].get_ylim()[1])
     figure.legend(*row[0].get_legend_handles_labels(), loc="outside lower center", ncols=3, frameon=False)
     _warn_if_unfinished(figure, results)
     return figure
@@ -90,7 +90,7 @@ def estimators() -> Figure:
 
 def topologies(networks: Sequence[Network]) -> Figure:
     """The paper's Fig. 1: each network with its node ids, and its links' lengths in km."""
-    figure = Figure(figsize=(8, 4.8 * len(networks)), layout="constrained")
+    figure = Figure(figsize=(8, 5.4 * len(networks)), layout="constrained")
     for ax, network in zip(figure.subplots(len(networks), squeeze=False)[:, 0], networks, strict=True):
         places = np.array([(node.longitude, node.latitude) for node in network.nodes], dtype=float)
         for link, ends in zip(network.links, network.link_ends, strict=True):
@@ -99,9 +99,9 @@ def topologies(networks: Sequence[Network]) -> Figure:
             backing = {"facecolor": PAPER, "edgecolor": "none", "pad": 0.6}
             length = f"{link.length_km:.0f}"
             ax.text(*line.mean(axis=0), length, size=7, color=MUTED, ha="center", va="center", bbox=backing)
-        ax.scatter(*places.T, s=170, color=VALUE, zorder=4)
+        ax.scatter(*places.T, s=120, color=VALUE, zorder=4)
         for node, place in zip(network.nodes, places, strict=True):
-            ax.text(*place, str(node.id), size=7.5, color=PAPER, ha="center", va="center_baseline", zorder=5)
+            ax.text(*place, str(node.id), size=7, color=PAPER, ha="center", va="center_baseline", zorder=5)
         ax.set_aspect(1 / math.cos(math.radians(places[:, 1].mean())), adjustable="datalim")
         title = f"{network.name}: {len(network.nodes)} nodes, {len(network.links)} links (lengths in km)"
         _dress(ax, title, "longitude, °E", "latitude, °N")
