@@ -97,6 +97,8 @@ def facts(solution: Solution) -> list[Fact]:
         remark = f"Over {counted(len(solution.samples), 'random routing')}, with seed {solution.seed}."
         lines.append(Fact("Sample mean", numerals.nats(mean), remark))
     ran = f"Ran for {numerals.duration(solution.seconds)} on the {printable(solution.engine)} engine."
+    if solution.details.get("fallback") == "shortest-path":
+        ran += " It was stopped before it had a routing, so these are the shortest paths."
     return [*lines, Fact("Method", printable(solution.method), ran), _status(solution)]
 
 
