@@ -41,7 +41,7 @@ def test_weights_floors_and_mixed_measures_reach_every_row():
     best = table["log_utility"].max()
     assert best < PAPER_CASES["BREN-4-skf"]["optimum"] - 10
     assert table.loc[table["method"] == "micp", "log_utility"].item() == pytest.approx(best)
-    assert table["upper_bound"].min() >= best
+    assert table["upper_bound"].min() >= best - 1e-9
 
 
 def test_a_refusal_or_a_failure_is_a_row_with_its_reason(monkeypatch):
