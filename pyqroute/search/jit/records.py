@@ -63,7 +63,7 @@ class Record:
 
     def __init__(self, *given: Any) -> None:
         word = self._sizes
-        template, length = _layout(type(self), given[:word])
+        template, length = _layout(type(self), given[:word])  # type: ignore[arg-type]
         if length <= _SMALL:
             words: Any = template[:]
             self.address = words.buffer_info()[0]

@@ -9,7 +9,12 @@ SKF, DE, NEGATIVITY = 0, 1, 2
 CONCAVITY = 0.8
 """F(-E) is concave in E to this power, since -z F''/F' stays below 0.13 for all three measures."""
 
-_LAST_KNEE = 0.081  # beyond this noise, SKF and DE equal their concave envelopes
+LAST_KNEE = 0.081
+"""Beyond this noise, SKF and DE equal their concave envelopes."""
+
+KNEE_SLOPES = (7.93, 6.58)
+"""For SKF and DE, just under the slope of the envelope's straight part."""
+
 _BITS = 1 / math.log(2)
 
 
@@ -36,14 +41,14 @@ def quality(measure: int, noise: float) -> tuple[float, float, float]:
 @kernel
 def tangent_excess(measure: int, noise: float) -> float:
     """No less than the most by which F rises above its tangent at z = -noise."""
-    if measure == NEGATIVITY or noise > _LAST_KNEE:
+    if measure == NEGATIVITY or noise > LAST_KNEE:
         return 0.0
     f, slope, curvature = quality(measure, noise)
     at_zero = -math.log(f) - slope * noise
     if curvature < 0.0:
         return max(at_zero, 0.0)
     # F lies below the line through 0 with the knee's slope, and is positive only up to a noise of 0.3.
-    return at_zero + 0.3 * max(slope - (7.93 if measure == SKF else 6.58), 0.0)
+    return at_zero + 0.3 * max(slope - (KNEE_SLOPES[SKF] if measure == SKF else KNEE_SLOPES[DE]), 0.0)
 
 
 @entry

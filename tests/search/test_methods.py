@@ -1,0 +1,171 @@
+import math
+import os
+import signal
+import threading
+from dataclasses import replace
+
+import networkx as nx
+import numpy as np
+import pytest
+from hypothesis import given, settings
+
+import pyqroute as qr
+from pyqroute.search import anytime, frontier
+from pyqroute.search.worker import Worker
+from tests.cases import PAPER_CASES, network_of, paper_problem
+from tests.enumeration import optimum, problems
+
+
+def grid_problem(side, demands, seed=0, spread_km=40, measure="skf"):
+    rng = np.random.default_rng(seed)
+    network = network_of(
+        [(a, b, rng.uniform(10, 10 + spread_km)) for a, b in nx.grid_2d_graph(side, side).edges]
+    )
+    return qr.Problem(network, qr.random_demands(network, demands, seed), measure)
+
+
+@pytest.fixture
+def shallow_plunges(monkeypatch):
+    """Leaves the proof to the tree and its heavier bounds, even on a small problem."""
+    explore = Worker.explore
+    monkeypatch.setattr(Worker, "explore", lambda self, gap, work: explore(self, gap, min(work, 3000)))
+
+
+@pytest.mark.parametrize("name", PAPER_CASES)
+def test_the_papers_cases_are_proved(name):
+    case, solution = PAPER_CASES[name], qr.solve(paper_problem(name), gap=1e-6)
+    assert solution.status == "optimal"
+    assert 0 <= solution.gap <= 1e-6
+    assert solution.log_utility == pytest.approx(case["optimum"], abs=1e-5)
+    assert solution.shortest_path_log_utility == pytest.approx(case["shortest_path"], abs=1e-5)
+
+
+@settings(max_examples=60)
+@given(problems(most_routings=12) | problems(planner=True, most_routings=12))
+def test_the_search_agrees_with_enumeration(problem):
+    best, solution = optimum(problem), qr.solve(problem, gap=1e-7)
+    assert solution.status == "optimal"
+    assert solution.log_utility == pytest.approx(best, abs=1e-6)
+    assert all(f >= (d.min_fidelity or 0) for f, d in zip(solution.fidelities, problem.demands, strict=True))
+    for early in (qr.solve(problem, time_limit_s=0), qr.solve(problem, gap=1.0)):
+        assert early.log_utility - 1e-6 <= best <= early.upper_bound + 1e-6
+
+
+@pytest.mark.parametrize("name", ["UNIC-10-skf", "ARNES-8-negativity", "ARNES-10-de"])
+@pytest.mark.parametrize("frontier_bytes", [frontier.MAX_BYTES, 0])
+def test_the_tree_proves_the_reference_optimum_and_never_passes_it(
+    name, frontier_bytes, shallow_plunges, monkeypatch
+):
+    monkeypatch.setattr(frontier, "MAX_BYTES", frontier_bytes)
+    seen, best = [], PAPER_CASES[name]["optimum"]
+    solution = qr.solve(paper_problem(name), gap=1e-6, progress=seen.append, time_limit_s=None)
+    assert solution.status == "optimal"
+    assert solution.details["crowding_nodes"] > 0
+    assert solution.log_utility == pytest.approx(best, abs=1e-5)
+    assert all(point.log_utility - 1e-6 <= best <= point.upper_bound + 1e-6 for point in seen)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_tree_and_a_plunge_agree_with_weights_floors_and_far_apart_lengths(seed, request):
+    problem, rng = grid_problem(3, 7, seed, spread_km=[40, 400][seed % 2]), np.random.default_rng(seed)
+    demands = [
+        replace(
+            demand,
+            weight=rng.uniform(0.5, 3),
+            measure=rng.choice(["skf", "de", "negativity"]),
+            min_fidelity=rng.choice([0, 0, 0.96]),
+        )
+        for demand in problem.demands
+    ]
+    problem = qr.Problem(problem.network, demands if seed > 3 else problem.demands)
+    worker = Worker(problem, 0)
+    assert worker.explore(1e-9, 1 << 50)
+    request.getfixturevalue("shallow_plunges")
+    solution = qr.solve(problem, gap=1e-6, time_limit_s=None)
+    assert solution.status == "optimal"
+    assert solution.log_utility == pytest.approx(worker.settle(worker.best), abs=2e-6)
+
+
+def test_one_seed_gives_one_answer_on_one_thread_or_two():
+    problem = grid_problem(4, 9)
+    runs = [qr.solve(problem, seed=3, threads=threads, time_limit_s=None) for threads in (1, 2, 2)]
+    assert runs[0].details["crowding_nodes"] > 0
+    assert len({(run.routes, run.log_rates, run.upper_bound, str(run.details)) for run in runs}) == 1
+
+
+def test_a_time_limit_leaves_a_routing_a_finite_bound_and_a_monotone_trace():
+    solution = qr.solve(grid_problem(8, 40), time_limit_s=0.5)
+    assert solution.status == "time-limit"
+    assert solution.shortest_path_log_utility <= solution.log_utility < solution.upper_bound < math.inf
+    seconds, values, bounds = np.array(solution.trace).T
+    assert (np.diff(seconds) >= 0).all()
+    assert (np.diff(values) >= -1e-6).all()
+    assert (bounds[1:] <= bounds[:-1] + 1e-9).all()
+
+
+@pytest.mark.parametrize("method", ["search", "local-search"])
+def test_ctrl_c_returns_the_best_routing_and_leaves_no_thread(method):
+    threads, calls = threading.active_count(), []
+
+    def press_ctrl_c(point):
+        calls.append(point)
+        if len(calls) == 12:
+            threading.Timer(0.002, os.kill, (os.getpid(), signal.SIGINT)).start()
+
+    solution = qr.solve(grid_problem(8, 60), method, time_limit_s=None, progress=press_ctrl_c, threads=2)
+    assert (solution.status, solution.interrupted) == ("time-limit", True)
+    assert solution.log_utility >= calls[-1].log_utility - 1e-6
+    assert math.isfinite(solution.upper_bound) == (method == "search")
+    assert sum(thread.name.startswith("pyqroute") for thread in threading.enumerate()) == 0
+    assert threading.active_count() <= threads + 1
+
+
+def test_a_problem_too_large_for_the_crowding_bound_still_gets_a_routing_and_a_bound(
+    monkeypatch, shallow_plunges
+):
+    monkeypatch.setattr(anytime, "MAX_SLOTS", 0)
+    solution, case = qr.solve(paper_problem("ARNES-10-skf")), PAPER_CASES["ARNES-10-skf"]
+    assert solution.status == "feasible"
+    assert solution.log_utility - 1e-6 <= case["optimum"] <= solution.upper_bound <= case["solo_bound"] + 1
+
+
+@pytest.mark.parametrize("method", ["search", "local-search"])
+def test_a_start_is_never_lost(method):
+    case = PAPER_CASES["UNIC-10-skf"]
+    solution = qr.solve(paper_problem("UNIC-10-skf"), method, start=case["routes"], time_limit_s=0)
+    assert solution.log_utility == pytest.approx(case["optimum"], abs=1e-6)
+
+
+def test_local_search_and_shortest_paths_prove_nothing():
+    problem, case = paper_problem("ARNES-10-skf"), PAPER_CASES["ARNES-10-skf"]
+    local, shortest = qr.solve(problem, "local-search"), qr.solve(problem, "shortest-path")
+    assert local.log_utility == pytest.approx(case["optimum"], abs=1e-5)
+    assert shortest.log_utility == pytest.approx(case["shortest_path"], abs=1e-5)
+    assert {(s.status, s.upper_bound) for s in (local, shortest)} == {("feasible", math.inf)}
+
+
+def test_a_gap_of_zero_can_be_proved():
+    assert qr.solve(paper_problem("UNIC-8-de"), gap=0).status == "optimal"
+
+
+def test_equal_links_do_not_drown_the_search_in_ties():
+    network = network_of([(a, b, 0) for a, b in nx.grid_2d_graph(3, 3).edges])
+    assert qr.solve(qr.Problem(network, [((0, 0), (2, 2))] * 3 + [((0, 2), (2, 0))])).status == "optimal"
+
+
+def test_repeaters_add_no_link_to_branch_on():
+    problem = paper_problem("ARNES-10-skf")
+    spanned = qr.Problem(problem.network.with_repeaters(10), problem.demands)
+    assert len(spanned.network.links) > 3 * len(problem.network.links)
+    assert Worker(spanned, 0).links == Worker(problem, 0).links
+    solution = qr.solve(spanned)
+    assert solution.status == "optimal"
+    assert solution.log_utility > PAPER_CASES["ARNES-10-skf"]["optimum"]
+
+
+@settings(max_examples=15)
+@given(problems(most_routings=6))
+def test_chains_of_repeaters_agree_with_enumeration(problem):
+    spans = [1 + j % 3 for j in range(len(problem.network.links))]
+    spanned = qr.Problem(problem.network.with_spans(spans), problem.demands, problem.measure)
+    assert qr.solve(spanned, gap=1e-7).log_utility == pytest.approx(optimum(spanned), abs=1e-6)
