@@ -1,0 +1,98 @@
+"""The search beside the MICP on SCIP, the paper's two heuristics and shortest paths."""
+
+import argparse
+import resource
+import statistics
+import sys
+from dataclasses import replace
+from fnmatch import fnmatch
+from multiprocessing import get_context
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+import pyqroute as qr
+from benchmarks.cases import Case, default_cases, read_cases
+from benchmarks.growth import growth_figure
+from benchmarks.timing import timed_solve, warm_up
+from pyqroute.report.files import write_figure, write_frame
+from pyqroute.report.safety import printable
+
+METHODS = ("search", "micp", "rounding", "min-congestion", "shortest-path")
+
+
+def measure(case: Case, method: str) -> dict[str, Any]:
+    """One row. It runs in a process of its own, whose peak memory is therefore the method's."""
+    problem = case.problem()
+    row: dict[str, Any] = {"case": case.name, "group": case.group, "method": method}
+    row |= {"nodes": len(problem.network.nodes), "demands": len(problem.demands)}
+    warm_up(method)
+    try:
+        solution, seconds = timed_solve(problem, method, time_limit_s=case.time_limit_s)
+    except (qr.EngineError, qr.InputError) as error:
+        return row | {"status": "failed", "error": str(error)}
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    row |= {"status": str(solution.status), "seconds": seconds, "log_utility": solution.log_utility}
+    row |= {"gap_per_demand": solution.gap / len(problem.demands), "peak_mib": peak}
+    return row if case.reference is None else row | {"over_reference": solution.log_utility - case.reference}
+
+
+def line(row: dict[str, Any]) -> str:
+    start = f"{printable(row['case']):26} {row['method']:15} {row['status']:11}"
+    if "error" in row:
+        return f"{start} {printable(row['error'])}"
+    figures = f"{row['seconds']:11.6f} {row['log_utility']:14.6f} {row['gap_per_demand']:11.4f} {row['peak_mib']:8.0f}"
+    return f"{start} {figures}" + (f" {row['over_reference']:+11.4f}" if "over_reference" in row else "")
+
+
+def print_speed_ups(table: pd.DataFrame) -> None:
+    """Time to a proof, for each case that the search proved. A MICP that was stopped gives a lower bound."""
+    search, micp = (table[table["method"] == method].set_index("case") for method in ("search", "micp"))
+    both = search[search["status"] == "optimal"].join(
+        micp[micp["status"] != "failed"], how="inner", rsuffix="_micp"
+    )
+    for group, rows in both.groupby("group", sort=False):
+        print(f"\nThe search's speed-up over the MICP: {printable(group)}")
+        ratios, stopped = rows["seconds_micp"] / rows["seconds"], rows["status_micp"] == "time-limit"
+        summary = [("geometric mean", statistics.geometric_mean(ratios), stopped.any())]
+        for name, ratio, at_least in [*zip(rows.index, ratios, stopped, strict=True), *summary]:
+            print(f"  {printable(name):26} {'≥' if at_least else ' '} {ratio:8,.0f}")
+
+
+def main(argv: list[str]) -> None:
+    parser = argparse.ArgumentParser(prog="scripts/benchmark", description=__doc__)
+    parser.add_argument("cases", nargs="?", type=Path, help="a JSON case file (default: the built-in cases)")
+    parser.add_argument("--only", action="append", help="keep cases whose name or group matches this pattern")
+    parser.add_argument("--method", action="append", choices=METHODS, help="default: all")
+    parser.add_argument("--time-limit", type=float, help="seconds for each solve, instead of each case's own")
+    parser.add_argument("--out", type=Path, default=Path("benchmark-results"), help="the folder to write to")
+    options = parser.parse_args(argv)
+    cases = read_cases(options.cases) if options.cases else default_cases()
+    cases = [c for c in cases if any(fnmatch(c.name, p) or fnmatch(c.group, p) for p in options.only or "*")]
+    if not cases:
+        raise qr.InputError(f"No case matches {options.only}; give a case's name or group, or a pattern.")
+    if options.time_limit is not None:
+        cases = [replace(case, time_limit_s=options.time_limit) for case in cases]
+    try:
+        options.out.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise qr.InputError(f"Cannot make the folder {options.out} ({error}); choose another.") from None
+
+    warm_up("search")
+    reference = f" {'− reference':>11}" if any(case.reference is not None for case in cases) else ""
+    print(
+        f"{'case':26} {'method':15} {'status':11} {'seconds':>11} {'log utility':>14} {'gap/demand':>11} {'peak MiB':>8}{reference}"
+    )
+    rows = []
+    for case in cases:
+        for method in options.method or METHODS:
+            with get_context("spawn").Pool(1) as pool:
+                rows.append(pool.apply(measure, (case, method)))
+            print(line(rows[-1]), flush=True)
+            write_frame(pd.DataFrame(rows), options.out / "results.csv")
+    table = pd.DataFrame(rows)
+    if "seconds" in table:
+        print_speed_ups(table)
+        write_figure(growth_figure(table), options.out / "growth.png", dpi=110)
+    print(f"\nWrote to {options.out}")
