@@ -147,6 +147,12 @@ def place_demand(network: Network, demand: Demand | Sequence[NodeId], number: in
 
 def _check_weights(demands: Sequence[Demand]) -> None:
     lightest, heaviest = (pick(demands, key=lambda demand: demand.weight) for pick in (min, max))
+    for demand in (lightest, heaviest):
+        if not 1e-100 <= demand.weight <= 1e100:
+            raise InputError(
+                f"The weight of demand {demand.label} is {demand.weight:g}; scale all weights to between "
+                "1e-100 and 1e100."
+            )
     if heaviest.weight > MAX_WEIGHT_RATIO * lightest.weight:
         raise InputError(
             f"The weight of demand {heaviest.label} ({heaviest.weight:g}) is more than {MAX_WEIGHT_RATIO:g} "

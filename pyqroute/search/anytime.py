@@ -12,7 +12,7 @@ from pyqroute.search.tree import Brancher
 from pyqroute.search.worker import CALL_WORK
 
 _ROUNDS_PER_HINT = 4
-_SHIFTS_PER_WANDER = 10  # once better routings have dried up
+_SHIFTS_PER_WANDER = 6  # once better routings have dried up
 
 
 class Payoff:
@@ -45,7 +45,7 @@ def close_the_gap(run: Run, branch: bool = True) -> Iterator[None]:
             yield from _wander(team, 8, 1 << 62) if branch else ()
             return
         # The bound is built around the best routing, so that should be a good one first.
-        yield from _wander(team, 2, min(2000 * slots, 200 * CALL_WORK))
+        yield from _wander(team, 2, min(10_000 * slots, 300 * CALL_WORK))
         if run.proved:
             return
         first.settle(first.best)

@@ -12,6 +12,7 @@ from pyqroute.search.kernels.crowding_steps import adopt_state
 from pyqroute.search.kernels.lane_routes import Lanes
 from pyqroute.search.kernels.quality import conjugate
 from pyqroute.search.kernels.rates import Rates
+from pyqroute.search.sizes import most_levels
 
 MAX_SLOTS = 1_500_000
 """The most demands × links for which the bound is tried. Each takes up to 540 bytes."""
@@ -44,7 +45,8 @@ def new_crowding(
     for i, hops in enumerate(best.hops):
         uses[i, best.route[i, :hops]] = sizes[i] > 0
     levels = sizes @ uses
-    crowding = _empty(lanes, demands, top or max(1, int(min(sizes.sum(), 3 * levels.max() + 16))))
+    top = top or int(min(sizes.sum(), 3 * levels.max() + 16, most_levels(demands * links)))
+    crowding = _empty(lanes, demands, max(top, 1))
     crowding.size[:], crowding.unit_slope = sizes, unit_slope
     crowding.tangent[:] = best.load[:, None] * np.minimum(
         1, levels[:, None] / np.arange(1, crowding.levels + 1)

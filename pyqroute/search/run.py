@@ -9,6 +9,8 @@ from pyqroute.model.problem import Problem
 from pyqroute.search.kernels.routings import copy, route_alone
 from pyqroute.search.worker import Worker
 
+_ROUNDING = 1e-13  # for each unit of weight
+_ZERO_GAP = 1e-11
 _TRACE_SPACING = 1.01  # a new bound is recorded once the time has grown by this factor
 
 
@@ -25,7 +27,7 @@ class Run:
         self.problem, self.settings = problem, settings
         self.worker = worker = Worker(problem, settings.seed)
         # A little inside the gap asked for, so that the check's own rounding cannot undo a proof.
-        self.gap = max(0.99 * settings.gap / worker.scale, 1e-13 * len(problem.demands))
+        self.gap = max(0.99 * settings.gap / worker.scale, _ROUNDING * worker.graph.total_weight)
         self.bound = math.inf
         self.timed_out = self.interrupted = False
         self.details: dict[str, Detail] = {}
@@ -38,6 +40,8 @@ class Run:
             route_alone(worker.rates, False)
         else:
             worker.load(worker.rates, settings.start)
+            if worker.settle(worker.rates) >= self._baseline:
+                copy(worker.rates, worker.best)
 
     @property
     def proved(self) -> bool:
@@ -61,8 +65,8 @@ class Run:
     def answer(self) -> Answer:
         allocation = self.worker.allocation(self.worker.best)
         bound = self.worker.scale * self.bound
-        # A bound within rounding errors of the value is the value.
-        if bound - allocation.log_utility <= 2e-13 * len(self.problem.demands) * self.worker.scale:
+        # So that a gap of 0 can be met, a bound within rounding errors of the value is the value.
+        if 0 < bound - allocation.log_utility <= min(_ZERO_GAP, 2 * self.worker.scale * self.gap):
             bound = allocation.log_utility
         return Answer(
             allocation,

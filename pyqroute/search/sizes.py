@@ -8,8 +8,13 @@ from numpy.typing import NDArray
 from pyqroute.model.measures import MEASURES, log_quality
 from pyqroute.search.kernels.rates import Rates
 
-_NATS_PER_LEVEL = 0.001
+_NATS_PER_LEVEL = 0.0004
 """What one more level for each demand must gain, for each unit of weight, to be worth its time."""
+
+
+def most_levels(slots: int) -> int:
+    """The cap on levels that keeps one step of the bound within a fraction of a second."""
+    return min(1024, 200_000_000 // slots)
 
 
 def choose_sizes(best: Rates) -> tuple[NDArray[np.int64], float, NDArray[np.float64]]:
@@ -32,7 +37,11 @@ def choose_sizes(best: Rates) -> tuple[NDArray[np.int64], float, NDArray[np.floa
     errors = graph.weight * (rounded / slopes - 1) ** 2
     errors += np.maximum(knee_slope - rounded, 0) * knee_noise
     errors += np.maximum(rounded - slopes, 0) * np.maximum(knee_noise - best.noise, 0)
-    pick = np.argmin(errors.sum(axis=1) / graph.total_weight + _NATS_PER_LEVEL * sizes.mean(axis=1))
+    # Levels beyond the cap are priced too low, so the busiest link should stay well under it.
+    overflow = np.maximum(1.5 * best.crowd.max() / units / most_levels(best.demands * best.links) - 1, 0)
+    pick = np.argmin(
+        errors.sum(axis=1) / graph.total_weight + _NATS_PER_LEVEL * sizes.mean(axis=1) + overflow
+    )
     return sizes[pick].astype(np.int64), float(units[pick]), slopes
 
 

@@ -1,7 +1,9 @@
-"""Two workers that take turns with no gain from luck: the answer is the same on one thread or two."""
+"""Two workers in step with each other, so that the answer is the same on one thread or two."""
 
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from functools import partial
 from time import perf_counter
 from types import TracebackType
 from typing import NamedTuple, Self
@@ -40,13 +42,12 @@ class Team:
 
     def shift(self, first: Job, second: Job) -> None:
         """Lets each worker do a like amount of work on its job. Shifts grow to a few tens of milliseconds."""
+        finish_second: Callable[[], None] = partial(self._work, self.workers[1], second)
         if self._pool:
-            other = self._pool.submit(self._work, self.workers[1], second)
-            self._work(self.workers[0], first)
-            other.result()
-        else:
-            self._work(self.workers[0], first)
-            self._work(self.workers[1], second)
+            with suppress(RuntimeError):  # a pool takes no work once the main thread has ended
+                finish_second = self._pool.submit(finish_second).result
+        self._work(self.workers[0], first)
+        finish_second()
         self._shift_work = min(self._shift_work * 9 // 8, 12 * CALL_WORK)
         self._share_best()
 

@@ -63,10 +63,12 @@ class Brancher:
 
     def tighten_root(self, bound: float) -> Iterator[bool]:
         """Lowers the crowding bound of the whole problem until it stalls. Yields True after each round."""
-        self._in_hand = bound
+        self._in_hand, steps = bound, _ROOT_ROUND
         while self._in_hand > self._cutoff and self.crowding.pace > 0.03:
-            for _ in self._round(_ROOT_ROUND, self.crowding.pace < 0.3):
+            pace = self.crowding.pace
+            for _ in self._round(steps, pace < 0.3):
                 yield False
+            steps += steps // 8 if self.crowding.pace < pace else 0  # shorter steps need longer rounds
             yield True
 
     def steps(self) -> Iterator[None]:
@@ -122,7 +124,7 @@ class Brancher:
         crowding.pace = min(1.0, crowding.pace * (1.1 if crowding.last_bound < before else 0.7))
         if self._in_hand <= self._cutoff:
             return
-        if settle_links(crowding, self._cutoff, find_musts) and not adopt_state(crowding):
+        if settle_links(crowding, self._cutoff, 20 * CALL_WORK * find_musts) and not adopt_state(crowding):
             self._in_hand = -math.inf
 
     def _finish_or_split(self, work: int, crowded: bool) -> None:
@@ -136,9 +138,11 @@ class Brancher:
             return
         self._plunge_share = max(self._plunge_share * 0.95, 0.2)
         bound = tree.top_bound
-        room = (bound - worker.best.value) / worker.graph.weight.min()
+        room = (bound - worker.best.value) / worker.graph.least_weight
         if room < _CONGESTION_ROOM:
-            bound = min(bound, congestion_bound(self._congestion, self._cutoff, _CONGESTION_STEPS))
+            bound = min(
+                bound, congestion_bound(self._congestion, self._cutoff, _CONGESTION_STEPS, 8 * CALL_WORK)
+            )
             if bound <= self._cutoff:
                 self._closed = max(self._closed, bound)
                 return

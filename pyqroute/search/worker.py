@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from functools import cached_property
+from itertools import cycle
 
 from pyqroute.model.problem import Problem
 from pyqroute.search.allocator import Allocator
@@ -20,7 +21,15 @@ CALL_WORK = 1_000_000
 """How much a kernel does before it returns to Python to look at the clock: about 5 ms."""
 
 _POOL_BYTES = 16 << 20
-_TEMPERATURES = (0.005, 0.02, 0.0, 0.06)  # in nats for each unit of mean weight
+
+# Each cooling starts at the best routing. A spell is a temperature, in nats for each unit of mean
+# weight, and a number of kicks for each demand.
+_COOLINGS = (
+    ((0.005, 4), (0.0, 1)),
+    ((0.1, 3), (0.03, 3), (0.005, 3), (0.0, 1)),
+    ((0.001, 2), (0.0, 2)),
+    ((0.3, 2), (0.05, 3), (0.005, 3), (0.0, 1)),
+)
 
 
 class Worker(Allocator):
@@ -43,7 +52,7 @@ class Worker(Allocator):
         self.moves.random_state = 1 + (seed * 2654435761 + 12345) % 2147483646
         self.tree = Subtree(demands, links, best, self.new_rates(), self.new_rates())
         self._shortlist = Shortlist(demands, nodes, links, self.tree.relaxed)
-        self._stack = Stack(demands, min(demands * links + 2, 8 * demands + 16))
+        self._stack = Stack(demands, min(demands * links, 8 * demands, _POOL_BYTES // (16 * demands)) + 16)
 
     @cached_property
     def plunge(self) -> Plunge:
@@ -67,19 +76,20 @@ class Worker(Allocator):
 
     def descend(self) -> Iterator[None]:
         """Moves single demands, from the routing in `rates`, until no move gains."""
-        restart = True
+        restart, self.moves.temperature = True, 0.0
         while not improve(self.moves, restart, 0, CALL_WORK):
             restart = False
             yield
 
     def wander(self) -> Iterator[None]:
-        """Kicks and descends without end, in spells that each begin at the best routing."""
-        moves, mean_weight = self.moves, self.graph.total_weight / self.moves.demands
-        while True:
-            for temperature in _TEMPERATURES:
+        """Kicks and descends without end, accepting losses less and less in each cooling."""
+        moves, mean_weight = self.moves, self.graph.total_weight / self.demands
+        for cooling in cycle(_COOLINGS):
+            copy(self.best, moves.anchor)
+            for temperature, length in cooling:
+                copy(moves.anchor, self.rates)
                 moves.temperature = temperature * mean_weight
-                copy(self.best, self.rates)
-                restart, kicks = True, moves.kicks + 20 + 4 * moves.demands
+                restart, kicks = True, moves.kicks + length * (self.demands + 5)
                 while not improve(moves, restart, kicks, CALL_WORK // 4):
                     restart = False
                     yield

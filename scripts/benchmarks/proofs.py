@@ -13,7 +13,5 @@ def main(argv: list[str]) -> None:
     print(f"{'case':22} {'status':11} {'log utility':>13} {'tree nodes':>10} {'ms':>8}")
     for case in paper_cases(MEASURES):
         solution, seconds = timed_solve(case.problem(), gap=1e-6)
-        nodes = solution.details["tree_nodes"]
-        print(
-            f"{case.name:22} {solution.status:11} {solution.log_utility:13.7f} {nodes!s:>10} {1e3 * seconds:8.3f}"
-        )
+        figures = f"{solution.log_utility:13.7f} {solution.details['tree_nodes']!s:>10} {1e3 * seconds:8.3f}"
+        print(f"{case.name:22} {solution.status:11} {figures}")

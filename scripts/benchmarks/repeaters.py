@@ -9,9 +9,7 @@ from benchmarks.timing import timed_solve, warm_up
 def main(argv: list[str]) -> None:
     argparse.ArgumentParser(prog="scripts/benchmark repeaters", description=__doc__).parse_args(argv)
     warm_up("search")
-    print(
-        f"{'network':22} {'links':>6} {'status':>8} {'ms':>8} {'tree nodes':>10} {'µs a node':>10} {'ratio':>6}"
-    )
+    print(f"{'network':22} {'links':>6} {'status':>8} {'ms':>8} {'nodes':>10} {'µs a node':>10} {'ratio':>6}")
     for name, span_km in (("BREN", 50), ("ARNES", 10), ("ARNES", 1)):
         plain, base = qr.load_network(name), None
         for label, network in ((name, plain), (f"{name}, {span_km} km spans", plain.with_repeaters(span_km))):

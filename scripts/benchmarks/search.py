@@ -42,7 +42,8 @@ def line(row: dict[str, Any]) -> str:
     start = f"{printable(row['case']):26} {row['method']:15} {row['status']:11}"
     if "error" in row:
         return f"{start} {printable(row['error'])}"
-    figures = f"{row['seconds']:11.6f} {row['log_utility']:14.6f} {row['gap_per_demand']:11.4f} {row['peak_mib']:8.0f}"
+    figures = f"{row['seconds']:11.6f} {row['log_utility']:14.6f}"
+    figures += f" {row['gap_per_demand']:11.4f} {row['peak_mib']:8.0f}"
     return f"{start} {figures}" + (f" {row['over_reference']:+11.4f}" if "over_reference" in row else "")
 
 
@@ -82,7 +83,8 @@ def main(argv: list[str]) -> None:
     warm_up("search")
     reference = f" {'− reference':>11}" if any(case.reference is not None for case in cases) else ""
     print(
-        f"{'case':26} {'method':15} {'status':11} {'seconds':>11} {'log utility':>14} {'gap/demand':>11} {'peak MiB':>8}{reference}"
+        f"{'case':26} {'method':15} {'status':11} {'seconds':>11} {'log utility':>14} "
+        f"{'gap/demand':>11} {'peak MiB':>8}{reference}"
     )
     rows = []
     for case in cases:

@@ -62,13 +62,13 @@ class Trial:
             lower_bound(crowding, -math.inf, self.best - 0.01, 12, 1 << 40)
             crowding.pace *= 0.8
         margin = crowding.bound - self.best
-        settle_links(crowding, self.best + rng.uniform(-0.5, 0.5), True)
+        settle_links(crowding, self.best + rng.uniform(-0.5, 0.5), 1 << 40)
         ruled_out = self.within(self.state) & ~self.within(crowding.state)
         return min(margin, crowding.closed - self.values[ruled_out].max()) if ruled_out.any() else margin
 
     def congestion_margin(self):
         congestion = Congestion(*self.shape, self.shape[0] + 1, self.worker.tree)
-        return congestion_bound(congestion, -math.inf, 60) - self.best
+        return congestion_bound(congestion, -math.inf, 60, 1 << 40) - self.best
 
     def plunge_margins(self, listed, gap):
         """By how much a depth-first search's bounds exceed the best routing, and its answer falls short."""

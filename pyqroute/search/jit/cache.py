@@ -16,6 +16,8 @@ import llvmlite.binding
 import numba
 from platformdirs import user_cache_dir
 
+from pyqroute.search.jit import assistant
+
 
 def fingerprint(sources: Path) -> str:
     """Covers every kernel source, since numba itself misses a change to a function in another file."""
@@ -42,33 +44,33 @@ def folder() -> Path:
     return path
 
 
-def is_filled() -> bool:
-    """Whether an earlier run has compiled these very kernels."""
-    return (folder() / "complete").exists()
-
-
 @contextmanager
 def compiling() -> Iterator[None]:
     """Surrounds the import of the kernels. Of several processes, one compiles and the others wait."""
     settings: dict[str, object] = vars(numba.config)
-    if settings["DISABLE_JIT"]:
+    if settings["DISABLE_JIT"] or assistant.postponed is not None:
         yield
         return
+    complete = folder() / "complete"
     with ExitStack() as stack:
-        if not is_filled():
+        if not complete.exists():
             from filelock import FileLock
 
-            _notify("compiling the search kernels. This happens once, and takes about 15 seconds.")
+            _notify("compiling the search kernels. This happens once, and takes 10 to 20 seconds.")
             with suppress(OSError, NotImplementedError):  # a file system with no locks only compiles twice
                 stack.enter_context(FileLock(folder() / "lock"))
+        if not complete.exists():
+            stack.enter_context(assistant.assistants(folder()))
         if gc.isenabled():  # the collector would spend a sixth of the time on the compiler's objects
             gc.disable()
             stack.callback(gc.enable)
+            stack.callback(gc.collect, 1)  # once, now, and not in the middle of the first solve
         # numba reads this setting as each kernel is defined. The user's own kernels keep theirs.
         stack.callback(settings.update, CACHE_DIR=settings["CACHE_DIR"])
         settings["CACHE_DIR"] = str(folder())
         yield
-        (folder() / "complete").touch()
+        with suppress(OSError):
+            complete.touch()
 
 
 def _notify(message: str) -> None:

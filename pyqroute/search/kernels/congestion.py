@@ -105,9 +105,10 @@ def _hold_rates(congestion: Congestion) -> None:
 
 
 @entry
-def congestion_bound(congestion: Congestion, cutoff: float, steps: int) -> float:
-    """A bound on `congestion.tree`, which must hold a routing. It stops early at `cutoff`."""
+def congestion_bound(congestion: Congestion, cutoff: float, steps: int, work: int) -> float:
+    """A bound on `congestion.tree`, which must hold a routing. It stops at `cutoff`, or after `work`."""
     tree, rates, graph = congestion.tree, congestion.tree.relaxed, congestion.tree.relaxed.graph
+    work += rates.work
     _hold_rates(congestion)
     private, lightest, quietest = 0.0, math.inf, math.inf
     for i in range(tree.demands):
@@ -135,7 +136,7 @@ def congestion_bound(congestion: Congestion, cutoff: float, steps: int) -> float
             bound = min(bound, plain - q + recovery * q * q)
         else:
             pace *= 0.97
-        if bound <= cutoff:
+        if bound <= cutoff or rates.work > work:
             break
         norm = 1e-300
         for moving in range(2):

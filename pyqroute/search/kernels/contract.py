@@ -34,7 +34,9 @@ def _find_junctions(graph: Graph) -> None:
         graph.source[i], graph.target[i] = int(numbers[at]), int(numbers[at + 1])
         graph.measure[i], graph.weight[i] = int(numbers[at + 2]), numbers[at + 3]
         graph.noise_cap[i] = numbers[at + 4]
+        graph.true_weight[i] = graph.weight[i]
         graph.total_weight += graph.weight[i]
+        graph.least_weight = min(graph.least_weight, graph.weight[i]) if i else graph.weight[i]
         node[graph.source[i]] = node[graph.target[i]] = 1
     for leaf in range(graph.sites):
         site = leaf

@@ -7,6 +7,8 @@ from pyqroute.search.jit.lanes import LANES, any_below, load, maximum, store
 from pyqroute.search.kernels.crowding import Crowding, press
 from pyqroute.search.kernels.graph import MUST, cost
 
+_WORK_PER_LINK = 200_000
+
 
 @kernel
 def _pack(crowding: Crowding, count: int, room: int) -> float:
@@ -109,7 +111,7 @@ def best_level(crowding: Crowding, j: int) -> float:
     """The value of link j's best choice. The level and its free users go to `chosen`.
 
     Room at a level's threshold, plus all that is offered above it, bounds what the level brings in.
-    So levels are filled in the order of that bound, until none can do better.
+    So levels are filled in the order of that bound, until none can do better, or the work is spent.
     """
     sure, hoped = crowding.sure, crowding.hoped
     lowest, end = min(crowding.base[j], crowding.top), crowding.most[j] + 1
@@ -120,13 +122,14 @@ def best_level(crowding: Crowding, j: int) -> float:
             best, crowding.chosen_level = sure[level], level
         hoped[level] += sure[level] + crowding.threshold[j][level] * (level - lowest)
     crowding.lanes.work += 2 * (end - lowest) + 8
+    work = crowding.lanes.work + _WORK_PER_LINK
     while True:
         top, level = best, -1
         for other in range(lowest, offers_end):
             if hoped[other] > top:
                 top, level = hoped[other], other
-        if level < 0:
-            return best
+        if level < 0 or crowding.lanes.work > work:
+            return top
         paid, hoped[level] = _fill_level(crowding, j, level, best - sure[level]), -math.inf
         if paid > best - sure[level]:
             best, crowding.chosen_level = sure[level] + paid, level

@@ -8,7 +8,7 @@ from pyqroute.search.kernels.crowding import Crowding
 from pyqroute.search.kernels.crowding_demand import best_rate, weigh_links
 from pyqroute.search.kernels.crowding_link import best_level
 from pyqroute.search.kernels.dijkstra import SUM, lightest_route
-from pyqroute.search.kernels.graph import BANNED, FREE, MUST, cost
+from pyqroute.search.kernels.graph import BANNED, FREE, cost
 from pyqroute.search.kernels.lane_routes import spread
 from pyqroute.search.kernels.rates import Rates, set_route
 from pyqroute.search.kernels.routings import guess_rate
@@ -24,12 +24,14 @@ def _bound_with(crowding: Crowding, i: int) -> float:
 
 
 @entry
-def settle_links(crowding: Crowding, cutoff: float, find_musts: bool) -> int:
+def settle_links(crowding: Crowding, cutoff: float, must_work: int) -> int:
     """Decides each free slot where the other decision would bring `last_bound` to `cutoff`; counts them.
 
     Each is judged at the same tolls and state, so the verdicts enter `state` only at the end.
+    Musts take longer to find than bans, and are looked for only until `must_work` is spent.
     """
     lanes, graph, usual = crowding.lanes, crowding.lanes.graph, 0.0
+    must_work += lanes.work
     for slot in range(crowding.slots):
         crowding.verdict[slot], usual = FREE, max(usual, crowding.usage[slot])
     for i in range(crowding.demands):
@@ -41,7 +43,7 @@ def settle_links(crowding: Crowding, cutoff: float, find_musts: bool) -> int:
         for v in range(crowding.nodes):
             store(crowding.onward[v], 0, load(lanes.distance[v], 0))
         spread(lanes, state, source, -1)
-        for verdict in range(BANNED, FREE if find_musts else MUST, -1):
+        for verdict in range(BANNED, FREE, -1):
             for at in range(crowding.open_count[i]):
                 j = crowding.open_links[i][at]
                 slot, u, v, link_loss = i * crowding.links + j, graph.ends[j][0], graph.ends[j][1], 0.0
@@ -51,7 +53,9 @@ def settle_links(crowding: Crowding, cutoff: float, find_musts: bool) -> int:
                     forth = load(lanes.distance[u], 0) + load(crowding.onward[v], 0)
                     back = load(lanes.distance[v], 0) + load(crowding.onward[u], 0)
                     store(crowding.total, 0, minimum(forth, back) + load(lanes.weight[j], 0))
-                elif crowding.usage[slot] > 0.7 * usual:  # both sides do without the other
+                elif (
+                    crowding.usage[slot] > 0.7 * usual and lanes.work < must_work
+                ):  # both sides do without the other
                     active, crowding.active[slot], state[j] = crowding.active[slot], 0, BANNED
                     spread(lanes, state, target, source)
                     store(crowding.total, 0, load(lanes.distance[source], 0))

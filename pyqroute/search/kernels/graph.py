@@ -26,6 +26,7 @@ class Graph(Record):
     nodes: int
     links: int
     total_weight: float
+    least_weight: float
     narrow: int  # whether all rate constants lie within e^MAX_LOG_COST of each other
 
     numbers: Floats = array("number_count")  # the problem as `contract` reads it
@@ -33,7 +34,8 @@ class Graph(Record):
     source: Ints = array("demands")
     target: Ints = array("demands")
     measure: Ints = array("demands")
-    weight: Floats = array("demands")
+    weight: Floats = array("demands")  # the greatest is 1
+    true_weight: Floats = array("demands")  # the same, but `fit` never changes it
     noise_cap: Floats = array("demands")  # the most -z that the fidelity floor allows
     log_unit: Floats = array("demands")  # ln d on the worst link of the demand's widest route
     unit: Floats = array("demands")

@@ -39,7 +39,8 @@ def _kick(moves: Moves) -> None:
     i = int(random(moves) * moves.demands)
     j = anchor.route[i][int(random(moves) * anchor.hops[i])]
     moves.barred_link, moves.kicks = j + 1, moves.kicks + 1
-    chance = min(1.3, 8.0 * moves.current.slope[i] / (moves.current.crowd[j] + 1e-300)) * random(moves)
+    chance = 8.0 * moves.current.slope[i] / (moves.current.crowd[j] + moves.current.slope[i])
+    chance = min(chance, 1.3) * random(moves)  # a few users, however busy the link
     for other in range(moves.demands):
         for s in range(anchor.hops[other]):
             if anchor.route[other][s] == j and (other == i or random(moves) < chance):
@@ -53,8 +54,10 @@ def improve(moves: Moves, restart: bool, kicks: int, work: int) -> bool:
     With `restart` it begins from `moves.trial`. `moves.best` keeps the best routing that it has seen.
     """
     current, trial, anchor = moves.current, moves.trial, moves.anchor
-    total_weight = current.graph.total_weight
-    tolerance = 1e-8 * total_weight
+    # Gains far below the temperature can wait for a cold spell.
+    tolerance = (
+        1e-7 * current.graph.least_weight + 1e-14 * current.graph.total_weight + 0.02 * moves.temperature
+    )
     work += current.work + trial.work + moves.lanes.work
     too_low, i = -math.inf, -1
     if restart:
@@ -71,7 +74,7 @@ def improve(moves: Moves, restart: bool, kicks: int, work: int) -> bool:
                 copy_routing(trial, current)
                 current.stiffness, moves.quiet_turns = trial.stiffness, 0
                 evaluate(current)
-                if current.value > moves.best.value + tolerance:
+                if current.value > moves.best.value + 1e-13 * current.graph.total_weight:
                     copy_routing(current, moves.best)
             else:
                 set_route(trial, i, current.route[i], current.hops[i])

@@ -9,7 +9,7 @@ import math
 from pyqroute.search.jit.decorators import kernel, shared
 from pyqroute.search.kernels.rates import Rates, evaluate, set_loads
 
-_MAX_STEPS = 400
+_MAX_STEPS = 200
 
 
 @kernel
@@ -51,7 +51,7 @@ def _find_step(rates: Rates) -> float:
         rates.step[i], rates.origin[i] = 0.0, rates.rate[i]
         size += residual[i] * direction[i]
     enough, ascent = size * min(0.1, max(size / rates.graph.total_weight, 1e-8)), 0.0
-    for _ in range(2 * rates.demands + 10):
+    for _ in range(min(2 * rates.demands + 10, 200)):
         if not size > enough:
             break
         length, last, size = size / _multiply(rates), size, 0.0
@@ -62,15 +62,18 @@ def _find_step(rates: Rates) -> float:
             size += residual[i] * residual[i] / rates.spend[i]
         for i in range(rates.demands):
             direction[i] = residual[i] / rates.spend[i] + size / last * direction[i]
-    return ascent
+    # No rate may change more than tenfold, and cutting off single ones would spoil the direction.
+    longest = 9.0
+    for i in range(rates.demands):
+        longest = max(longest, abs(rates.step[i]))
+    for i in range(rates.demands):
+        rates.step[i] *= 9.0 / longest
+    return ascent * 9.0 / longest
 
 
 @shared
-def fit(rates: Rates, too_low: float, high_enough: float, tolerance: float) -> None:
-    """Improves the rates until bound ≤ too_low, value > high_enough, or the two are within `tolerance`.
-
-    Wherever it stops, `value` is reached and `bound` is valid.
-    """
+def _ascend(rates: Rates, too_low: float, high_enough: float, tolerance: float) -> int:
+    """Does `fit`'s work from where the rates stand. It gives 0 if it runs out of steps."""
     total_weight = rates.graph.total_weight
     rates.stiffness = 10.0
     last, ascent, length, steps = -math.inf, 0.0, 1.0, 0
@@ -79,15 +82,17 @@ def fit(rates: Rates, too_low: float, high_enough: float, tolerance: float) -> N
         rounding = 1e-14 * (total_weight + abs(objective))
         if objective == -math.inf and last == -math.inf:
             for i in range(rates.demands):
-                rates.rate[i] *= 0.6
+                rates.rate[i] = max(0.6 * rates.rate[i], 1e-300) if rates.rate[i] < 1e300 else 1.0
             continue
         if objective > -math.inf and objective >= last + 1e-4 * length * ascent - rounding:
             steps += 1
             settled = rates.rate_slack <= tolerance
-            if rates.bound <= too_low or rates.value > high_enough or steps > _MAX_STEPS:
-                return
+            if rates.bound <= too_low or rates.value > high_enough:
+                return 1
             if settled and rates.floor_slack <= max(tolerance, 1e-13 * total_weight):
-                return
+                return 1
+            if steps > _MAX_STEPS:
+                return 0
             if rates.rate_slack < 0.01 * rates.floor_slack or settled:
                 for i in range(rates.demands):
                     rates.multiplier[i] = rates.floor_price[i] * rates.noise[i]
@@ -101,4 +106,27 @@ def fit(rates: Rates, too_low: float, high_enough: float, tolerance: float) -> N
         for i in range(rates.demands):
             # Scaling by 1 + step, not e^step, is exact for a demand whose slope stays the same.
             factor = 1.0 + length * rates.step[i] if length else 1.0
-            rates.rate[i] = rates.origin[i] * (min(factor, 10.0) if factor > 0.1 else 0.1)
+            rates.rate[i] = rates.origin[i] * (factor if 0.1 < factor < 11.0 else 0.1)
+
+
+@shared
+def fit(rates: Rates, too_low: float, high_enough: float, tolerance: float) -> None:
+    """Improves the rates until bound ≤ too_low, value > high_enough, or the two are within `tolerance`.
+
+    Wherever it stops, `value` is reached and `bound` is valid.
+    """
+    graph = rates.graph
+    if _ascend(rates, too_low, high_enough, tolerance) or graph.least_weight > 1e-3:
+        return
+    # Heavy demands have jammed a light one against its measure's zero. Make it light by stages instead.
+    for i in range(rates.demands):
+        rates.rate[i], rates.multiplier[i] = 0.1 * rates.rate[i], 0.0
+    least = 0.1
+    while least > graph.least_weight:
+        for i in range(rates.demands):
+            graph.weight[i] = max(graph.true_weight[i], least)
+        _ascend(rates, -math.inf, math.inf, 1e-3 * least)
+        least *= 0.1
+    for i in range(rates.demands):
+        graph.weight[i] = graph.true_weight[i]
+    _ascend(rates, too_low, high_enough, tolerance)

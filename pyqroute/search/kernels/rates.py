@@ -137,9 +137,11 @@ def evaluate(rates: Rates) -> float:
             spend += share[s] * rates.crowd[route[s]] * rates.link_first[route[s]]
         spend = rates.spend[i] = spend * rates.rate[i]
         slack += (weight - spend) * (weight - spend) / (2.0 * CONCAVITY * min(weight, spend))
+    if not slack + spare - utility + penalty < math.inf:  # no NaN may reach a comparison that prunes
+        slack, spare = math.inf, 0.0
     # Noise is convex in the rates, so shrinking them all shrinks it at least as much.
     loss = -graph.total_weight * math.log(shrink)
     rates.value, rates.bound, rates.shrink = utility - loss, utility + spare + slack, shrink
     rates.rate_slack, rates.floor_slack = slack, spare + loss
     rates.work += 2 * rates.links
-    return utility - penalty
+    return utility - penalty if utility - penalty < math.inf else -math.inf

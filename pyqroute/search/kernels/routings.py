@@ -73,10 +73,8 @@ def read_spans(rates: Rates, listing: Listing) -> None:
 @entry
 def settle(rates: Rates, margin: float) -> float:
     """Finds the best rates to full precision and gives their value, with floors met by a relative margin."""
-    graph, lightest = rates.graph, math.inf
-    for i in range(rates.demands):
-        lightest = min(lightest, graph.weight[i])
-    fit(rates, -math.inf, math.inf, 1e-17 * lightest)
+    graph = rates.graph
+    fit(rates, -math.inf, math.inf, 1e-17 * graph.least_weight)
     shrink = 1.0
     for i in range(rates.demands):
         shrink = min(shrink, (1.0 - margin) * graph.noise_cap[i] / rates.noise[i])
