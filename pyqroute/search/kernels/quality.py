@@ -21,7 +21,7 @@ _BITS = 1 / math.log(2)
 @kernel
 def quality(measure: int, noise: float) -> tuple[float, float, float]:
     """f, F' and F'' at z = -noise. Where f is not positive, all three are 0."""
-    error = max(-math.expm1(-noise), 1e-300)
+    error = 1.0 - math.exp(-noise) if noise > 0.01 else max(-math.expm1(-noise), 1e-300)  # exp is faster
     u = 1.0 - error
     f, first, second = 0.75 * u - 0.25, 0.75, 0.0
     if measure != NEGATIVITY and f > 0.0:

@@ -140,7 +140,7 @@ def evaluate(rates: Rates) -> float:
     if not slack + spare - utility + penalty < math.inf:  # no NaN may reach a comparison that prunes
         slack, spare = math.inf, 0.0
     # Noise is convex in the rates, so shrinking them all shrinks it at least as much.
-    loss = -graph.total_weight * math.log(shrink)
+    loss = -graph.total_weight * math.log(shrink) if shrink < 1.0 else 0.0
     rates.value, rates.bound, rates.shrink = utility - loss, utility + spare + slack, shrink
     rates.rate_slack, rates.floor_slack = slack, spare + loss
     rates.work += 2 * rates.links

@@ -12,6 +12,7 @@ Each term now depends on the route of one demand, so each demand can take its ch
 import math
 
 from pyqroute.search.jit.decorators import shared
+from pyqroute.search.kernels.graph import log1p
 from pyqroute.search.kernels.quality import tangent_excess
 from pyqroute.search.kernels.shortlist import Shortlist
 
@@ -46,7 +47,7 @@ def charge_routes(shortlist: Shortlist) -> float:
         for p in range(count):
             charge[p] = weight * math.log((charge[p] + most) / (least + most)) if charge[p] > least else 0.0
         if most > 1e-300:
-            chord = weight * math.log1p(most / least) / most
+            chord = weight * log1p(most / least) / most
             for s in range(rates.hops[i]):
                 toll[route[s]] += chord * rates.share[i][s] * rates.link_first[route[s]]
         bound += rates.spend[i] - weight * (1.0 + math.log(rates.rate[i] * least / weight))

@@ -56,7 +56,10 @@ def _split(tree: Subtree, shortlist: Shortlist, stack: Stack, depth: int, bound:
             if not score <= top:
                 top, pick, first, other_drop = score, i, takers if must <= ban else kept[i] - takers, drop
         stack.alive[depth + 1][i] = kept[i]
-        stack.noise[depth][i] = stack.noise[depth + 1][i] = rates.rate[i] * shortlist.own_noise[i]
+        # The children start from rates that are already part of the way to the best ones.
+        better = (rates.spend[i] + rates.graph.weight[i]) / (2.0 * rates.spend[i])
+        noise = rates.rate[i] * min(better, 2.0) * shortlist.own_noise[i]
+        stack.noise[depth][i] = stack.noise[depth + 1][i] = noise
     stack.bound[depth], stack.bound[depth + 1] = bound - other_drop, bound
     if pick < 0:
         return 1
@@ -82,7 +85,7 @@ def sift(tree: Subtree, shortlist: Shortlist, stack: Stack, gap: float, work: in
         cutoff, choices = tree.best.value + gap, 0
         for i in range(tree.demands):
             choices += shortlist.choices[i]
-        fit(rates, cutoff, math.inf, 0.02 * graph.total_weight if choices else exact)
+        fit(rates, cutoff, math.inf, 0.05 * graph.total_weight if choices else exact)
         charged = math.inf
         if rates.bound > cutoff and choices:
             charged = charge_routes(shortlist)
