@@ -50,7 +50,7 @@ def close_the_gap(run: Run, branch: bool = True) -> Iterator[None]:
             return
         first.settle(first.best)
         lead = Brancher(first, new_crowding(first.best, first.lanes, *choose_sizes(first.best)), run.gap)
-        wander, root = Job(second.wander()), _tighten_root(lead, run.bound)
+        wander, root = Job(second.wander()), _tighten_root(lead, run.bound, branch)
         while root.gi_frame is not None:  # type: ignore[attr-defined]
             team.shift(Job(root), wander)
             run.bound = min(run.bound, lead.bound) if lead.crowding.steps else run.bound
@@ -66,10 +66,10 @@ def _wander(team: Team, kicks_per_demand: int, work: int) -> Iterator[None]:
         yield
 
 
-def _tighten_root(lead: Brancher, bound: float) -> Iterator[None]:
+def _tighten_root(lead: Brancher, bound: float, branch: bool) -> Iterator[None]:
     """Now and then, the routes that the demands choose in the bound seed a descent."""
     rounds = 0
-    for round_ended in lead.tighten_root(bound):
+    for round_ended in lead.tighten_root(bound, branch):
         rounds += round_ended
         if round_ended and rounds % _ROUNDS_PER_HINT == 0:
             follow_usage(lead.crowding, lead.worker.rates)
@@ -91,5 +91,4 @@ def _branch(team: Team, lead: Brancher, wander: Job) -> Iterator[None]:
             frontier.collect(brancher)
         run.bound = min(run.bound, max(frontier.bound, lead.bound, branchers[1].bound))
         run.details["crowding_nodes"] = lead.nodes + branchers[1].nodes
-        run.details["tree_nodes"] = sum(worker.tree.nodes for worker in team.workers)
         yield

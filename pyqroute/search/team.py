@@ -39,6 +39,8 @@ class Team:
         if self._pool:
             self._pool.shutdown()
         self._share_best()
+        if "tree_nodes" in self.run.details:
+            self.run.details["tree_nodes"] = sum(worker.tree.nodes for worker in self.workers)
 
     def shift(self, first: Job, second: Job) -> None:
         """Lets each worker do a like amount of work on its job. Shifts grow to a few tens of milliseconds."""

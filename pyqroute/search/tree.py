@@ -19,6 +19,7 @@ from pyqroute.search.worker import CALL_WORK, Worker
 
 _ROOT_ROUND, _NODE_ROUND = 24, 10  # steps of the crowding bound
 _ROUNDS_PER_NODE = 6
+_LOOSE = 0.15  # nats for each unit of weight
 _CONGESTION_STEPS = 100
 _CONGESTION_ROOM = 0.15  # the plain bound's excess, for each unit of the least weight, below which it pays
 
@@ -61,14 +62,25 @@ class Brancher:
     def busy(self) -> bool:
         return bool(self.open) or self._in_hand > -math.inf
 
-    def tighten_root(self, bound: float) -> Iterator[bool]:
+    def tighten_root(self, bound: float, may_plunge: bool) -> Iterator[bool]:
         """Lowers the crowding bound of the whole problem until it stalls. Yields True after each round."""
-        self._in_hand, steps = bound, _ROOT_ROUND
-        while self._in_hand > self._cutoff and self.crowding.pace > 0.03:
-            pace = self.crowding.pace
+        worker, crowding = self.worker, self.crowding
+        self._in_hand, steps, began, plunge_work = bound, _ROOT_ROUND, worker.work, 8 * CALL_WORK
+        while self._in_hand > self._cutoff:
+            pace = crowding.pace
             for _ in self._round(steps, pace < 0.3):
                 yield False
-            steps += steps // 8 if self.crowding.pace < pace else 0  # shorter steps need longer rounds
+            steps += steps // 8 if crowding.pace < pace else 0  # shorter steps need longer rounds
+            # A loose bound, as under binding floors, is not worth polishing, and a plunge may do better.
+            is_loose = self._in_hand - worker.best.value > _LOOSE * worker.graph.total_weight
+            if crowding.pace < (0.25 if is_loose and may_plunge else 0.03):
+                return
+            if may_plunge and is_loose and worker.work - began > 2 * plunge_work <= 64 * CALL_WORK:
+                worker.tree.state[:] = crowding.state
+                if worker.explore(self.gap, plunge_work):
+                    self._in_hand = min(self._in_hand, worker.tree.closed)
+                    return
+                plunge_work *= 4
             yield True
 
     def steps(self) -> Iterator[None]:

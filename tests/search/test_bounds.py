@@ -1,12 +1,12 @@
 import math
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import pyqroute as qr
 from tests.cases import PAPER_CASES, network_of, paper_problem
-from tests.enumeration import optimum, problems
+from tests.enumeration import optimum, problems, random_problem
 from tests.search.trials import Trial
 
 SEEDS = st.integers(0, 2**32)
@@ -21,6 +21,7 @@ def test_the_crowding_bound_holds_for_any_tolls_levels_and_decisions(problem, se
 
 @settings(max_examples=300)
 @given(ANY_PROBLEM, SEEDS)
+@example(random_problem(4494, planner=True), 4494)  # its tolls grow until rounding errors would show
 def test_the_congestion_bound_holds_for_any_decisions(problem, seed):
     assert Trial(problem, seed).congestion_margin() >= -1e-9
 

@@ -145,8 +145,9 @@ def congestion_bound(congestion: Congestion, cutoff: float, steps: int, work: in
                 toll, drift = congestion.toll[i], congestion.drift[i]
                 for j in range(tree.links):
                     scale = min(congestion.scale[i][j] + toll[j], room) + 1e-3 * room
-                    if moving:
-                        toll[j], drift[j] = max(toll[j] + length * scale * drift[j], 0.0), drift[j] * _INERTIA
+                    if moving:  # a cap keeps the rounding errors of the tolls out of the bound
+                        toll[j] = min(max(toll[j] + length * scale * drift[j], 0.0), graph.weight[i])
+                        drift[j] *= _INERTIA
                     elif drift[j] > 0.0 or toll[j] > 0.0:
                         norm += scale * drift[j] * drift[j]
         rates.work += 4 * tree.demands * tree.links
