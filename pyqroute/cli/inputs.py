@@ -58,6 +58,7 @@ class NetworkOptions:
 
     def read(self) -> Network:
         """The network as its source has it. What was assumed goes to standard error."""
+        from pyqroute.io.builtin import BUILTIN_NETWORKS
         from pyqroute.io.networks import load_network
 
         network = load_network(
@@ -68,7 +69,8 @@ class NetworkOptions:
             detour=self.detour,
             drop_unlocated=self.drop_unlocated,
         )
-        _show(network.notes)
+        # Nothing about a built-in network is assumed, so its credit is enough.
+        _show(network.notes[:1] if self.source.strip().upper() in BUILTIN_NETWORKS else network.notes)
         return network
 
     def with_repeaters(self, network: Network) -> Network:

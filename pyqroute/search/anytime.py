@@ -1,6 +1,8 @@
 """The long search: it shares its time between better routings and a better bound."""
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
+from functools import partial
+from inspect import GEN_CLOSED, getgeneratorstate
 
 from pyqroute.search.frontier import Frontier
 from pyqroute.search.kernels.crowding_verdicts import follow_usage
@@ -42,7 +44,8 @@ def close_the_gap(run: Run, branch: bool = True) -> Iterator[None]:
         first, second = team.workers
         slots = first.best.demands * first.links
         if slots > MAX_SLOTS:
-            yield from _wander(team, 8, 1 << 62) if branch else ()
+            if branch:
+                yield from _wander(team, 8, 1 << 62)
             return
         # The bound is built around the best routing, so that should be a good one first.
         yield from _wander(team, 2, min(10_000 * slots, 300 * CALL_WORK))
@@ -51,7 +54,7 @@ def close_the_gap(run: Run, branch: bool = True) -> Iterator[None]:
         first.settle(first.best)
         lead = Brancher(first, new_crowding(first.best, first.lanes, *choose_sizes(first.best)), run.gap)
         wander, root = Job(second.wander()), _tighten_root(lead, run.bound, branch)
-        while root.gi_frame is not None:  # type: ignore[attr-defined]
+        while getgeneratorstate(root) != GEN_CLOSED:
             team.shift(Job(root), wander)
             run.bound = min(run.bound, lead.bound) if lead.crowding.steps else run.bound
             yield
@@ -66,7 +69,7 @@ def _wander(team: Team, kicks_per_demand: int, work: int) -> Iterator[None]:
         yield
 
 
-def _tighten_root(lead: Brancher, bound: float, branch: bool) -> Iterator[None]:
+def _tighten_root(lead: Brancher, bound: float, branch: bool) -> Generator[None, None, None]:
     """Now and then, the routes that the demands choose in the bound seed a descent."""
     rounds = 0
     for round_ended in lead.tighten_root(bound, branch):
@@ -80,7 +83,7 @@ def _tighten_root(lead: Brancher, bound: float, branch: bool) -> Iterator[None]:
 def _branch(team: Team, lead: Brancher, wander: Job) -> Iterator[None]:
     run, second = team.run, team.workers[1]
     branchers = lead, Brancher(second, twin(lead.crowding, second.lanes), run.gap)
-    jobs = [Job(brancher.steps(), lambda brancher=brancher: brancher.busy) for brancher in branchers]  # type: ignore[misc]
+    jobs = [Job(brancher.steps(), partial(getattr, brancher, "busy")) for brancher in branchers]
     frontier, payoff, shifts = Frontier(), Payoff(team), 0
     while not run.proved and (frontier or lead.busy or branchers[1].busy):
         shifts += 1

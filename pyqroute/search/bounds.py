@@ -1,6 +1,6 @@
 """The embedded engine's upper bounds."""
 
-from collections.abc import Iterator
+from collections.abc import Generator
 from time import perf_counter
 
 from pyqroute.model.answer import Bound, Settings
@@ -45,6 +45,6 @@ def solo(problem: Problem, settings: Settings) -> Bound:
     return Bound(total, "solo", perf_counter() - began, "embedded", timed_out, interrupted)
 
 
-def _root_steps(run: Run) -> Iterator[None]:
+def _root_steps(run: Run) -> Generator[None, None, None]:
     yield from run.worker.descend()
     yield from close_the_gap(run, branch=False)

@@ -1,7 +1,7 @@
 """The embedded engine's methods."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Generator
 
 from pyqroute.model.answer import Answer, Settings
 from pyqroute.model.problem import Problem
@@ -42,7 +42,7 @@ def plunge(run: Run, work: int) -> bool:
     return finished
 
 
-def _search_steps(run: Run) -> Iterator[None]:
+def _search_steps(run: Run) -> Generator[None, None, None]:
     yield from run.worker.descend()
     yield
     if not plunge(run, 4 * CALL_WORK):
@@ -50,7 +50,7 @@ def _search_steps(run: Run) -> Iterator[None]:
         yield from close_the_gap(run)
 
 
-def _local_steps(run: Run) -> Iterator[None]:
+def _local_steps(run: Run) -> Generator[None, None, None]:
     yield from run.worker.descend()
     yield
     yield from wander_until_stuck(run)

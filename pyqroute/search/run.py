@@ -1,7 +1,7 @@
 """The clock, the trace and Ctrl-C, around a search that pauses often."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Generator
 from time import perf_counter
 
 from pyqroute.model.answer import Answer, Detail, Progress, Settings
@@ -47,7 +47,7 @@ class Run:
     def proved(self) -> bool:
         return self.bound <= self.worker.best.value + self.gap
 
-    def follow(self, steps: Iterator[None]) -> None:
+    def follow(self, steps: Generator[None, None, None]) -> None:
         """Takes the steps until they end, the time is up, or Ctrl-C is pressed."""
         try:
             self._report(perf_counter())
@@ -60,7 +60,7 @@ class Run:
         except KeyboardInterrupt:
             self.interrupted = True
         finally:
-            steps.close()  # type: ignore[attr-defined]
+            steps.close()
 
     def answer(self) -> Answer:
         allocation = self.worker.allocation(self.worker.best)
