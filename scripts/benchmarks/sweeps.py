@@ -31,12 +31,12 @@ class Run(NamedTuple):
 def main(argv: list[str]) -> None:
     parser = argparse.ArgumentParser(prog="scripts/benchmark sweeps", description=__doc__)
     parser.add_argument("part", nargs="?", choices=("speedup", "overhead"), help="by default both")
-    parser.add_argument("--cases", type=int, help="by default 48 for speedup and 10,000 for overhead")
+    parser.add_argument("--cases", type=int, help="by default 120 for speedup and 10,000 for overhead")
     arguments = parser.parse_args(argv)
     qr.solve(qr.Problem(qr.load_network("BREN")))  # compiles the kernels, if they are not cached yet
     with tempfile.TemporaryDirectory() as folder:
         if arguments.part != "overhead":
-            speedup(Path(folder), arguments.cases or 48)
+            speedup(Path(folder), arguments.cases or 120)
         if arguments.part != "speedup":
             overhead(Path(folder), arguments.cases or 10_000)
 
