@@ -21,7 +21,8 @@ _KEEP_ALIVE: list[object] = []
 
 def kernel(function: Function) -> Function:
     """A function that is compiled into each of its callers."""
-    return cast(Function, register_jitable(no_cfunc_wrapper=True, **_OPTIONS)(function))
+    register_jitable(no_cfunc_wrapper=True, **_OPTIONS)(function)
+    return function
 
 
 def shared(function: Function) -> Function:

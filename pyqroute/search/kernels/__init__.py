@@ -4,16 +4,12 @@ Kernels allocate nothing and check no index. With NUMBA_DISABLE_JIT=1 the same c
 Python on numpy arrays, which does check them.
 """
 
+from importlib import import_module
+from pkgutil import iter_modules
+
 from pyqroute.search.jit.cache import compiling
 
+# Every file, since one first imported elsewhere would be cached beside its source, and go stale.
 with compiling():
-    from pyqroute.search.kernels import (
-        contract,
-        crowding_steps,
-        crowding_verdicts,
-        local_search,
-        plunge,
-        sift,
-    )
-
-__all__ = ["congestion", "contract", "crowding_steps", "crowding_verdicts", "local_search", "plunge", "sift"]
+    for _module in iter_modules(__path__):
+        import_module(f"{__name__}.{_module.name}")
