@@ -12,7 +12,7 @@ from pyqroute.model.elements import NodeId
 from pyqroute.model.errors import EngineError, InputError
 from pyqroute.model.evaluation import evaluate
 from pyqroute.model.measures import fidelity
-from pyqroute.model.problem import Problem
+from pyqroute.model.problem import Problem, require_problem
 from pyqroute.model.settings import checked_bound, checked_method, checked_settings
 from pyqroute.model.solution import Solution, Status
 
@@ -72,7 +72,7 @@ def solve(
         InputError: If an argument is unusable, or the method is not valid for this problem.
         EngineError: If the engine cannot start, fails, or gives an answer that does not check.
     """
-    _require_problem(problem)
+    require_problem(problem)
     settings = checked_settings(
         engine=engine,
         time_limit_s=time_limit_s,
@@ -102,7 +102,7 @@ def solve(
 
 def allocate(problem: Problem, routes: Iterable[Sequence[NodeId]]) -> Solution:
     """The best rates for given routes, one per demand (quantum network utility maximisation)."""
-    _require_problem(problem)
+    require_problem(problem)
     paths = problem.paths(routes)
     allocator = _load("search.allocator:Allocator")
     began = perf_counter()
@@ -124,7 +124,7 @@ def upper_bound(
         method: "crowding", "solo", "relaxation", "min-congestion" or "min-congestion-relaxed".
             The other arguments, and the errors, are those of `solve`.
     """
-    _require_problem(problem)
+    require_problem(problem)
     settings = checked_settings(
         engine=engine, time_limit_s=time_limit_s, julia_solver=julia_solver, threads=threads
     )
@@ -138,13 +138,6 @@ def upper_bound(
 def _load(address: str) -> Any:
     module, name = address.split(":")
     return getattr(import_module(f"pyqroute.{module}"), name)
-
-
-def _require_problem(problem: object) -> None:
-    if not isinstance(problem, Problem):
-        raise InputError(
-            f"The problem is a {type(problem).__name__}; build one with Problem(network, demands)."
-        )
 
 
 def _checked(problem: Problem, answer: Answer, method: str, settings: Settings, began: float) -> Solution:

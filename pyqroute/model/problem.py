@@ -126,6 +126,14 @@ class Problem:
         return None
 
 
+def require_problem(problem: object) -> None:
+    """Refuses anything but a `Problem`, such as the network that it should have been built from."""
+    if not isinstance(problem, Problem):
+        raise InputError(
+            f"The problem is a {type(problem).__name__}; build one with Problem(network, demands)."
+        )
+
+
 def place_demand(network: Network, demand: Demand | Sequence[NodeId], number: int) -> Demand:
     """The `number`-th demand, or plain pair, with its two different ends turned into ids of `network`."""
     if not isinstance(demand, Demand):

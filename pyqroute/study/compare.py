@@ -10,7 +10,7 @@ import pandas as pd
 from pyqroute.model.answer import Settings
 from pyqroute.model.checks import one_of
 from pyqroute.model.errors import EngineError, InputError
-from pyqroute.model.problem import Problem
+from pyqroute.model.problem import Problem, require_problem
 from pyqroute.model.settings import BOUNDS, METHODS, checked_settings
 from pyqroute.report.status_line import status_line
 from pyqroute.solve import solve, upper_bound
@@ -58,10 +58,7 @@ def compare(
         `mean_log_utility` (over a heuristic's samples), `upper_bound`, `from_best` (a method's value, or a
         bound, less the best value in the table), `seconds` and `reason`.
     """
-    if not isinstance(problem, Problem):
-        raise InputError(
-            f"The problem is a {type(problem).__name__}; build one with Problem(network, demands)."
-        )
+    require_problem(problem)
     settings = checked_settings(
         engine=engine,
         time_limit_s=time_limit_s,

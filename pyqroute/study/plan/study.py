@@ -8,7 +8,7 @@ from time import perf_counter
 from pyqroute.model.checks import whole
 from pyqroute.model.errors import InputError
 from pyqroute.model.plan import LinkFailure, Plan, RepeaterStep
-from pyqroute.model.problem import Problem
+from pyqroute.model.problem import Problem, require_problem
 from pyqroute.model.repeaters import MAX_NODES
 from pyqroute.model.settings import checked_settings
 from pyqroute.model.solution import Solution
@@ -47,10 +47,7 @@ def plan(
     Raises:
         InputError: If an argument is unusable.
     """
-    if not isinstance(problem, Problem):
-        raise InputError(
-            f"The problem is a {type(problem).__name__}; build one with Problem(network, demands)."
-        )
+    require_problem(problem)
     count = int(not failures) if repeaters is None else whole(repeaters, "The number of repeaters")
     if count > max(MAX_NODES - len(problem.network.nodes), 0):
         raise InputError(f"{count:,} repeaters would pass the limit of {MAX_NODES:,} nodes; ask for fewer.")
