@@ -76,10 +76,7 @@ class Worker(Allocator):
 
     def descend(self) -> Iterator[None]:
         """Moves single demands, from the routing in `rates`, until no move gains."""
-        restart, self.moves.temperature = True, 0.0
-        while not improve(self.moves, restart, 0, CALL_WORK):
-            restart = False
-            yield
+        return self._spell(0.0, 0, CALL_WORK)
 
     def wander(self) -> Iterator[None]:
         """Kicks and descends without end, accepting losses less and less in each cooling."""
@@ -88,9 +85,13 @@ class Worker(Allocator):
             copy(self.best, moves.anchor)
             for temperature, length in cooling:
                 copy(moves.anchor, self.rates)
-                moves.temperature = temperature * mean_weight
-                restart, kicks = True, moves.kicks + length * (self.demands + 5)
-                while not improve(moves, restart, kicks, CALL_WORK // 4):
-                    restart = False
-                    yield
+                yield from self._spell(temperature * mean_weight, length * (self.demands + 5), CALL_WORK // 4)
                 yield
+
+    def _spell(self, temperature: float, kicks: int, call_work: int) -> Iterator[None]:
+        """A descent from the routing in `rates` and then `kicks` kicks, pausing after each `call_work`."""
+        self.moves.temperature = temperature
+        restart, last_kick = True, self.moves.kicks + kicks
+        while not improve(self.moves, restart, last_kick, call_work):
+            restart = False
+            yield

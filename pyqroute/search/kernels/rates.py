@@ -30,11 +30,10 @@ class Rates(Record):
     stiffness: float
 
     # All below is set by `evaluate`.
-    value: float  # reached, with every floor met, by the rates times `shrink`
-    bound: float  # reached by no rates
+    value: float  # reached once the rates are shrunk to meet every floor
+    bound: float  # exceeded by no rates
     rate_slack: float  # the part of bound - value that better rates would close
     floor_slack: float  # the part that better multipliers would close
-    shrink: float
     work: int  # counts steps of all kinds, and stands in for the clock wherever a seed must fix the answer
     noise: Floats = array("demands")
     slope: Floats = array("demands")  # λ: what a unit of noise costs the demand
@@ -53,7 +52,6 @@ class Rates(Record):
     residual: Floats = array("demands")
     direction: Floats = array("demands")
     product: Floats = array("demands")
-    scale: Floats = array("demands")
     load_change: Floats = array("links")
     crowd_change: Floats = array("links")
 
@@ -141,7 +139,7 @@ def evaluate(rates: Rates) -> float:
         slack, spare = math.inf, 0.0
     # Noise is convex in the rates, so shrinking them all shrinks it at least as much.
     loss = -graph.total_weight * math.log(shrink) if shrink < 1.0 else 0.0
-    rates.value, rates.bound, rates.shrink = utility - loss, utility + spare + slack, shrink
+    rates.value, rates.bound = utility - loss, utility + spare + slack
     rates.rate_slack, rates.floor_slack = slack, spare + loss
     rates.work += 2 * rates.links
     return utility - penalty if utility - penalty < math.inf else -math.inf
