@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from functools import cache
+from functools import cache, lru_cache
 from importlib import import_module
 from time import perf_counter
 from typing import Any
@@ -10,11 +10,10 @@ from typing import Any
 from pyqroute.model.answer import Answer, Bound, Progress, Settings
 from pyqroute.model.elements import NodeId
 from pyqroute.model.errors import EngineError, InputError
-from pyqroute.model.evaluation import evaluate
-from pyqroute.model.measures import fidelity
 from pyqroute.model.problem import Problem, require_problem
 from pyqroute.model.settings import checked_bound, checked_method, checked_settings
-from pyqroute.model.solution import Solution, Status
+from pyqroute.model.solution import Solution
+from pyqroute.model.verification import verified_solution
 
 # Engines load on first use: numba, HiGHS and SCIP each take a while to import.
 _METHODS = {
@@ -73,17 +72,11 @@ def solve(
         EngineError: If the engine cannot start, fails, or gives an answer that does not check.
     """
     require_problem(problem)
-    settings = checked_settings(
-        engine=engine,
-        time_limit_s=time_limit_s,
-        gap=gap,
-        seed=seed,
-        samples=samples,
-        estimator=estimator,
-        julia_solver=julia_solver,
-        threads=threads,
-    )
-    method = checked_method(method, settings.engine)
+    request = method, engine, time_limit_s, gap, seed, samples, estimator, julia_solver, threads
+    try:
+        method, settings = _remembered_request(*request)
+    except TypeError:  # an argument that cannot be hashed, such as a list
+        method, settings = _checked_request(*request)
     if start is not None:
         if method not in _TAKE_A_START:
             raise InputError(f"The method {method!r} takes no start; use search or local-search, or drop it.")
@@ -97,7 +90,7 @@ def solve(
     else:
         with _load("report.progress:live_progress")(method, settings.time_limit_s) as show:
             answer = run(problem, settings._replace(on_progress=show))
-    return _checked(problem, answer, method, settings, began)
+    return _solution(problem, answer, method, settings, began)
 
 
 def allocate(problem: Problem, routes: Iterable[Sequence[NodeId]]) -> Solution:
@@ -106,7 +99,7 @@ def allocate(problem: Problem, routes: Iterable[Sequence[NodeId]]) -> Solution:
     paths = problem.paths(routes)
     allocator = _load("search.allocator:Allocator")
     began = perf_counter()
-    return _checked(problem, Answer(allocator(problem).allocate(paths)), "allocate", Settings(), began)
+    return _solution(problem, Answer(allocator(problem).allocate(paths)), "allocate", Settings(), began)
 
 
 def upper_bound(
@@ -140,55 +133,18 @@ def _load(address: str) -> Any:
     return getattr(import_module(f"pyqroute.{module}"), name)
 
 
-def _checked(problem: Problem, answer: Answer, method: str, settings: Settings, began: float) -> Solution:
-    """The solution that `answer` stands for, with its value recomputed and its status earned."""
-    paths, log_rates, floor_prices, claimed = answer.allocation
-    for index, path in enumerate(paths):
-        if fault := problem.path_fault(index, path):
-            raise _rejected(method, f"the route of demand {index + 1} {fault.partition(';')[0]}")
-    evaluation = evaluate(problem, paths, log_rates)
-    value = evaluation.log_utility
-    size = 0.0
-    for demand, z, term in zip(problem.demands, evaluation.log_werners, evaluation.terms, strict=True):
-        size += demand.weight * (1 + abs(term))
-        if demand.min_fidelity is not None and fidelity(z) < demand.min_fidelity:
-            raise _rejected(method, f"demand {demand.label} misses its fidelity floor")
-    rounding = 1e-9 * size
-    if not (math.isfinite(value) and abs(value - claimed) <= rounding):
-        raise _rejected(method, f"it claims a log utility of {claimed!r}, but its rates give {value!r}")
-    if not answer.upper_bound >= value - rounding:
-        raise _rejected(method, f"its bound {answer.upper_bound!r} lies below its own value {value!r}")
-
-    bound = max(answer.upper_bound, value)
-    if bound - value <= settings.gap:
-        status = Status.OPTIMAL
-    else:
-        status = Status.TIME_LIMIT if answer.timed_out or answer.interrupted else Status.FEASIBLE
-    baseline = answer.shortest_path_log_utility
-    if baseline is None:
-        baseline = _load("search.allocator:Allocator")(problem).shortest_paths().log_utility
-    nodes, seconds = problem.network.nodes, perf_counter() - began
-    return Solution(
-        problem=problem,
-        routes=tuple([tuple([nodes[position].id for position in path]) for path in paths]),
-        log_rates=tuple(log_rates),
-        floor_prices=tuple(floor_prices),
-        log_utility=value,
-        upper_bound=bound,
-        status=status,
-        method=method,
-        engine=settings.engine,
-        seconds=seconds,
-        seed=settings.seed,
-        target_gap=settings.gap,
-        interrupted=answer.interrupted,
-        shortest_path_log_utility=baseline,
-        model_value=answer.model_value,
-        samples=None if answer.samples is None else tuple(answer.samples),
-        trace=(*answer.trace, Progress(seconds, value, bound)),
-        details=answer.details,
-    )
+def _solution(problem: Problem, answer: Answer, method: str, settings: Settings, began: float) -> Solution:
+    if answer.shortest_path_log_utility is None:
+        shortest = _load("search.allocator:Allocator")(problem).shortest_paths()
+        answer.shortest_path_log_utility = shortest.log_utility
+    return verified_solution(problem, answer, method, settings, began)
 
 
-def _rejected(method: str, reason: str) -> EngineError:
-    return EngineError(f"The answer of {method!r} was rejected: {reason}. Please report this as a bug.")
+def _checked_request(method: object, *arguments: object) -> tuple[str, Settings]:
+    names = "engine", "time_limit_s", "gap", "seed", "samples", "estimator", "julia_solver", "threads"
+    settings = checked_settings(**dict(zip(names, arguments, strict=True)))
+    return checked_method(method, settings.engine), settings
+
+
+# Checking the same arguments again would take a tenth of a small solve.
+_remembered_request = lru_cache(typed=True)(_checked_request)

@@ -23,7 +23,7 @@ class Settings(NamedTuple):
 
     Attributes:
         time_limit_s: May be infinite.
-        threads: The most threads that an engine may keep busy.
+        threads: The most threads that an engine may keep busy; None for the usable cores.
         on_progress: Called now and then during a long solve.
     """
 
@@ -35,7 +35,7 @@ class Settings(NamedTuple):
     estimator: str = "envelope"
     julia_solver: str = "pajarito"
     start: Sequence[Path] | None = None
-    threads: int = 1
+    threads: int | None = 1
     on_progress: Callable[[Progress], None] | None = None
 
 

@@ -1,8 +1,8 @@
 """What given routes and rates are worth, straight from the model's definition and apart from any engine."""
 
-import math
 from collections.abc import Sequence
 from itertools import pairwise
+from math import exp, inf, log1p
 from typing import NamedTuple
 
 from pyqroute.model.measures import log_quality, log_quality_slope
@@ -30,23 +30,21 @@ def evaluate(problem: Problem, paths: Sequence[Path], log_rates: Sequence[float]
     """Loads, fidelities and log utility with the true measures. The paths must be routes of the demands."""
     links, between = problem.network.links, problem.network.link_between
     route_links, loads = [], [0.0] * len(links)
-    for path, log_rate in zip(paths, log_rates, strict=True):
-        route = []
+    for i, path in enumerate(paths):
+        route, log_rate = [], log_rates[i]
         for step in pairwise(path):
             j = between[step]
             log_load = log_rate - links[j].log_rate_constant
-            loads[j] += math.exp(log_load) if log_load < 0 else math.inf
+            loads[j] += exp(log_load) if log_load < 0.0 else inf
             route.append(j)
         route_links.append(route)
-    noise = [math.log1p(-load) if load < 1 else -math.inf for load in loads]
+    link_werners = [log1p(-load) if load < 1.0 else -inf for load in loads]
     log_werners, terms, log_utility = [], [], 0.0
-    for route, log_rate, measure, demand in zip(
-        route_links, log_rates, problem.measures, problem.demands, strict=True
-    ):
+    for i, demand in enumerate(problem.demands):
         z = 0.0
-        for j in route:
-            z += noise[j]
-        term = log_rate + log_quality(measure, z)
+        for j in route_links[i]:
+            z += link_werners[j]
+        term = log_rates[i] + log_quality(problem.measures[i], z)
         log_utility += demand.weight * term
         log_werners.append(z)
         terms.append(term)

@@ -20,11 +20,11 @@ def _measure(measure: str, z: float) -> float:
     """f at u = e^z, before it is cut off at 0."""
     noise = -math.expm1(z) if z < -_LEAST_NOISE else _LEAST_NOISE
     if measure == "skf":
-        error = noise / 2
-        return 1 + 2 * ((1 - error) * math.log(1 - error) + error * math.log(error)) / _LN2
+        error = 0.5 * noise
+        return 1.0 + 2.0 * ((1.0 - error) * math.log2(1.0 - error) + error * math.log2(error))
     if measure == "de":
         error = 0.75 * noise
-        return 1 + ((1 - error) * math.log(1 - error) + error * math.log(error / 3)) / _LN2
+        return 1.0 + (1.0 - error) * math.log2(1.0 - error) + error * math.log2(error / 3.0)
     return 0.5 - 0.75 * noise
 
 
@@ -41,7 +41,7 @@ def _derivatives(measure: str, z: float) -> tuple[float, float]:
 def log_quality(measure: str, z: float) -> float:
     """F(z) = ln f(e^z), or minus infinity where the measure is 0."""
     f = _measure(measure, z)
-    return math.log(f) if f > 0 else -math.inf
+    return math.log(f) if f > 0.0 else -math.inf
 
 
 def log_quality_slope(measure: str, z: float) -> float:

@@ -74,6 +74,11 @@ class Network:
         )
 
     @property
+    def ids(self) -> tuple[NodeId, ...]:
+        """The id of each node."""
+        return tuple(self._positions)
+
+    @property
     def total_km(self) -> float:
         """The length of all links together."""
         return sum(link.length_km for link in self.links)

@@ -54,7 +54,7 @@ def checked_settings(
     julia_solver: object = "pajarito",
     threads: object = None,
 ) -> Settings:
-    """The settings of a solve. A time limit of None means none, and `threads=None` the usable cores."""
+    """The settings of a solve. A time limit of None means none."""
     seconds = math.inf if time_limit_s is None else as_number(time_limit_s)
     if not seconds >= 0:
         raise InputError(
@@ -68,7 +68,7 @@ def checked_settings(
         samples=whole(samples, "The number of samples", least=1),
         estimator=one_of(estimator, ESTIMATORS, "estimator"),
         julia_solver=one_of(julia_solver, JULIA_SOLVERS, "Julia solver"),
-        threads=usable_cores() if threads is None else whole(threads, "The number of threads", least=1),
+        threads=None if threads is None else whole(threads, "The number of threads", least=1),
     )
 
 

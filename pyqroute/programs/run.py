@@ -6,6 +6,7 @@ from time import perf_counter
 from typing import TypeVar
 
 from pyqroute.model.answer import Settings
+from pyqroute.model.settings import usable_cores
 from pyqroute.programs.backend import Outcome, Request, backend_of
 from pyqroute.programs.instance import CongestionInstance, LinkInstance
 
@@ -45,10 +46,10 @@ class Run:
             return Outcome(timed_out=True)
         settings = self.settings
         gap = settings.gap / 3 / instance.objective.weight_unit
+        threads = settings.threads or usable_cores()
         try:
             return program(
-                instance,
-                Request(seconds, gap, settings.seed, settings.threads, settings.julia_solver, on_update),
+                instance, Request(seconds, gap, settings.seed, threads, settings.julia_solver, on_update)
             )
         except KeyboardInterrupt:
             return Outcome(interrupted=True)

@@ -6,6 +6,7 @@ from inspect import GEN_CLOSED, getgeneratorstate
 
 from pyqroute.search.frontier import Frontier
 from pyqroute.search.kernels.crowding_verdicts import follow_usage
+from pyqroute.search.kernels.routings import settle
 from pyqroute.search.relaxation import MAX_SLOTS, new_crowding, twin
 from pyqroute.search.run import Run
 from pyqroute.search.sizes import choose_sizes
@@ -51,7 +52,7 @@ def close_the_gap(run: Run, branch: bool = True) -> Iterator[None]:
         yield from _wander(team, 2, min(10_000 * slots, 300 * CALL_WORK))
         if run.proved:
             return
-        first.settle(first.best)
+        settle(first.best)
         lead = Brancher(first, new_crowding(first.best, first.lanes, *choose_sizes(first.best)), run.gap)
         wander, root = Job(second.wander()), _tighten_root(lead, run.bound, branch)
         while getgeneratorstate(root) != GEN_CLOSED:

@@ -46,5 +46,5 @@ def solo(problem: Problem, settings: Settings) -> Bound:
 
 
 def _root_steps(run: Run) -> Generator[None, None, None]:
-    yield from run.worker.descend()
+    yield from run.first_descent()
     yield from close_the_gap(run, branch=False)

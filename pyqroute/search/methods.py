@@ -8,11 +8,14 @@ from pyqroute.model.problem import Problem
 from pyqroute.search.allocator import Allocator
 from pyqroute.search.anytime import close_the_gap, wander_until_stuck
 from pyqroute.search.run import Run
+from pyqroute.search.small import prove_small
 from pyqroute.search.worker import CALL_WORK
 
 
 def search(problem: Problem, settings: Settings) -> Answer:
     """Local search, then bounds and branching until the gap or the time limit is reached."""
+    if settings.start is None and settings.time_limit_s > 0 and (answer := prove_small(problem, settings)):
+        return answer
     run = Run(problem, settings)
     run.follow(_search_steps(run))
     if run.bound == math.inf:
@@ -43,7 +46,7 @@ def plunge(run: Run, work: int) -> bool:
 
 
 def _search_steps(run: Run) -> Generator[None, None, None]:
-    yield from run.worker.descend()
+    yield from run.first_descent()
     yield
     if not plunge(run, 4 * CALL_WORK):
         yield
@@ -51,6 +54,6 @@ def _search_steps(run: Run) -> Generator[None, None, None]:
 
 
 def _local_steps(run: Run) -> Generator[None, None, None]:
-    yield from run.worker.descend()
+    yield from run.first_descent()
     yield
     yield from wander_until_stuck(run)

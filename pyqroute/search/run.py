@@ -1,16 +1,15 @@
 """The clock, the trace and Ctrl-C, around a search that pauses often."""
 
 import math
-from collections.abc import Generator
+from collections.abc import Generator, Iterator
 from time import perf_counter
 
 from pyqroute.model.answer import Answer, Detail, Progress, Settings
 from pyqroute.model.problem import Problem
-from pyqroute.search.kernels.routings import copy, route_alone
+from pyqroute.search.kernels.graph import working_gap
+from pyqroute.search.kernels.routings import copy, route_alone, settle
 from pyqroute.search.worker import Worker
 
-_ROUNDING = 1e-13  # for each unit of weight
-_ZERO_GAP = 1e-11
 _TRACE_SPACING = 1.01  # a new bound is recorded once the time has grown by this factor
 
 
@@ -26,26 +25,28 @@ class Run:
         self.deadline = self.began + settings.time_limit_s
         self.problem, self.settings = problem, settings
         self.worker = worker = Worker(problem, settings.seed)
-        # A little inside the gap asked for, so that the check's own rounding cannot undo a proof.
-        self.gap = max(0.99 * settings.gap / worker.scale, _ROUNDING * worker.graph.total_weight)
+        self.gap = working_gap(worker.graph, settings.gap)
         self.bound = math.inf
         self.timed_out = self.interrupted = False
         self.details: dict[str, Detail] = {}
         self._trace: list[Progress] = []
 
-        route_alone(worker.rates, True)
-        self._baseline = worker.settle(worker.rates)
-        copy(worker.rates, worker.best)
-        if settings.start is None:
-            route_alone(worker.rates, False)
-        else:
+        route_alone(worker.best, True)
+        self._baseline = settle(worker.best)
+        if settings.start is not None:
             worker.load(worker.rates, settings.start)
-            if worker.settle(worker.rates) >= self._baseline:
+            if settle(worker.rates) >= self._baseline:
                 copy(worker.rates, worker.best)
 
     @property
     def proved(self) -> bool:
         return self.bound <= self.worker.best.value + self.gap
+
+    def first_descent(self) -> Iterator[None]:
+        """Descends from the start, or else from each demand's quietest route."""
+        if self.settings.start is None:
+            route_alone(self.worker.rates, False)
+        return self.worker.descend()
 
     def follow(self, steps: Generator[None, None, None]) -> None:
         """Takes the steps until they end, the time is up, or Ctrl-C is pressed."""
@@ -63,14 +64,9 @@ class Run:
             steps.close()
 
     def answer(self) -> Answer:
-        allocation = self.worker.allocation(self.worker.best)
-        bound = self.worker.scale * self.bound
-        # So that a gap of 0 can be met, a bound within rounding errors of the value is the value.
-        if 0 < bound - allocation.log_utility <= min(_ZERO_GAP, 2 * self.worker.scale * self.gap):
-            bound = allocation.log_utility
         return Answer(
-            allocation,
-            bound,
+            self.worker.allocation(self.worker.best),
+            self.worker.scale * self.bound,
             self.timed_out,
             self.interrupted,
             trace=self._trace,

@@ -8,6 +8,7 @@ from time import perf_counter
 from types import TracebackType
 from typing import NamedTuple, Self
 
+from pyqroute.model.settings import usable_cores
 from pyqroute.search.kernels.routings import copy
 from pyqroute.search.run import Run
 from pyqroute.search.worker import CALL_WORK, Worker
@@ -26,7 +27,8 @@ class Team:
     def __init__(self, run: Run) -> None:
         self.run = run
         self.workers = run.worker, Worker(run.problem, run.settings.seed + 1_000_003)
-        self._pool = ThreadPoolExecutor(1, "pyqroute") if run.settings.threads > 1 else None
+        threads = run.settings.threads or usable_cores()
+        self._pool = ThreadPoolExecutor(1, "pyqroute") if threads > 1 else None
         self._stopping = False
         self._shift_work = CALL_WORK // 2
         self._share_best()

@@ -7,6 +7,7 @@ from itertools import cycle
 
 from pyqroute.model.problem import Problem
 from pyqroute.search.allocator import Allocator
+from pyqroute.search.kernels.comb import comb
 from pyqroute.search.kernels.lane_routes import Lanes
 from pyqroute.search.kernels.local_search import improve
 from pyqroute.search.kernels.moves import Moves
@@ -15,7 +16,8 @@ from pyqroute.search.kernels.plunge import Plunge, plunge_down
 from pyqroute.search.kernels.routings import copy
 from pyqroute.search.kernels.shortlist import Shortlist
 from pyqroute.search.kernels.sift import Stack, sift
-from pyqroute.search.kernels.subtree import FINISHED, TOO_MANY_ROUTES, Subtree
+from pyqroute.search.kernels.subtree import FINISHED, TOO_LOOSE, TOO_MANY_ROUTES, Subtree
+from pyqroute.search.scratch import scratch
 
 CALL_WORK = 1_000_000
 """How much a kernel does before it returns to Python to look at the clock: about 5 ms."""
@@ -42,25 +44,35 @@ class Worker(Allocator):
 
     def __init__(self, problem: Problem, seed: int) -> None:
         super().__init__(problem)
-        demands, nodes, links, graph = self.demands, self.nodes, self.links, self.graph
+        self._seed = seed
         self.best = best = self.new_rates()
         best.value = -math.inf
-        self.lanes = Lanes(nodes, links, 1 << nodes.bit_length(), graph)
-        self.moves = Moves(
-            demands, nodes, links, best, self.new_rates(), self.new_rates(), self.rates, self.lanes
-        )
-        self.moves.random_state = 1 + (seed * 2654435761 + 12345) % 2147483646
-        self.tree = Subtree(demands, links, best, self.new_rates(), self.new_rates())
-        self._shortlist = Shortlist(demands, nodes, links, self.tree.relaxed)
-        self._stack = Stack(demands, min(demands * links, 8 * demands, _POOL_BYTES // (16 * demands)) + 16)
+        self.tree = Subtree(self.demands, self.links, best, self.new_rates())
+
+    # These are made on first use: a small problem needs none of them.
+
+    @cached_property
+    def lanes(self) -> Lanes:
+        return Lanes(self.nodes, self.links, 1 << self.nodes.bit_length(), self.graph)
+
+    @cached_property
+    def moves(self) -> Moves:
+        routings = self.best, self.new_rates(), self.new_rates(), self.rates
+        moves = Moves(self.demands, self.nodes, self.links, *routings, self.lanes)
+        moves.random_state = 1 + (self._seed * 2654435761 + 12345) % 2147483646
+        return moves
 
     @cached_property
     def plunge(self) -> Plunge:
-        """Made on first use: a small problem never needs it."""
         demands, links = self.demands, self.links
         room = demands + 2 + min(32 * demands * links, _POOL_BYTES // links)
         options = Options(room, 24 * room + 4 * self.nodes * (demands + 2), links, self.graph)
-        return Plunge(demands, links, min(demands * links, 256), self.tree.relaxed, options)
+        return Plunge(demands, links, min(demands * links, 256), self.tree.relaxed, self.new_rates(), options)
+
+    @cached_property
+    def _sieve(self) -> tuple[Shortlist, Stack]:
+        shortlist = Shortlist(self.demands, self.links, self.tree.relaxed, self.new_rates())
+        return shortlist, Stack(self.demands, self.demands * min(self.links, 8) + 16)
 
     @property
     def work(self) -> int:
@@ -69,7 +81,9 @@ class Worker(Allocator):
 
     def explore(self, gap: float, work: int) -> bool:
         """Searches `tree` depth first, over listed routes if they are few. True if it finished in `work`."""
-        outcome = sift(self.tree, self._shortlist, self._stack, gap, work)
+        outcome = comb(self.tree, scratch.table, gap, work)
+        if outcome == TOO_LOOSE:
+            outcome = sift(self.tree, scratch.table.catalogue, *self._sieve, gap, work)
         if outcome == TOO_MANY_ROUTES:
             outcome = plunge_down(self.tree, self.plunge, gap, work)
         return outcome == FINISHED

@@ -7,7 +7,7 @@ from typing import Any
 
 import pyqroute as qr
 
-_ENOUGH_S, _MOST_RUNS = 2.0, 201
+_ENOUGH_S = 2.0
 
 
 def warm_up(method: str) -> None:
@@ -22,9 +22,12 @@ def timed_solve(problem: qr.Problem, method: str = "search", **options: Any) -> 
     Each run has a fresh `Network` and `Problem`, so that it can reuse nothing from the one before.
     """
     times: list[float] = []
-    while sum(times) < _ENOUGH_S and len(times) < _MOST_RUNS:
+    end = perf_counter() + _ENOUGH_S
+    while not times or perf_counter() < end:
         fresh = qr.Problem(replace(problem.network), problem.demands, problem.measure)
         began = perf_counter()
-        solution = qr.solve(fresh, method, **options)
+        latest = qr.solve(fresh, method, **options)
         times.append(perf_counter() - began)
+        # Only now is the run before freed, with its network and problem.
+        solution = latest
     return solution, statistics.median(times)

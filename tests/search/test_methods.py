@@ -10,7 +10,8 @@ import pytest
 from hypothesis import given, settings
 
 import pyqroute as qr
-from pyqroute.search import anytime, frontier
+from pyqroute.search import anytime, frontier, methods
+from pyqroute.search.kernels.routings import settle
 from pyqroute.search.worker import Worker
 from tests.cases import PAPER_CASES, network_of, paper_problem
 from tests.enumeration import optimum, problems
@@ -28,7 +29,8 @@ def grid_problem(side, demands, seed=0, spread_km=40, measure="skf"):
 def shallow_plunges(monkeypatch):
     """Leaves the proof to the tree and its heavier bounds, even on a small problem."""
     explore = Worker.explore
-    monkeypatch.setattr(Worker, "explore", lambda self, gap, work: explore(self, gap, min(work, 3000)))
+    monkeypatch.setattr(methods, "prove_small", lambda problem, settings: None)
+    monkeypatch.setattr(Worker, "explore", lambda self, gap, work: explore(self, gap, min(work, 300)))
 
 
 @pytest.mark.parametrize("name", PAPER_CASES)
@@ -83,11 +85,11 @@ def test_the_tree_and_a_plunge_agree_with_weights_floors_and_far_apart_lengths(s
     request.getfixturevalue("shallow_plunges")
     solution = qr.solve(problem, gap=1e-6, time_limit_s=None)
     assert solution.status == "optimal"
-    assert solution.log_utility == pytest.approx(worker.settle(worker.best), abs=2e-6)
+    assert solution.log_utility == pytest.approx(settle(worker.best), abs=2e-6)
 
 
 def test_one_seed_gives_one_answer_on_one_thread_or_two():
-    problem = grid_problem(4, 9)
+    problem = grid_problem(4, 11)
     runs = [qr.solve(problem, seed=3, threads=threads, time_limit_s=None) for threads in (1, 2, 2)]
     assert runs[0].details["crowding_nodes"] > 0
     assert len({(run.routes, run.log_rates, run.upper_bound, str(run.details)) for run in runs}) == 1
@@ -144,8 +146,11 @@ def test_local_search_and_shortest_paths_prove_nothing():
     assert {(s.status, s.upper_bound) for s in (local, shortest)} == {("feasible", math.inf)}
 
 
-def test_a_gap_of_zero_can_be_proved():
-    assert qr.solve(paper_problem("UNIC-8-de"), gap=0).status == "optimal"
+@pytest.mark.parametrize("name", PAPER_CASES)
+def test_a_gap_of_zero_can_be_proved(name):
+    problem = paper_problem(name)
+    for start in (None, PAPER_CASES[name]["routes"]):
+        assert qr.solve(problem, gap=0, start=start).status == "optimal"
 
 
 def test_equal_links_do_not_drown_the_search_in_ties():

@@ -10,6 +10,7 @@ from pyqroute.search.kernels.crowding_steps import lower_bound
 from pyqroute.search.kernels.crowding_verdicts import settle_links
 from pyqroute.search.kernels.graph import BANNED, FREE, MUST
 from pyqroute.search.kernels.plunge import plunge_down
+from pyqroute.search.kernels.routings import settle
 from pyqroute.search.relaxation import Tolls, new_crowding, restart
 from pyqroute.search.sizes import choose_sizes
 from pyqroute.search.worker import Worker
@@ -34,7 +35,7 @@ class Trial:
             return self.values.argmax() if rng.random() < 0.5 else rng.integers(len(routings))
 
         worker.load(worker.best, routings[pick()])
-        worker.settle(worker.best)
+        settle(worker.best)
         decided = rng.random(self.shape) < rng.choice([0, 0.2, 0.5, 1])
         self.state = np.where(decided, np.where(self.uses[pick()], MUST, BANNED), FREE).astype(np.int8)
         self.best = self.values[self.within(self.state)].max()

@@ -6,6 +6,7 @@ from typing import Any, TypeVar, cast
 
 import llvmlite.binding
 import numba
+from numba.core.typing.templates import infer_global
 from numba.extending import register_jitable
 
 from pyqroute.search.jit import assistant
@@ -29,7 +30,7 @@ def shared(function: Function) -> Function:
     """A large `kernel`. Its callers link to one copy, instead of each compiling it again."""
     if _INTERPRETED:
         return function
-    signature, symbol = _signature(function), f"{function.__module__}.{function.__name__}"
+    signature, symbol = _signature(function), _symbol(function)
     compile_it = partial(numba.cfunc(signature, cache=True, **_OPTIONS), function)
     if assistant.postponed is None:
         compiled = compile_it()
@@ -43,17 +44,37 @@ def shared(function: Function) -> Function:
 
 def entry(function: Function) -> Function:
     """A function that only Python calls. It releases the interpreter lock while it runs."""
+    return function if _INTERPRETED else _entry(function, False)
+
+
+def shared_entry(function: Function) -> Function:
+    """An `entry` that kernels can call too, as if it were `shared`."""
     if _INTERPRETED:
         return function
-    jit = numba.njit(_signature(function), cache=True, nogil=True, no_cfunc_wrapper=True, **_OPTIONS)
+    called = _entry(function, True)
+    linked = numba.types.ExternalFunction(_symbol(function), _signature(function))
+    infer_global(called, linked)
+    return called
+
+
+def _entry(function: Function, link: bool) -> Function:
+    jit = numba.njit(_signature(function), cache=True, nogil=True, no_cfunc_wrapper=not link, **_OPTIONS)
     if assistant.postponed is not None:
         assistant.postponed.append(partial(jit, function))
+        llvmlite.binding.add_symbol(_symbol(function), id(function))
         return function
     compiled = jit(function)
     _KEEP_ALIVE.append(compiled)
-    # The one overload, called directly, spares the dispatch on argument types.
     (overload,) = compiled.overloads.values()
+    if link:
+        address = overload.library.get_pointer_to_function(overload.fndesc.llvm_cfunc_wrapper_name)
+        llvmlite.binding.add_symbol(_symbol(function), address)
+    # The one overload, called directly, spares the dispatch on argument types.
     return cast(Function, overload.entry_point)
+
+
+def _symbol(function: Callable[..., Any]) -> str:
+    return f"{function.__module__}.{function.__name__}"
 
 
 def _signature(function: Callable[..., Any]) -> Any:

@@ -43,7 +43,22 @@ def any_below(a: Vector | float, b: Vector) -> bool:
     return bool((a < b).any())
 
 
+def mantissa(a: Vector) -> Vector:
+    """The m in [1, 2) for which a positive a is m · 2^exponent(a)."""
+    return 2.0 * np.frexp(a)[0]
+
+
+def exponent(a: Vector) -> Vector:
+    return np.asarray(np.frexp(a)[1] - 1.0)
+
+
+def multiply_add(a: Vector | float, b: Vector, c: Vector | float) -> Vector:
+    """a · b + c, in one instruction where the processor has it."""
+    return a * b + c
+
+
 _IR_VECTOR = ir.VectorType(ir.DoubleType(), LANES)
+_IR_BITS = ir.VectorType(ir.IntType(64), LANES)
 
 
 class _VectorType(types.Type):
@@ -92,6 +107,18 @@ def _any_below(builder: Any, a: Any, b: Any) -> Any:
     return builder.icmp_unsigned("!=", builder.bitcast(builder.fcmp_ordered("<", a, b), bits), bits(0))
 
 
+def _mantissa(builder: Any, a: Any) -> Any:
+    fraction = builder.and_(builder.bitcast(a, _IR_BITS), _IR_BITS([(1 << 52) - 1] * LANES))
+    return builder.bitcast(builder.or_(fraction, _IR_BITS([1023 << 52] * LANES)), _IR_VECTOR)
+
+
+def _exponent(builder: Any, a: Any) -> Any:
+    """The exponent's bits become the last digits of 2^52, since AVX2 cannot convert 64-bit integers."""
+    biased = builder.lshr(builder.bitcast(a, _IR_BITS), _IR_BITS([52] * LANES))
+    shifted = builder.bitcast(builder.or_(biased, _IR_BITS([1075 << 52] * LANES)), _IR_VECTOR)
+    return builder.fsub(shifted, _IR_VECTOR([2.0**52 + 1023] * LANES))
+
+
 _compile(load, _VECTOR, [(_ROW, types.int64)], lambda to, row, at: to.load(_address(to, row, at), align=8))
 _compile(
     store,
@@ -102,6 +129,14 @@ _compile(
 _compile(operator.add, _VECTOR, _PAIRS, ir.IRBuilder.fadd)
 _compile(operator.sub, _VECTOR, _PAIRS, ir.IRBuilder.fsub)
 _compile(operator.mul, _VECTOR, _PAIRS, ir.IRBuilder.fmul)
+_compile(
+    multiply_add,
+    _VECTOR,
+    [(a, _VECTOR, c) for a, c in product((_VECTOR, types.float64), repeat=2)],
+    lambda to, a, b, c: to.fadd(to.fmul(a, b, flags=["contract"]), c, flags=["contract"]),
+)
+_compile(mantissa, _VECTOR, [(_VECTOR,)], _mantissa)
+_compile(exponent, _VECTOR, [(_VECTOR,)], _exponent)
 _compile(minimum, _VECTOR, _PAIRS, lambda to, a, b: to.select(to.fcmp_ordered("<", a, b), a, b))
 _compile(maximum, _VECTOR, _PAIRS, lambda to, a, b: to.select(to.fcmp_ordered(">", a, b), a, b))
 _compile(any_below, types.boolean, _PAIRS, _any_below)

@@ -18,10 +18,12 @@ from numba.extending import (
     unbox,
 )
 
-from pyqroute.search.jit.records import Field, Record, Size, element_type
+from pyqroute.search.jit.records import Count, Field, Record, Size, element_type
 
 _WORD = ir.IntType(64)
-_SCALARS = {int: types.int64, Size: types.int64, float: types.float64, bool: types.boolean, None: types.none}
+_SCALARS: dict[Any, Any] = {float: types.float64, bool: types.boolean, None: types.none}
+_SCALARS |= dict.fromkeys((int, Size, Count), types.int64)
+_WRITABLE = (int, float, Count)
 
 
 class RecordType(types.Type):
@@ -95,7 +97,7 @@ def _constant(builder: Any, record: Any, index: int, kind: Any = _WORD) -> Any:
 def _read_field(context: Any, builder: Any, owner: RecordType, record: Any, name: str) -> Any:
     field = owner.record.fields[name]
     kind = context.get_value_type(numba_type(field.kind))
-    if field.kind in (int, float):
+    if field.kind in _WRITABLE:
         return builder.load(_word(builder, record, field.word, kind))
     if not field.shape:
         return _constant(builder, record, field.word, kind)
@@ -110,7 +112,7 @@ def _read_field(context: Any, builder: Any, owner: RecordType, record: Any, name
 @lower_setattr_generic(RecordType)
 def _write_field(context: Any, builder: Any, signature: Any, values: Any, name: str) -> None:
     field = signature.args[0].record.fields[name]
-    assert field.kind in (int, float), f"{name} is fixed when its record is made"
+    assert field.kind in _WRITABLE, f"{name} is fixed when its record is made"
     value = context.cast(builder, values[1], signature.args[1], numba_type(field.kind))
     builder.store(value, _word(builder, values[0], field.word, value.type))
 

@@ -15,6 +15,9 @@ from numpy.typing import NDArray
 Size: TypeAlias = Annotated[int, "size"]
 """A number that is fixed when the record is made, and that the shapes of its arrays can name."""
 
+Count: TypeAlias = Annotated[int, "count"]
+"""A `Size` that a kernel may lower, so that one record can serve problems of many sizes."""
+
 Floats: TypeAlias = Annotated[NDArray[np.float64], np.float64]
 Ints: TypeAlias = Annotated[NDArray[np.int64], np.int64]
 Bytes: TypeAlias = Annotated[NDArray[np.int8], np.int8]
@@ -56,10 +59,10 @@ class Record:
         for name, kind in cls.__annotations__.items():
             field = cls.fields[name] = Field(word, kind, vars(cls).get(name, ()))
             word += 2 if field.shape else 1
-            is_number = kind in (int, Size)
+            is_number = kind in (int, Size, Count)
             reader = _Array if field.shape else _Float if kind is float else _Int if is_number else _Referred
             setattr(cls, name, reader(name, field))
-        cls._sizes = sum(field.kind is Size for field in cls.fields.values())
+        cls._sizes = sum(field.kind in (Size, Count) for field in cls.fields.values())
 
     def __init__(self, *given: Any) -> None:
         word = self._sizes
@@ -76,10 +79,6 @@ class Record:
         for record in given[word:]:
             words[word] = record.address
             word += 1
-
-    def start_of(self, name: str) -> int:
-        """Where in `words` an array starts, for access that is too brief to be worth a numpy view."""
-        return int(self.words[self.fields[name].word])
 
 
 @lru_cache(maxsize=256)
@@ -130,7 +129,8 @@ class _Array(_Reader):
     """Makes a numpy view on first use, which then shadows this descriptor."""
 
     def __get__(self, record: Record, owner: type) -> Any:
-        shape = [getattr(record, size) if isinstance(size, str) else size for size in self.field.shape]
+        sizes = dict(zip(record.fields, record.given, strict=False))
+        shape = [sizes[size] if isinstance(size, str) else size for size in self.field.shape]
         view = np.ndarray(shape, element_type(self.field.kind), record.words, 8 * record.words[self.word])
         vars(record)[self.name] = view
         return view

@@ -2,7 +2,7 @@
 
 import math
 
-from pyqroute.search.jit.decorators import entry, kernel
+from pyqroute.search.jit.decorators import kernel, shared_entry
 from pyqroute.search.kernels.dijkstra import HEAVIEST, lightest_route
 from pyqroute.search.kernels.graph import MAX_LOG_COST, Graph
 
@@ -19,9 +19,27 @@ def _other_site(graph: Graph, span: int, site: int) -> int:
 
 
 @kernel
+def _read_demands(graph: Graph) -> None:
+    numbers, first = graph.numbers, PER_SPAN * graph.spans
+    scale, least, total = 0.0, 1.0, 0.0
+    for i in range(graph.demands):
+        scale = max(scale, numbers[first + PER_DEMAND * i + 3])
+    for i in range(graph.demands):
+        at = first + PER_DEMAND * i
+        graph.source[i], graph.target[i] = int(numbers[at]), int(numbers[at + 1])
+        graph.measure[i], graph.noise_cap[i] = int(numbers[at + 2]), numbers[at + 4]
+        weight = graph.weight[i] = graph.true_weight[i] = numbers[at + 3] / scale
+        least, total = min(least, weight), total + weight
+    graph.scale, graph.least_weight, graph.total_weight = scale, least, total
+
+
+@kernel
 def _find_junctions(graph: Graph) -> None:
     """Drops dead ends, then numbers the sites that end a demand or where three spans meet."""
     numbers, degree, node = graph.numbers, graph.site_degree, graph.node_of_site
+    for site in range(graph.sites):
+        degree[site] = graph.site_spans[site] = node[site] = graph.first_arc[site + 1] = 0
+    graph.nodes = graph.links = graph.first_arc[0] = 0
     # The sum of a site's spans names the last one left, or the other one of two.
     for end in range(2 * graph.spans):
         span = end >> 1
@@ -30,13 +48,6 @@ def _find_junctions(graph: Graph) -> None:
         graph.site_spans[site] += span
         graph.link_of_span[span] = _UNSEEN
     for i in range(graph.demands):
-        at = PER_SPAN * graph.spans + PER_DEMAND * i
-        graph.source[i], graph.target[i] = int(numbers[at]), int(numbers[at + 1])
-        graph.measure[i], graph.weight[i] = int(numbers[at + 2]), numbers[at + 3]
-        graph.noise_cap[i] = numbers[at + 4]
-        graph.true_weight[i] = graph.weight[i]
-        graph.total_weight += graph.weight[i]
-        graph.least_weight = min(graph.least_weight, graph.weight[i]) if i else graph.weight[i]
         node[graph.source[i]] = node[graph.target[i]] = 1
     for leaf in range(graph.sites):
         site = leaf
@@ -76,16 +87,17 @@ def _follow_chain(graph: Graph, span: int, site: int) -> None:
         span = graph.site_spans[site] - span
     if node[site] == graph.ends[j][0]:
         return
-    graph.ends[j][1], graph.log_d[j], graph.length_km[j] = node[site], worst, km
+    graph.ends[j][1], graph.log_d[j], graph.length_km[j], graph.stretch[j] = node[site], worst, km, 0.0
     for s in range(graph.first_segment[j], segment):
         graph.segment_load[s] = math.exp(worst - graph.segment_load[s])
         graph.stretch[j] += graph.segment_spans[s] * graph.segment_load[s]
     graph.first_step[j + 1], graph.first_segment[j + 1], graph.links = step + 1, segment, j + 1
 
 
-@entry
-def contract(graph: Graph) -> tuple[int, int]:
-    """Fills in `graph` from its `numbers`, and gives its counts of nodes and links."""
+@shared_entry
+def contract(graph: Graph) -> None:
+    """Fills in `graph` from its `numbers`."""
+    _read_demands(graph)
     _find_junctions(graph)
     for end in range(2 * graph.spans):
         site = int(graph.numbers[PER_SPAN * (end >> 1) + (end & 1)])
@@ -106,9 +118,12 @@ def contract(graph: Graph) -> tuple[int, int]:
         graph.inverse_d[j] = math.exp(min(graph.link_weight[j], MAX_LOG_COST))
 
     graph.narrow = best - worst < MAX_LOG_COST
+    largest = 0.0
+    for span in range(graph.spans):
+        largest = max(largest, abs(graph.numbers[PER_SPAN * span + 2]))
+    graph.margin = 2e-15 * (100.0 + largest)
     for i in range(graph.demands):
         graph.source[i] = graph.node_of_site[graph.source[i]]
         graph.target[i] = graph.node_of_site[graph.target[i]]
         shortfall = lightest_route(graph, i, HEAVIEST)
         graph.log_unit[i], graph.unit[i] = best - shortfall, math.exp(-shortfall)
-    return graph.nodes, graph.links

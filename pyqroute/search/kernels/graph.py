@@ -7,7 +7,7 @@ takes all of it or none, so the kernels treat it as one link, and call it that.
 import math
 
 from pyqroute.search.jit.decorators import kernel
-from pyqroute.search.jit.records import Floats, Ints, Record, Size, array
+from pyqroute.search.jit.records import Count, Floats, Ints, Record, Size, array
 
 FREE, MUST, BANNED = 0, 1, 2
 """What a node of the search tree says about a demand's use of a link."""
@@ -18,15 +18,17 @@ MAX_LOG_COST = 250.0
 class Graph(Record):
     """One problem. Each thread has its own, since it holds the scratch space of Dijkstra's algorithm."""
 
-    spans: Size  # the user's links
-    sites: Size  # the user's nodes
-    demands: Size
+    spans: Count  # the user's links
+    sites: Count  # the user's nodes
+    demands: Count
     arcs: Size  # room for two arcs a link
     number_count: Size
     nodes: int
     links: int
+    scale: float  # the greatest weight, in which the kernels count weights and log utility
     total_weight: float
     least_weight: float
+    margin: float  # by which floors are met, relatively, to allow for the rounding of the largest log rate
     narrow: int  # whether all rate constants lie within e^MAX_LOG_COST of each other
 
     numbers: Floats = array("number_count")  # the problem as `contract` reads it
@@ -83,6 +85,12 @@ def cost(graph: Graph, i: int, j: int) -> float:
     if graph.narrow:
         return graph.unit[i] * graph.inverse_d[j]
     return math.exp(max(-MAX_LOG_COST, min(MAX_LOG_COST, graph.log_unit[i] - graph.log_d[j])))
+
+
+@kernel
+def working_gap(graph: Graph, asked: float) -> float:
+    """A little inside the gap asked for, so that the check's own rounding cannot undo a proof."""
+    return max(0.99 * asked / graph.scale, 1e-13 * graph.total_weight)
 
 
 @kernel

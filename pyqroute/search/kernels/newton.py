@@ -41,7 +41,7 @@ def _multiply(rates: Rates) -> float:
 
 
 @kernel
-def _find_step(rates: Rates) -> float:
+def _find_step(rates: Rates, tolerance: float) -> float:
     """Sets `step`, the relative change of each rate, and gives the objective's slope along it."""
     residual, direction = rates.residual, rates.direction
     size = 0.0
@@ -50,7 +50,8 @@ def _find_step(rates: Rates) -> float:
         direction[i] = residual[i] / rates.spend[i]
         rates.step[i], rates.origin[i] = 0.0, rates.rate[i]
         size += residual[i] * direction[i]
-    enough, ascent = size * min(0.1, max(size / rates.graph.total_weight, 1e-8)), 0.0
+    enough = max(size * max(size / rates.graph.total_weight, 1e-8), 0.2 * tolerance)
+    enough, ascent = min(enough, 0.1 * size), 0.0
     for _ in range(min(2 * rates.demands + 10, 200)):
         if not size > enough:
             break
@@ -98,7 +99,7 @@ def _ascend(rates: Rates, too_low: float, high_enough: float, tolerance: float) 
                     rates.multiplier[i] = rates.floor_price[i] * rates.noise[i]
                 rates.stiffness = min(2.0 * rates.stiffness, 1e5)
                 objective = evaluate(rates)
-            last, ascent, length = objective, _find_step(rates), 1.0
+            last, ascent, length = objective, _find_step(rates, tolerance), 1.0
         else:
             length *= 0.4
             if length < 1e-12:  # back to where the step began, which was evaluated and will be again

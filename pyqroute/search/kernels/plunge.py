@@ -26,6 +26,7 @@ class Plunge(Record):
     links: Size
     max_depth: Size
     relaxed: Rates
+    leaf: Rates
     options: Options
     option: Ints = array("demands")
     own_noise: Floats = array("demands")  # at unit rate, under that option
@@ -129,8 +130,8 @@ def plunge_down(tree: Subtree, plunge: Plunge, gap: float, work: int) -> int:
                 # Every demand's cheapest route lies within its must-links, so it is worth the bound.
                 for i in range(plunge.demands):
                     complete(graph, i, options.state[plunge.option[i]], -1)
-                    set_route(tree.leaf, i, graph.route, graph.hops)
-                try_leaf(tree)
+                    set_route(plunge.leaf, i, graph.route, graph.hops)
+                try_leaf(tree, plunge.leaf)
                 fit(rates, best.value, math.inf, exact)
         if child == _LEAF or rates.bound <= cutoff:
             tree.closed = max(tree.closed, rates.bound)

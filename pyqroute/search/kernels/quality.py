@@ -15,6 +15,9 @@ LAST_KNEE = 0.081
 KNEE_SLOPES = (7.93, 6.58)
 """For SKF and DE, just under the slope of the envelope's straight part."""
 
+SKF_KNEE, SKF_KNEE_SLOPE = 0.073453, 7.93446
+DE_KNEE, DE_KNEE_SLOPE = 0.080051, 6.58459
+
 _BITS = 1 / math.log(2)
 
 
@@ -49,6 +52,17 @@ def tangent_excess(measure: int, noise: float) -> float:
         return max(at_zero, 0.0)
     # F lies below the line through 0 with the knee's slope, and is positive only up to a noise of 0.3.
     return at_zero + 0.3 * max(slope - (KNEE_SLOPES[SKF] if measure == SKF else KNEE_SLOPES[DE]), 0.0)
+
+
+@kernel
+def line_above(measure: int, noise: float) -> tuple[float, float]:
+    """φ and λ of a line with F(z) ≤ φ + λ z for all z. It touches F's concave envelope at z = -noise."""
+    if measure == SKF and noise < SKF_KNEE:
+        return 0.0, SKF_KNEE_SLOPE
+    if measure == DE and noise < DE_KNEE:
+        return 0.0, DE_KNEE_SLOPE
+    f, slope, _ = quality(measure, noise)
+    return math.log(f) + slope * noise, slope
 
 
 @entry

@@ -3,7 +3,7 @@
 import math
 
 from pyqroute.search.jit.decorators import kernel, shared
-from pyqroute.search.jit.records import Floats, Ints, Record, Size, array
+from pyqroute.search.jit.records import Count, Floats, Ints, Record, Size, array
 from pyqroute.search.kernels.graph import Graph, link_noise
 from pyqroute.search.kernels.quality import CONCAVITY, quality
 
@@ -15,9 +15,9 @@ class Rates(Record):
     floor slightly. `value` allows for that.
     """
 
-    demands: Size
+    demands: Count
     nodes: Size
-    links: Size
+    links: Count
     graph: Graph
 
     hops: Ints = array("demands")

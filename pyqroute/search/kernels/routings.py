@@ -2,12 +2,12 @@
 
 import math
 
-from pyqroute.search.jit.decorators import entry, kernel, shared
+from pyqroute.search.jit.decorators import entry, kernel, shared, shared_entry
 from pyqroute.search.jit.records import Floats, Ints, Record, Size, array
 from pyqroute.search.kernels.dijkstra import SUM, lightest_route
 from pyqroute.search.kernels.graph import cost
 from pyqroute.search.kernels.newton import fit
-from pyqroute.search.kernels.quality import NEGATIVITY
+from pyqroute.search.kernels.quality import NEGATIVITY, SKF
 from pyqroute.search.kernels.rates import Rates, evaluate, set_route
 
 
@@ -41,8 +41,26 @@ def guess_rate(rates: Rates, i: int) -> None:
     rates.multiplier[i] = 0.0
 
 
-@entry
-def route_alone(rates: Rates, by_length: bool) -> None:
+@shared
+def _guess_rates(rates: Rates) -> None:
+    """The best rates for the routes if each F were a line of typical slope, cut down to suit any floor."""
+    graph = rates.graph
+    for j in range(rates.links):
+        rates.crowd[j] = 0.0
+    for i in range(rates.demands):
+        slope = 2.6 if graph.measure[i] == NEGATIVITY else 9.5 if graph.measure[i] == SKF else 8.0
+        slope = graph.weight[i] * max(slope, 1.0 / graph.noise_cap[i])
+        for s in range(rates.hops[i]):
+            rates.crowd[rates.route[i][s]] += slope
+    for i in range(rates.demands):
+        price = 0.0
+        for s in range(rates.hops[i]):
+            price += rates.share[i][s] * graph.stretch[rates.route[i][s]] * rates.crowd[rates.route[i][s]]
+        rates.rate[i], rates.multiplier[i] = graph.weight[i] / price, 0.0
+
+
+@shared_entry
+def route_alone(rates: Rates, by_length: int) -> None:
     """Gives each demand its route of least km, or else of least Σ 1/d, whatever the others do."""
     graph = rates.graph
     for i in range(rates.demands):
@@ -50,7 +68,7 @@ def route_alone(rates: Rates, by_length: bool) -> None:
             graph.link_weight[j] = graph.length_km[j] if by_length else cost(graph, i, j) * graph.stretch[j]
         lightest_route(graph, i, SUM)
         set_route(rates, i, graph.route, graph.hops)
-        guess_rate(rates, i)
+    _guess_rates(rates)
 
 
 @entry
@@ -67,27 +85,27 @@ def read_spans(rates: Rates, listing: Listing) -> None:
             at += 1
         at += 1
         set_route(rates, i, graph.route, hops)
-        guess_rate(rates, i)
+    _guess_rates(rates)
 
 
-@entry
-def settle(rates: Rates, margin: float) -> float:
-    """Finds the best rates to full precision and gives their value, with floors met by a relative margin."""
+@shared_entry
+def settle(rates: Rates) -> float:
+    """Finds the best rates to full precision, and gives their log utility under the user's weights."""
     graph = rates.graph
     fit(rates, -math.inf, math.inf, 1e-17 * graph.least_weight)
     shrink = 1.0
     for i in range(rates.demands):
-        shrink = min(shrink, (1.0 - margin) * graph.noise_cap[i] / rates.noise[i])
+        shrink = min(shrink, (1.0 - graph.margin) * graph.noise_cap[i] / rates.noise[i])
     if shrink < 1.0:
         for i in range(rates.demands):
             rates.rate[i] *= shrink
             rates.multiplier[i] = rates.floor_price[i] * rates.noise[i]
         rates.stiffness = 1e-3  # keeps the floors' prices as they are
         evaluate(rates)
-    return rates.value
+    return graph.scale * rates.value
 
 
-@entry
+@shared_entry
 def write_sites(rates: Rates, listing: Listing) -> int:
     """Lists the routes' sites, after each route's end in that list; then log rates and floor prices.
 
@@ -110,7 +128,7 @@ def write_sites(rates: Rates, listing: Listing) -> int:
             v = graph.ends[j][0] + graph.ends[j][1] - v
         listing.items[i] = count
         listing.numbers[i] = rates.log_unit[i] + math.log(rates.rate[i])
-        listing.numbers[rates.demands + i] = rates.floor_price[i]
+        listing.numbers[rates.demands + i] = graph.scale * rates.floor_price[i]
     return count
 
 

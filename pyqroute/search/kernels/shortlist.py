@@ -1,10 +1,11 @@
-"""Every route of every demand, listed, for when there are few. A set of routes is then one word of bits."""
+"""The routes that are still in question for each demand, as one word of bits."""
 
 import math
 
-from pyqroute.search.jit.decorators import shared
-from pyqroute.search.jit.records import Bytes, Floats, Ints, Record, Size, array
-from pyqroute.search.kernels.graph import BANNED, MUST, cost
+from pyqroute.search.jit.decorators import kernel, shared
+from pyqroute.search.jit.records import Floats, Ints, Record, Size, array
+from pyqroute.search.kernels.catalogue import Catalogue
+from pyqroute.search.kernels.graph import cost
 from pyqroute.search.kernels.rates import Rates
 
 MAX_ROUTES = 62
@@ -14,9 +15,9 @@ class Shortlist(Record):
     """Bit p of `takers[i][j]` says whether demand i's route p uses link j."""
 
     demands: Size
-    nodes: Size
     links: Size
     relaxed: Rates  # the must-links of the routes that are alive, and the least noise of the rest
+    leaf: Rates
     takers: Ints = array("demands", "links")
     alive: Ints = array("demands")
     own_noise: Floats = array("demands")  # the least of any live route, at unit rate
@@ -33,50 +34,16 @@ class Shortlist(Record):
     joining: Floats = array("links")  # the most Λ that can still join
     toll: Floats = array("links")  # for each unit of λ that does
 
-    next_arc: Ints = array("nodes")
-    stop: Ints = array("nodes")
-    visited: Bytes = array("nodes")
 
-
-@shared
-def list_routes(shortlist: Shortlist, i: int, state: Bytes) -> int:
-    """Lists demand i's routes that agree with `state`, and counts them; -1 if there are too many."""
-    graph, takers, stop, next_arc = (
-        shortlist.relaxed.graph,
-        shortlist.takers[i],
-        shortlist.stop,
-        shortlist.next_arc,
-    )
-    missing = count = depth = 0
+@kernel
+def mark_takers(shortlist: Shortlist, catalogue: Catalogue, i: int) -> None:
+    """Gives each of demand i's routes a bit."""
+    takers, first = shortlist.takers[i], catalogue.first_route[i]
     for j in range(shortlist.links):
-        takers[j], missing = 0, missing + (state[j] == MUST)
-    for v in range(shortlist.nodes):
-        shortlist.visited[v] = 0
-    stop[0], next_arc[0], shortlist.visited[graph.source[i]] = (
-        graph.source[i],
-        graph.first_arc[graph.source[i]],
-        1,
-    )
-    for _ in range(200 * MAX_ROUTES):
-        u, arc = stop[depth], next_arc[depth]
-        shortlist.relaxed.work += 1
-        if u == graph.target[i] or arc == graph.first_arc[u + 1]:
-            if u == graph.target[i] and missing == 0:
-                if count == MAX_ROUTES:
-                    break
-                for s in range(depth):
-                    takers[graph.route[s]] |= 1 << count
-                count += 1
-            if depth == 0:
-                return count
-            depth, shortlist.visited[u] = depth - 1, 0
-            missing += state[graph.route[depth]] == MUST
-            continue
-        next_arc[depth], v, j = arc + 1, graph.arc_head[arc], graph.arc_link[arc]
-        if state[j] != BANNED and not shortlist.visited[v]:
-            graph.route[depth], depth, missing = j, depth + 1, missing - (state[j] == MUST)
-            stop[depth], next_arc[depth], shortlist.visited[v] = v, graph.first_arc[v], 1
-    return -1
+        takers[j] = 0
+    for route in range(first, catalogue.first_route[i + 1]):
+        for hop in range(catalogue.first_hop[route], catalogue.first_hop[route + 1]):
+            takers[catalogue.hop_link[hop]] |= 1 << (route - first)
 
 
 @shared

@@ -4,11 +4,12 @@ import math
 
 from pyqroute.search.jit.decorators import entry, kernel
 from pyqroute.search.jit.records import Floats, Ints, Record, Size, array
+from pyqroute.search.kernels.catalogue import Catalogue
 from pyqroute.search.kernels.dijkstra import SUM, lightest_route
 from pyqroute.search.kernels.newton import fit
 from pyqroute.search.kernels.rates import set_route
 from pyqroute.search.kernels.routings import guess_rate
-from pyqroute.search.kernels.shortlist import Shortlist, keep_routes, list_routes
+from pyqroute.search.kernels.shortlist import MAX_ROUTES, Shortlist, keep_routes, mark_takers
 from pyqroute.search.kernels.shortlist_bound import charge_routes
 from pyqroute.search.kernels.subtree import FINISHED, TOO_MANY_ROUTES, UNFINISHED, Subtree, try_leaf
 
@@ -68,15 +69,18 @@ def _split(tree: Subtree, shortlist: Shortlist, stack: Stack, depth: int, bound:
 
 
 @entry
-def sift(tree: Subtree, shortlist: Shortlist, stack: Stack, gap: float, work: int) -> int:
-    """Searches the subtree until it is FINISHED or `work` is spent, unless it has TOO_MANY_ROUTES."""
+def sift(
+    tree: Subtree, catalogue: Catalogue, shortlist: Shortlist, stack: Stack, gap: float, work: int
+) -> int:
+    """Searches the catalogued subtree until it is FINISHED or `work` is spent, or finds TOO_MANY_ROUTES."""
     rates, graph = tree.relaxed, tree.relaxed.graph
     tree.closed = tree.top_bound = -math.inf
     work += rates.work
     for i in range(tree.demands):
-        count = list_routes(shortlist, i, tree.state[i])
-        if count <= 0:
-            return TOO_MANY_ROUTES if count else FINISHED
+        count = catalogue.first_route[i + 1] - catalogue.first_route[i]
+        if count > MAX_ROUTES:
+            return TOO_MANY_ROUTES
+        mark_takers(shortlist, catalogue, i)
         keep_routes(shortlist, i, (1 << count) - 1)
         guess_rate(rates, i)
     exact, depth = 1e-15 * graph.total_weight, 0
@@ -108,8 +112,8 @@ def sift(tree: Subtree, shortlist: Shortlist, stack: Stack, gap: float, work: in
                             0.0 if shortlist.takers[i][j] & shortlist.alive[i] else math.inf
                         )
                     lightest_route(graph, i, SUM)  # puts its one route's links in order
-                    set_route(tree.leaf, i, graph.route, graph.hops)
-                try_leaf(tree)
+                    set_route(shortlist.leaf, i, graph.route, graph.hops)
+                try_leaf(tree, shortlist.leaf)
         while depth and stack.bound[depth - 1] <= tree.best.value + gap:
             depth -= 1
             tree.closed = max(tree.closed, stack.bound[depth])

@@ -1,0 +1,131 @@
+"""Tables of the fibre that listed routes share, which turn the log utility into a function of routes alone.
+
+Put a line of slope λ above each F, and a tangent below each link's noise. Maximising over each rate
+then shows that no routing is worth more than
+
+    constant + Σ_i credit(P_i) - weight_i · ln W_i,      W_i = Σ_k λ_k · overlap(P_i, P_k),
+
+where an overlap adds up the tangents' slopes over the links of both routes, and a credit is λ times
+how far a route's tangents start below 0. Any lines will do. Those of a good routing fit its rivals too.
+"""
+
+import math
+
+from pyqroute.search.jit.decorators import kernel, shared
+from pyqroute.search.jit.lanes import LANES, load, maximum, minimum, store
+from pyqroute.search.jit.records import Floats, Ints, Record, array
+from pyqroute.search.kernels.catalogue import MAX_DEMANDS, MAX_LINKS, MAX_ROUTES, Catalogue
+from pyqroute.search.kernels.quality import line_above
+from pyqroute.search.kernels.rates import Rates
+
+_ROUNDING = 1e-9  # allowed for each unit of weight; it covers ln d up to its limit of 1e6
+_BY_DEPTH = (MAX_DEMANDS + 1) * MAX_ROUTES
+
+
+class Overlaps(Record):
+    """The demands pick routes in turn. The routes of turn t have the slots `first[t]` to `first[t + 1]`.
+
+    Each table has rows of `slots` numbers. The last route has the last slot, so that the routes of the
+    turns to come fill whole vectors from the end.
+    """
+
+    catalogue: Catalogue
+    turns: int
+    slots: int
+    constant: float
+    demand: Ints = array(MAX_DEMANDS)
+    doubt: Floats = array(MAX_DEMANDS)  # about how many of its routes are serious choices
+    first: Ints = array(MAX_DEMANDS + 1)
+
+    route: Ints = array(MAX_ROUTES)
+    weight: Floats = array(MAX_ROUTES)
+    slope: Floats = array(MAX_ROUTES)
+    credit: Floats = array(MAX_ROUTES)
+    tangent: Floats = array(MAX_LINKS * MAX_ROUTES)  # for each link: its slope where a route uses it, or 0
+    overlap: Floats = array(MAX_ROUTES * MAX_ROUTES)
+
+    # A row for each depth, which is the number of turns taken.
+    least: Floats = array(_BY_DEPTH)  # what the turns to come add to each route's W, at least
+    most: Floats = array(_BY_DEPTH)  # and at most
+    met: Floats = array(_BY_DEPTH)  # what the turns taken have added
+    charge: Floats = array(_BY_DEPTH)  # what a route that is still to be picked would take off the bound
+    uncharged: Floats = array(MAX_DEMANDS + 1)  # the bound before the next turn's charge
+
+    pick: Ints = array(MAX_DEMANDS)  # the slot picked in each turn taken
+    chord: Floats = array(MAX_DEMANDS)
+
+
+@kernel
+def order_turns(table: Overlaps, demands: int, links: int) -> None:
+    """Demands with a clear best route go first, which keeps the top of the tree narrow."""
+    first_route, noise = table.catalogue.first_route, table.catalogue.noise
+    for i in range(demands):
+        least, doubt, turn = math.inf, 0.0, i
+        for route in range(first_route[i], first_route[i + 1]):
+            least = min(least, noise[route])
+        for route in range(first_route[i], first_route[i + 1]):
+            doubt += least / noise[route]
+        while turn and table.doubt[turn - 1] > doubt:
+            table.demand[turn], table.doubt[turn] = table.demand[turn - 1], table.doubt[turn - 1]
+            turn -= 1
+        table.demand[turn], table.doubt[turn] = i, doubt
+    slot = table.first[0] = -first_route[demands] % LANES
+    for turn in range(demands):
+        for route in range(first_route[table.demand[turn]], first_route[table.demand[turn] + 1]):
+            table.route[slot], slot = route, slot + 1
+        table.first[turn + 1] = slot
+    table.turns, table.slots = demands, slot
+    for at in range(0, links * slot, LANES):
+        store(table.tangent, at, 0.0)
+
+
+@shared
+def draw_lines(table: Overlaps, rates: Rates) -> None:
+    """Takes the lines and tangents from `rates`, as last evaluated. A floor adds its price to the slope."""
+    catalogue, graph, slots = table.catalogue, rates.graph, table.slots
+    log_unit = graph.log_d[0] + math.log(graph.inverse_d[0])
+    table.constant = _ROUNDING * graph.total_weight
+    for turn in range(table.turns):
+        i = table.demand[turn]
+        weight, price = graph.weight[i], rates.floor_price[i]
+        height, slope = line_above(graph.measure[i], rates.noise[i])
+        slope = weight * slope + price
+        table.constant += weight * (height + log_unit + math.log(weight) - 1.0)
+        table.constant += price * graph.noise_cap[i] if price else 0.0
+        for slot in range(table.first[turn], table.first[turn + 1]):
+            route, credit = table.route[slot], 0.0
+            for hop in range(catalogue.first_hop[route], catalogue.first_hop[route + 1]):
+                j = catalogue.hop_link[hop]
+                table.tangent[j * slots + slot] = rates.link_first[j] * graph.inverse_d[j]
+                credit += rates.link_first[j] * rates.load[j] - rates.link_noise[j]
+            table.weight[slot], table.slope[slot], table.credit[slot] = weight, slope, slope * credit
+
+
+@shared
+def tabulate(table: Overlaps) -> None:
+    """Fills in `overlap`, `least` and `most` for the lines drawn last."""
+    first_hop, hop_link, slots = table.catalogue.first_hop, table.catalogue.hop_link, table.slots
+    for at in range(0, slots, LANES):
+        store(table.met, at, 0.0)
+        store(table.least, table.turns * slots + at, 0.0)
+        store(table.most, table.turns * slots + at, 0.0)
+    for back in range(table.turns):
+        turn = table.turns - 1 - back
+        begin, end, row = table.first[turn], table.first[turn + 1], turn * slots
+        slope = table.slope[begin]
+        for at in range(0, slots, LANES):
+            high = load(table.met, 0)
+            low = high + math.inf
+            for slot in range(begin, end):
+                hop, last = first_hop[table.route[slot]], first_hop[table.route[slot] + 1] - 1
+                overlap = load(table.tangent, hop_link[last] * slots + at)
+                while hop < last:
+                    overlap, hop = overlap + load(table.tangent, hop_link[hop] * slots + at), hop + 1
+                store(table.overlap, slot * slots + at, overlap)
+                low, high = minimum(low, overlap), maximum(high, overlap)
+            store(table.least, row + at, load(table.least, row + slots + at) + slope * low)
+            store(table.most, row + at, load(table.most, row + slots + at) + slope * high)
+        for slot in range(begin, end):  # a route meets itself, and no other of its demand
+            table.least[row + slot] = (
+                table.least[row + slots + slot] + slope * table.overlap[slot * slots + slot]
+            )
