@@ -13,7 +13,6 @@ from pyqroute.model.errors import EngineError, InputError
 from pyqroute.model.problem import Problem, require_problem
 from pyqroute.model.settings import checked_bound, checked_method, checked_settings
 from pyqroute.model.solution import Solution
-from pyqroute.model.verification import verified_solution
 
 # Engines load on first use: numba, HiGHS and SCIP each take a while to import.
 _METHODS = {
@@ -31,6 +30,7 @@ _BOUNDS = {
     "min-congestion": "programs.bounds:min_congestion",
     "min-congestion-relaxed": "programs.bounds:min_congestion_relaxed",
 }
+_ALLOCATOR, _AUDIT = "search.allocator:Allocator", "audit.verdict:verified_solution"
 _TAKE_A_START = ("search", "local-search")
 
 
@@ -81,7 +81,7 @@ def solve(
         if method not in _TAKE_A_START:
             raise InputError(f"The method {method!r} takes no start; use search or local-search, or drop it.")
         settings = settings._replace(start=problem.paths(start))
-    run = _load(_METHODS[method])
+    run, verified_solution = _load(_METHODS[method]), _load(_AUDIT)
     began = perf_counter()
     if not progress:
         answer = run(problem, settings)
@@ -90,16 +90,22 @@ def solve(
     else:
         with _load("report.progress:live_progress")(method, settings.time_limit_s) as show:
             answer = run(problem, settings._replace(on_progress=show))
-    return _solution(problem, answer, method, settings, began)
+    if answer.shortest_path_log_utility is None:
+        answer.shortest_path_log_utility = _load(_ALLOCATOR)(problem).shortest_paths().log_utility
+    solution: Solution = verified_solution(problem, answer, method, settings, began)
+    return solution
 
 
 def allocate(problem: Problem, routes: Iterable[Sequence[NodeId]]) -> Solution:
     """The best rates for given routes, one per demand (quantum network utility maximisation)."""
     require_problem(problem)
     paths = problem.paths(routes)
-    allocator = _load("search.allocator:Allocator")
-    began = perf_counter()
-    return _solution(problem, Answer(allocator(problem).allocate(paths)), "allocate", Settings(), began)
+    new_allocator, verified_solution = _load(_ALLOCATOR), _load(_AUDIT)
+    began, allocator = perf_counter(), new_allocator(problem)
+    baseline = allocator.shortest_paths().log_utility
+    answer = Answer(allocator.allocate(paths), shortest_path_log_utility=baseline)
+    solution: Solution = verified_solution(problem, answer, "allocate", Settings(), began)
+    return solution
 
 
 def upper_bound(
@@ -131,13 +137,6 @@ def upper_bound(
 def _load(address: str) -> Any:
     module, name = address.split(":")
     return getattr(import_module(f"pyqroute.{module}"), name)
-
-
-def _solution(problem: Problem, answer: Answer, method: str, settings: Settings, began: float) -> Solution:
-    if answer.shortest_path_log_utility is None:
-        shortest = _load("search.allocator:Allocator")(problem).shortest_paths()
-        answer.shortest_path_log_utility = shortest.log_utility
-    return verified_solution(problem, answer, method, settings, began)
 
 
 def _checked_request(method: object, *arguments: object) -> tuple[str, Settings]:

@@ -1,23 +1,35 @@
 """`solve` trusts no engine: it checks what it is handed, and works out the status itself."""
 
 import math
-from dataclasses import replace
+from array import array
+from dataclasses import fields, replace
 from importlib import import_module
+from itertools import accumulate, chain
 
 import pytest
+from hypothesis import given
 
 import pyqroute as qr
 from pyqroute.model.answer import Answer
 from pyqroute.search.allocator import Allocator
 from tests.cases import network_of
+from tests.enumeration import problems
 
-PROBLEM = qr.Problem(network_of([(0, 1, 10), (1, 2, 10), (0, 2, 90)]), [(0, 2), (0, 1)])
+PROBLEM = qr.Problem(network_of([(0, 1, 10), (1, 2, 10), (0, 2, 90), (2, 3, 5)]), [(0, 2), (0, 1)])
+
+
+def routes(*paths):
+    return {"stops": array("q", chain(*paths)), "ends": array("q", accumulate(map(len, paths)))}
 
 
 @pytest.fixture
 def solve_with(monkeypatch):
+    module = import_module("pyqroute.solve")
+    load = module._load
+
     def solve(answer, problem=PROBLEM):
-        monkeypatch.setattr(import_module("pyqroute.solve"), "_load", lambda _: lambda *_: answer)
+        engine = {"search.methods:search": lambda *_: answer}
+        monkeypatch.setattr(module, "_load", lambda address: engine.get(address) or load(address))
         return qr.solve(problem)
 
     return solve
@@ -33,9 +45,18 @@ def answer():
     ("change", "reason"),
     [
         ({"log_utility": 100.0}, "claims a log utility"),
-        ({"log_rates": [9.0, 9.0]}, "claims a log utility"),
-        ({"paths": [[0, 1], [0, 1]]}, "route of demand 1"),
-        ({"paths": [[0, 1, 0, 2], [0, 1]]}, "visits a node twice"),
+        ({"log_utility": math.nan}, "claims a log utility"),
+        ({"log_rates": array("d", [9.0, 9.0])}, "claims a log utility"),
+        ({"log_rates": array("d", [0.0, math.nan])}, "claims a log utility"),
+        ({"log_rates": array("d", [0.0])}, "2 routes and 1 rates for 2 demands"),
+        (routes([0, 1], [0, 1]), "route of demand 1 does not run between"),
+        (routes([0, 2], [1, 0]), "route of demand 2 does not run between"),
+        (routes([], [0, 1]), "route of demand 1 does not run between"),
+        (routes([0, 1, 0, 2], [0, 1]), "visits a node twice"),
+        (routes([0, 3, 2], [0, 1]), "steps from 0 to 3, where there is no link"),
+        (routes([0, 99, 2], [0, 1]), "leaves the network"),
+        (routes([0, -1, 2], [0, 1]), "leaves the network"),
+        (routes([0, 2], [0, 1]) | {"ends": array("q", [2, 9])}, "route of demand 2 is cut short"),
     ],
 )
 def test_a_wrong_answer_is_rejected(solve_with, answer, change, reason):
@@ -63,6 +84,18 @@ def test_only_the_gap_earns_optimal(solve_with, answer, excess, timed_out, statu
     assert solve_with(replace(answer, upper_bound=bound, timed_out=timed_out)).status == status
 
 
+@given(problems(planner=True))
+def test_the_compiled_check_agrees_with_the_models_own_evaluation(problem):
+    solution = qr.solve(problem, "shortest-path")
+    assert solution.log_utility == pytest.approx(solution.evaluation.log_utility, rel=1e-14, abs=1e-13)
+
+
+def test_a_solution_has_every_field_of_its_class():
+    solution = qr.solve(PROBLEM)
+    assert list(vars(solution)) == [field.name for field in fields(qr.Solution)]
+    assert replace(solution) == solution
+
+
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
@@ -73,8 +106,11 @@ def test_only_the_gap_earns_optimal(solve_with, answer, excess, timed_out, statu
         ({"method": "shortest-path", "start": [[0, 2], [0, 1]]}, "takes no start"),
         ({"start": [[0, 2]]}, "1 routes for 2 demands"),
         ({"seed": 1.5}, "seed is 1.5"),
+        ({"seed": False}, "seed is False"),
+        ({"gap": [0.1]}, r"gap is \[0.1\]"),
     ],
 )
 def test_a_bad_argument_is_refused_by_name(arguments, words):
+    qr.solve(PROBLEM)  # equal arguments of another type are not taken for these
     with pytest.raises(qr.InputError, match=words):
         qr.solve(PROBLEM, **arguments)

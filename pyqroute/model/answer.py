@@ -1,8 +1,10 @@
 """What `solve` hands to an engine, and what it gets back before checking it."""
 
 import math
+from array import array
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
 from pyqroute.model.problem import Path
@@ -40,16 +42,28 @@ class Settings(NamedTuple):
 
 
 class Allocation(NamedTuple):
-    """A routing with its best rates under the true measures.
+    """A routing with its best rates under the true measures, in arrays that compiled code fills and reads.
 
     Attributes:
+        stops: The node positions along each route, one route after another.
+        ends: Where in `stops` each route ends.
         floor_prices: For each demand, the log utility gained for each unit by which its floor on z drops.
     """
 
-    paths: Sequence[Path]
-    log_rates: Sequence[float]
-    floor_prices: Sequence[float]
+    stops: "array[int]"
+    ends: "array[int]"
+    log_rates: "array[float]"
+    floor_prices: "array[float]"
     log_utility: float
+
+    @property
+    def paths(self) -> list[Path]:
+        """Each demand's route."""
+        return [self.stops[start:end] for start, end in pairwise((0, *self.ends))]
+
+
+INT_ZERO, FLOAT_ZERO = array("q", [0]), array("d", [0.0])
+"""Repeating one is the quickest way to an array of zeros."""
 
 
 @dataclass

@@ -1,8 +1,8 @@
 """What given routes and rates are worth, straight from the model's definition and apart from any engine."""
 
+import math
 from collections.abc import Sequence
 from itertools import pairwise
-from math import exp, inf, log1p
 from typing import NamedTuple
 
 from pyqroute.model.measures import log_quality, log_quality_slope
@@ -30,21 +30,23 @@ def evaluate(problem: Problem, paths: Sequence[Path], log_rates: Sequence[float]
     """Loads, fidelities and log utility with the true measures. The paths must be routes of the demands."""
     links, between = problem.network.links, problem.network.link_between
     route_links, loads = [], [0.0] * len(links)
-    for i, path in enumerate(paths):
-        route, log_rate = [], log_rates[i]
+    for path, log_rate in zip(paths, log_rates, strict=True):
+        route = []
         for step in pairwise(path):
             j = between[step]
             log_load = log_rate - links[j].log_rate_constant
-            loads[j] += exp(log_load) if log_load < 0.0 else inf
+            loads[j] += math.exp(log_load) if log_load < 0 else math.inf
             route.append(j)
         route_links.append(route)
-    link_werners = [log1p(-load) if load < 1.0 else -inf for load in loads]
+    noise = [math.log1p(-load) if load < 1 else -math.inf for load in loads]
     log_werners, terms, log_utility = [], [], 0.0
-    for i, demand in enumerate(problem.demands):
+    for route, log_rate, measure, demand in zip(
+        route_links, log_rates, problem.measures, problem.demands, strict=True
+    ):
         z = 0.0
-        for j in route_links[i]:
-            z += link_werners[j]
-        term = log_rates[i] + log_quality(problem.measures[i], z)
+        for j in route:
+            z += noise[j]
+        term = log_rate + log_quality(measure, z)
         log_utility += demand.weight * term
         log_werners.append(z)
         terms.append(term)

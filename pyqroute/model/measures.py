@@ -7,6 +7,9 @@ from pyqroute.model.checks import one_of
 MEASURES = ("skf", "de", "negativity")
 """Secret key fraction, the hashing bound on distillable entanglement, and negativity."""
 
+SKF, DE, NEGATIVITY = range(3)
+MEASURE_CODES = dict(zip(MEASURES, (SKF, DE, NEGATIVITY), strict=True))
+
 _LN2 = math.log(2)
 _LEAST_NOISE = 1e-300  # stands in for 1 - u = 0 inside a logarithm
 
@@ -16,16 +19,20 @@ def known_measure(name: object) -> str:
     return one_of(name, MEASURES, "measure")
 
 
-def _measure(measure: str, z: float) -> float:
-    """f at u = e^z, before it is cut off at 0."""
+def measure_at(code: int, z: float) -> float:
+    """f at u = e^z, before it is cut off at 0, for the measure with this position in `MEASURES`."""
     noise = -math.expm1(z) if z < -_LEAST_NOISE else _LEAST_NOISE
-    if measure == "skf":
-        error = 0.5 * noise
-        return 1.0 + 2.0 * ((1.0 - error) * math.log2(1.0 - error) + error * math.log2(error))
-    if measure == "de":
+    if code == SKF:
+        error = noise / 2
+        return 1 + 2 * ((1 - error) * math.log(1 - error) + error * math.log(error)) / _LN2
+    if code == DE:
         error = 0.75 * noise
-        return 1.0 + (1.0 - error) * math.log2(1.0 - error) + error * math.log2(error / 3.0)
+        return 1 + ((1 - error) * math.log(1 - error) + error * math.log(error / 3)) / _LN2
     return 0.5 - 0.75 * noise
+
+
+def _measure(measure: str, z: float) -> float:
+    return measure_at(MEASURE_CODES[measure], z)
 
 
 def _derivatives(measure: str, z: float) -> tuple[float, float]:
@@ -41,7 +48,7 @@ def _derivatives(measure: str, z: float) -> tuple[float, float]:
 def log_quality(measure: str, z: float) -> float:
     """F(z) = ln f(e^z), or minus infinity where the measure is 0."""
     f = _measure(measure, z)
-    return math.log(f) if f > 0.0 else -math.inf
+    return math.log(f) if f > 0 else -math.inf
 
 
 def log_quality_slope(measure: str, z: float) -> float:

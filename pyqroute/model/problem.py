@@ -1,7 +1,9 @@
 """A network, its demands and their measures: everything that a solve needs to know."""
 
+from array import array
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import pairwise
 from typing import TypeAlias
 
@@ -10,6 +12,7 @@ from pyqroute.model.elements import NodeId
 from pyqroute.model.errors import InputError
 from pyqroute.model.measures import known_measure, log_werner
 from pyqroute.model.network import Network
+from pyqroute.model.table import as_table
 
 Path: TypeAlias = Sequence[int]
 """A route as the positions of its nodes in `Network.nodes`, from source to target."""
@@ -84,6 +87,11 @@ class Problem:
     def log_werner_floors(self) -> list[float]:
         """Each demand's least allowed z, or minus infinity."""
         return [log_werner(demand.min_fidelity or 0.0) for demand in self.demands]
+
+    @cached_property
+    def table(self) -> "array[float]":
+        """The problem as the compiled code reads it. Do not change it."""
+        return as_table(self)
 
     def paths(self, routes: Iterable[Sequence[NodeId]]) -> list[Path]:
         """The paths of a route for each demand, given by ids or names in either direction."""

@@ -1,14 +1,15 @@
 """A problem in the kernels' terms, and the best rates for given routes."""
 
+from array import array
 from collections.abc import Sequence
 from itertools import pairwise
 
-from pyqroute.model.answer import Allocation
+from pyqroute.model.answer import FLOAT_ZERO, INT_ZERO, Allocation
 from pyqroute.model.problem import Path, Problem
-from pyqroute.search.exchange import new_graph, read_allocation, write_problem
 from pyqroute.search.kernels.contract import contract
+from pyqroute.search.kernels.graph import new_graph
 from pyqroute.search.kernels.rates import Rates
-from pyqroute.search.kernels.routings import Listing, read_spans, route_alone, settle, write_sites
+from pyqroute.search.kernels.routings import read_spans, route_alone, settle, write_allocation
 
 
 class Allocator:
@@ -21,11 +22,10 @@ class Allocator:
     def __init__(self, problem: Problem) -> None:
         self.problem, self.demands = problem, len(problem.demands)
         self.graph = graph = new_graph(len(problem.network.links), len(problem.network.nodes), self.demands)
-        write_problem(problem, graph)
-        contract(graph)
+        contract(graph, problem.table)
         self.nodes, self.links, self.scale = graph.nodes, graph.links, graph.scale
         self.rates = self.new_rates()
-        self._listing = Listing(32 * self.demands, 2 * self.demands)
+        self._room = 32 * self.demands  # for the stops of a routing
 
     def new_rates(self) -> Rates:
         """Room for one more routing."""
@@ -48,17 +48,15 @@ class Allocator:
         for path in paths:
             spans += [between[step] for step in pairwise(path)]
             spans.append(-1)
-        self._make_room(len(spans))
-        self._listing.items[: len(spans)] = spans
-        read_spans(rates, self._listing)
+        read_spans(rates, array("q", spans))
 
     def allocation(self, rates: Rates) -> Allocation:
         """The routes in `rates`, in the user's terms and with their best rates."""
-        value = settle(rates)
-        while (length := write_sites(rates, self._listing)) > self._listing.room:
-            self._make_room(length)
-        return read_allocation(self._listing, self.demands, length, value)
-
-    def _make_room(self, items: int) -> None:
-        if items > self._listing.room:
-            self._listing = Listing(2 * items, self._listing.results)
+        value, ends = settle(rates), INT_ZERO * self.demands
+        log_rates, prices = FLOAT_ZERO * self.demands, FLOAT_ZERO * self.demands
+        while True:
+            stops = INT_ZERO * self._room
+            length = write_allocation(rates, self._room, stops, ends, log_rates, prices)
+            if length <= self._room:
+                return Allocation(stops[:length], ends, log_rates, prices, value)
+            self._room = 2 * length

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from pyqroute.search.jit.lanes import LANES
+from pyqroute.jit.lanes import LANES
 from pyqroute.search.kernels.congestion import Congestion
 from pyqroute.search.kernels.crowding import Crowding
 from pyqroute.search.kernels.plunge import plunge_down

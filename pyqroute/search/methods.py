@@ -13,7 +13,7 @@ from pyqroute.search.worker import CALL_WORK
 
 
 def search(problem: Problem, settings: Settings) -> Answer:
-    """Local search, then bounds and branching until the gap or the time limit is reached."""
+    """The short way, or else local search, then bounds and branching up to the gap or the time limit."""
     if settings.start is None and settings.time_limit_s > 0 and (answer := prove_small(problem, settings)):
         return answer
     run = Run(problem, settings)
@@ -37,9 +37,12 @@ def shortest_path(problem: Problem, settings: Settings) -> Answer:
 
 
 def plunge(run: Run, work: int) -> bool:
-    """Tries to settle the whole problem with plain branching. With no work, it gives the root's bound."""
+    """Tries to settle the whole problem depth first. With no work, it gives the root's bound.
+
+    Listed routes get more work, since they often finish where the crowding bound would take a second.
+    """
     tree = run.worker.tree
-    finished = run.worker.explore(run.gap, work)
+    finished = run.worker.explore(run.gap, work, 4 * work)
     run.bound = min(run.bound, tree.closed if finished else tree.top_bound)
     run.details["tree_nodes"] = tree.nodes
     return finished

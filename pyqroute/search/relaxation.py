@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pyqroute.search.jit.lanes import LANES
+from pyqroute.jit.lanes import LANES
 from pyqroute.search.kernels.crowding import Crowding
 from pyqroute.search.kernels.crowding_steps import adopt_state
 from pyqroute.search.kernels.lane_routes import Lanes

@@ -2,9 +2,8 @@
 
 from time import perf_counter
 
-from pyqroute.model.answer import Answer, Progress, Settings
+from pyqroute.model.answer import FLOAT_ZERO, INT_ZERO, Allocation, Answer, Progress, Settings
 from pyqroute.model.problem import Problem
-from pyqroute.search.exchange import read_allocation, write_problem
 from pyqroute.search.kernels.catalogue import MAX_DEMANDS
 from pyqroute.search.kernels.small import solve_small
 from pyqroute.search.scratch import MAX_PARTS, scratch
@@ -15,12 +14,21 @@ def prove_small(problem: Problem, settings: Settings) -> Answer | None:
     spans, sites, demands = len(problem.network.links), len(problem.network.nodes), len(problem.demands)
     if spans > MAX_PARTS or sites > MAX_PARTS or demands > MAX_DEMANDS:
         return None
-    began, (graph, listing, small) = perf_counter(), scratch.small
-    write_problem(problem, graph)
-    value, bound, baseline, nodes, length = solve_small(small, spans, sites, demands, settings.gap)
+    began = perf_counter()
+    stops, ends = INT_ZERO * (demands * sites), INT_ZERO * demands
+    log_rates, prices = FLOAT_ZERO * demands, FLOAT_ZERO * demands
+    tree, overlaps, table = scratch.tree, scratch.overlaps, problem.table
+    length, value, bound, baseline, nodes = solve_small(
+        tree, overlaps, table, spans, sites, demands, settings.gap, stops, ends, log_rates, prices
+    )
     if not length:
         return None
-    allocation = read_allocation(listing, demands, length, value)
+    interrupted = False
     if settings.on_progress:
-        settings.on_progress(Progress(perf_counter() - began, value, max(value, bound)))
-    return Answer(allocation, bound, details={"tree_nodes": nodes}, shortest_path_log_utility=baseline)
+        try:
+            settings.on_progress(Progress(perf_counter() - began, value, max(value, bound)))
+        except KeyboardInterrupt:
+            interrupted = True
+    allocation = Allocation(stops[:length], ends, log_rates, prices, value)
+    details = {"tree_nodes": nodes}
+    return Answer(allocation, bound, False, interrupted, details=details, shortest_path_log_utility=baseline)

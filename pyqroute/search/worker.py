@@ -16,7 +16,7 @@ from pyqroute.search.kernels.plunge import Plunge, plunge_down
 from pyqroute.search.kernels.routings import copy
 from pyqroute.search.kernels.shortlist import Shortlist
 from pyqroute.search.kernels.sift import Stack, sift
-from pyqroute.search.kernels.subtree import FINISHED, TOO_LOOSE, TOO_MANY_ROUTES, Subtree
+from pyqroute.search.kernels.subtree import FINISHED, TOO_LOOSE, TOO_MANY_ROUTES, UNFINISHED, Subtree
 from pyqroute.search.scratch import scratch
 
 CALL_WORK = 1_000_000
@@ -44,26 +44,19 @@ class Worker(Allocator):
 
     def __init__(self, problem: Problem, seed: int) -> None:
         super().__init__(problem)
-        self._seed = seed
+        demands, nodes, links = self.demands, self.nodes, self.links
         self.best = best = self.new_rates()
         best.value = -math.inf
-        self.tree = Subtree(self.demands, self.links, best, self.new_rates())
-
-    # These are made on first use: a small problem needs none of them.
-
-    @cached_property
-    def lanes(self) -> Lanes:
-        return Lanes(self.nodes, self.links, 1 << self.nodes.bit_length(), self.graph)
-
-    @cached_property
-    def moves(self) -> Moves:
-        routings = self.best, self.new_rates(), self.new_rates(), self.rates
-        moves = Moves(self.demands, self.nodes, self.links, *routings, self.lanes)
-        moves.random_state = 1 + (self._seed * 2654435761 + 12345) % 2147483646
-        return moves
+        self.lanes = Lanes(nodes, links, 1 << nodes.bit_length(), self.graph)
+        self.moves = Moves(
+            demands, nodes, links, best, self.new_rates(), self.new_rates(), self.rates, self.lanes
+        )
+        self.moves.random_state = 1 + (seed * 2654435761 + 12345) % 2147483646
+        self.tree = Subtree(demands, links, best, self.new_rates())
 
     @cached_property
     def plunge(self) -> Plunge:
+        """Made on first use, like `_sieve`: many problems never need it."""
         demands, links = self.demands, self.links
         room = demands + 2 + min(32 * demands * links, _POOL_BYTES // links)
         options = Options(room, 24 * room + 4 * self.nodes * (demands + 2), links, self.graph)
@@ -79,13 +72,19 @@ class Worker(Allocator):
         """All that this worker has done."""
         return self.lanes.work + self.rates.work + self.moves.current.work + self.tree.relaxed.work
 
-    def explore(self, gap: float, work: int) -> bool:
-        """Searches `tree` depth first, over listed routes if they are few. True if it finished in `work`."""
-        outcome = comb(self.tree, scratch.table, gap, work)
+    def explore(self, gap: float, work: int, listed_work: int = 0) -> bool:
+        """Searches `tree` depth first, by the quickest means that suits it. True if it finished in `work`.
+
+        A search over listed routes may take `listed_work`, if that is more.
+        """
+        tree, overlaps, listed_work = self.tree, scratch.overlaps, max(work, listed_work)
+        outcome = comb(tree, overlaps, gap, listed_work)
+        if outcome == UNFINISHED:  # the other searches give a `top_bound` that suits every problem
+            outcome, work, listed_work = TOO_LOOSE, 0, 0
         if outcome == TOO_LOOSE:
-            outcome = sift(self.tree, scratch.table.catalogue, *self._sieve, gap, work)
+            outcome = sift(tree, overlaps.catalogue, *self._sieve, gap, listed_work)
         if outcome == TOO_MANY_ROUTES:
-            outcome = plunge_down(self.tree, self.plunge, gap, work)
+            outcome = plunge_down(tree, self.plunge, gap, work)
         return outcome == FINISHED
 
     def descend(self) -> Iterator[None]:

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 import pyqroute as qr
 from tests.cases import PAPER_CASES, network_of, paper_problem
 from tests.enumeration import optimum, problems, random_problem
-from tests.search.trials import Trial
+from tests.search.trials import SEARCHES, Trial
 
 SEEDS = st.integers(0, 2**32)
 ANY_PROBLEM = problems() | problems(planner=True)
@@ -26,10 +26,11 @@ def test_the_congestion_bound_holds_for_any_decisions(problem, seed):
     assert Trial(problem, seed).congestion_margin() >= -1e-9
 
 
-@settings(max_examples=300)
-@given(ANY_PROBLEM, SEEDS, st.booleans(), st.sampled_from([1e-9, 0.05, 1.0]))
-def test_both_depth_first_searches_find_the_best_routing_under_any_decisions(problem, seed, listed, gap):
-    top, closed, shortfall = Trial(problem, seed).plunge_margins(listed, gap)
+@pytest.mark.parametrize("search", SEARCHES)
+@settings(max_examples=250)
+@given(ANY_PROBLEM, SEEDS, st.sampled_from([1e-9, 0.05, 1.0]))
+def test_each_depth_first_search_finds_the_best_routing_under_any_decisions(search, problem, seed, gap):
+    top, closed, shortfall = Trial(problem, seed).depth_first_margins(search, gap)
     assert min(top, closed) >= -1e-9
     assert shortfall <= gap + 1e-9
 

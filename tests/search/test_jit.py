@@ -4,13 +4,13 @@ import subprocess
 import sys
 from pathlib import Path
 
-import pyqroute.search
-from pyqroute.search.jit import cache
+import pyqroute
+from pyqroute.jit import cache
 
 INTERPRETED = """
 import pyqroute as qr
 from tests.enumeration import random_problem
-from tests.search.trials import Trial
+from tests.search.trials import SEARCHES, Trial
 
 for seed in range(4):
     problem = random_problem(seed, planner=seed % 2, most_routings=12)
@@ -18,7 +18,8 @@ for seed in range(4):
     assert qr.solve(problem, "local-search", threads=1).log_utility <= qr.solve(problem).upper_bound + 1e-9
     assert Trial(problem, seed).crowding_margin() > -1e-9
     assert Trial(problem, seed).congestion_margin() > -1e-9
-    assert min(Trial(problem, seed).plunge_margins(False, 1e-6)[:2]) > -1e-9
+    for search in SEARCHES:
+        assert min(Trial(problem, seed).depth_first_margins(search, 1e-6)[:2]) > -1e-9
 """
 
 
@@ -32,10 +33,11 @@ def test_the_kernels_keep_within_their_arrays_when_run_as_plain_python():
 
 
 def test_a_change_to_any_kernel_file_changes_the_cache(tmp_path):
-    sources = tmp_path / "search"
-    shutil.copytree(Path(pyqroute.search.__file__).parent, sources)
+    sources = tmp_path / "pyqroute"
+    shutil.copytree(Path(pyqroute.__file__).parent, sources)
     seen = {cache.fingerprint(sources)}
-    files = [*sources.glob("kernels/*.py"), *sources.glob("jit/*.py")]
+    files = [*sources.glob("search/kernels/*.py"), *sources.glob("jit/*.py"), sources / "audit/recompute.py"]
+    files += [sources / "model/measures.py", sources / "model/table.py"]
     for path in files:
         path.write_text(path.read_text() + "\n")
         seen.add(cache.fingerprint(sources))
@@ -54,7 +56,9 @@ def test_with_no_writable_cache_a_temporary_folder_serves(tmp_path, monkeypatch,
 
 
 def test_cached_kernels_load_with_no_notice_and_leave_numbas_settings_alone():
-    code = "import numba, pyqroute.search.kernels; print(repr(numba.config.CACHE_DIR))"
+    code = (
+        "import numba, pyqroute.search.kernels, pyqroute.audit.recompute\nprint(repr(numba.config.CACHE_DIR))"
+    )
     environment = {**os.environ, "NUMBA_CACHE_DIR": ""}
     subprocess.run([sys.executable, "-c", code], env=environment, check=True, capture_output=True)
     done = subprocess.run([sys.executable, "-c", code], env=environment, capture_output=True, text=True)

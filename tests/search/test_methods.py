@@ -30,7 +30,7 @@ def shallow_plunges(monkeypatch):
     """Leaves the proof to the tree and its heavier bounds, even on a small problem."""
     explore = Worker.explore
     monkeypatch.setattr(methods, "prove_small", lambda problem, settings: None)
-    monkeypatch.setattr(Worker, "explore", lambda self, gap, work: explore(self, gap, min(work, 300)))
+    monkeypatch.setattr(Worker, "explore", lambda self, gap, work, *_: explore(self, gap, min(work, 300)))
 
 
 @pytest.mark.parametrize("name", PAPER_CASES)

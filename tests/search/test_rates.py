@@ -5,10 +5,12 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.optimize import brentq
 
 import pyqroute as qr
 from pyqroute.model.measures import MEASURES, log_quality, log_quality_curvature, log_quality_slope
-from pyqroute.search.kernels.quality import CONCAVITY, KNEE_SLOPES, LAST_KNEE, conjugate
+from pyqroute.search.kernels.overlap_bound import log_below
+from pyqroute.search.kernels.quality import CONCAVITY, KNEE_SLOPES, KNEES, conjugate, line_above
 from tests.cases import PAPER_CASES, network_of, paper_problem
 from tests.enumeration import LEAST_WERNER, best_rates_value, every_routing, problems
 
@@ -86,9 +88,27 @@ def test_each_measure_is_concave_in_the_power_of_noise_that_the_bounds_assume(me
 @pytest.mark.parametrize("code", [0, 1])
 def test_the_knees_that_the_bounds_assume_lie_on_the_safe_side(code):
     measure = MEASURES[code]
-    slope, knee = min((-log_quality(measure, -e) / e, e) for e in noises(measure)[1000:])
-    assert slope - 0.01 < KNEE_SLOPES[code] < slope
-    assert knee < LAST_KNEE
+    knee = brentq(lambda e: log_quality(measure, -e) + e * log_quality_slope(measure, -e), 0.05, 0.1)
+    slope = log_quality_slope(measure, -knee)
+    assert slope - 1e-5 < KNEE_SLOPES[code] < slope
+    assert knee < KNEES[code] < knee + 1e-6
+
+
+@pytest.mark.parametrize("code", [0, 1, 2])
+def test_each_line_lies_above_its_measure_and_touches_it_beyond_the_knee(code):
+    measure, grid = MEASURES[code], np.array(noises(MEASURES[code]))
+    qualities = np.array([log_quality(measure, -e) for e in grid.tolist()])
+    for noise in grid[::37].tolist():
+        height, slope = line_above(code, noise)
+        assert (height - slope * grid >= qualities - 1e-11).all()
+        if noise > 0.081:
+            assert height - slope * noise == pytest.approx(log_quality(measure, -noise), abs=1e-9)
+
+
+def test_the_quick_logarithm_lies_just_below_the_true_one():
+    numbers = np.concatenate([np.linspace(1, 2, 100_001), np.geomspace(1e-200, 1e200, 100_001)])
+    shortfall = np.log(numbers) - log_below(numbers)
+    assert 0 < shortfall.min() < shortfall.max() < 3e-5
 
 
 @given(st.sampled_from([0, 1, 2]), st.floats(0.1, 300), st.sampled_from([1e-6, 0.02, 0.05, 0.1, math.inf]))

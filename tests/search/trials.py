@@ -5,16 +5,22 @@ from itertools import pairwise
 
 import numpy as np
 
+from pyqroute.search.kernels.comb import comb
 from pyqroute.search.kernels.congestion import Congestion, congestion_bound
 from pyqroute.search.kernels.crowding_steps import lower_bound
 from pyqroute.search.kernels.crowding_verdicts import settle_links
 from pyqroute.search.kernels.graph import BANNED, FREE, MUST
 from pyqroute.search.kernels.plunge import plunge_down
 from pyqroute.search.kernels.routings import settle
+from pyqroute.search.kernels.sift import sift
+from pyqroute.search.kernels.subtree import FINISHED, TOO_LOOSE
 from pyqroute.search.relaxation import Tolls, new_crowding, restart
+from pyqroute.search.scratch import scratch
 from pyqroute.search.sizes import choose_sizes
 from pyqroute.search.worker import Worker
 from tests.enumeration import every_routing
+
+SEARCHES = ("comb", "sift", "plunge")
 
 
 class Trial:
@@ -71,9 +77,23 @@ class Trial:
         congestion = Congestion(*self.shape, self.shape[0] + 1, self.worker.tree)
         return congestion_bound(congestion, -math.inf, 60, 1 << 40) - self.best
 
-    def plunge_margins(self, listed, gap):
-        """By how much a depth-first search's bounds exceed the best routing, and its answer falls short."""
-        worker, tree = self.worker, self.worker.tree
-        assert worker.explore(gap, 1 << 40) if listed else plunge_down(tree, worker.plunge, gap, 1 << 40)
+    def depth_first_margins(self, search, gap):
+        """By how much one of the `SEARCHES`' bounds exceed the best routing, and its answer falls short.
+
+        A search that hands the problem on is judged by its top bound alone, if it got that far.
+        """
+        worker, tree, overlaps = self.worker, self.worker.tree, scratch.overlaps
+        if search == "plunge":
+            outcome = plunge_down(tree, worker.plunge, gap, 1 << 40)
+        elif search == "comb":
+            outcome = comb(tree, overlaps, gap, 1 << 40)
+        else:
+            found, worker.best.value = worker.best.value, -math.inf
+            assert comb(tree, overlaps, gap, 0) == TOO_LOOSE  # with no routing, it only lists the routes
+            worker.best.value = found
+            outcome = sift(tree, overlaps.catalogue, *worker._sieve, gap, 1 << 40)
         found = worker.best.value
+        if search == "comb" and outcome == TOO_LOOSE:
+            return tree.top_bound - self.best if worker.graph.narrow else 0.0, 0.0, 0.0
+        assert outcome == FINISHED
         return tree.top_bound - self.best, max(tree.closed, found) - self.best, self.best - found

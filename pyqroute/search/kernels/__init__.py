@@ -7,7 +7,7 @@ Python on numpy arrays, which does check them.
 from importlib import import_module
 from pkgutil import iter_modules
 
-from pyqroute.search.jit.cache import compiling
+from pyqroute.jit.cache import compiling
 
 # Every file, since one first imported elsewhere would be cached beside its source, and go stale.
 with compiling():

@@ -1,7 +1,7 @@
 """Every route of every demand, listed, for when there are few."""
 
-from pyqroute.search.jit.decorators import kernel, shared
-from pyqroute.search.jit.records import Bytes, Floats, Ints, Record, array
+from pyqroute.jit.decorators import kernel, shared
+from pyqroute.jit.records import Bytes, Floats, Ints, Record, array
 from pyqroute.search.kernels.graph import BANNED, MUST, Graph, cost
 from pyqroute.search.kernels.subtree import Subtree
 

@@ -8,8 +8,8 @@ from below, as in the crowding bound, but with no rounding of slopes, so that it
 
 import math
 
-from pyqroute.search.jit.decorators import entry, kernel
-from pyqroute.search.jit.records import Floats, Ints, Record, Size, array
+from pyqroute.jit.decorators import entry, kernel
+from pyqroute.jit.records import Floats, Ints, Record, Size, array
 from pyqroute.search.kernels.decisions import complete
 from pyqroute.search.kernels.dijkstra import SUM, lightest_route
 from pyqroute.search.kernels.graph import BANNED, FREE, MUST, cost

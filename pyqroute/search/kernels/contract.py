@@ -2,48 +2,59 @@
 
 import math
 
-from pyqroute.search.jit.decorators import kernel, shared_entry
+from pyqroute.jit.decorators import kernel, shared_entry
+from pyqroute.jit.records import FloatBuffer
+from pyqroute.model.measures import log_werner
+from pyqroute.model.table import (
+    LENGTH_KM,
+    LOG_RATE_CONSTANT,
+    MEASURE,
+    MIN_FIDELITY,
+    PER_DEMAND,
+    PER_LINK,
+    WEIGHT,
+)
 from pyqroute.search.kernels.dijkstra import HEAVIEST, lightest_route
 from pyqroute.search.kernels.graph import MAX_LOG_COST, Graph
 
-# `Graph.numbers` holds these many numbers for each span, then for each demand.
-PER_SPAN = 4  # its two sites, ln d, km
-PER_DEMAND = 5  # its two sites, measure, weight, the most noise allowed
-
 _UNSEEN, _DROPPED = -2, -1
+_log_werner = kernel(log_werner)
 
 
 @kernel
-def _other_site(graph: Graph, span: int, site: int) -> int:
-    return int(graph.numbers[PER_SPAN * span] + graph.numbers[PER_SPAN * span + 1]) - site
+def _other_site(table: FloatBuffer, span: int, site: int) -> int:
+    return int(table[PER_LINK * span] + table[PER_LINK * span + 1]) - site
 
 
 @kernel
-def _read_demands(graph: Graph) -> None:
-    numbers, first = graph.numbers, PER_SPAN * graph.spans
+def _read_demands(graph: Graph, table: FloatBuffer) -> None:
+    first = PER_LINK * graph.spans
     scale, least, total = 0.0, 1.0, 0.0
     for i in range(graph.demands):
-        scale = max(scale, numbers[first + PER_DEMAND * i + 3])
+        scale = max(scale, table[first + PER_DEMAND * i + WEIGHT])
     for i in range(graph.demands):
         at = first + PER_DEMAND * i
-        graph.source[i], graph.target[i] = int(numbers[at]), int(numbers[at + 1])
-        graph.measure[i], graph.noise_cap[i] = int(numbers[at + 2]), numbers[at + 4]
-        weight = graph.weight[i] = graph.true_weight[i] = numbers[at + 3] / scale
+        graph.source[i], graph.target[i] = int(table[at]), int(table[at + 1])
+        graph.measure[i], graph.noise_cap[i] = (
+            int(table[at + MEASURE]),
+            -_log_werner(table[at + MIN_FIDELITY]),
+        )
+        weight = graph.weight[i] = graph.true_weight[i] = table[at + WEIGHT] / scale
         least, total = min(least, weight), total + weight
     graph.scale, graph.least_weight, graph.total_weight = scale, least, total
 
 
 @kernel
-def _find_junctions(graph: Graph) -> None:
+def _find_junctions(graph: Graph, table: FloatBuffer) -> None:
     """Drops dead ends, then numbers the sites that end a demand or where three spans meet."""
-    numbers, degree, node = graph.numbers, graph.site_degree, graph.node_of_site
+    degree, node = graph.site_degree, graph.node_of_site
     for site in range(graph.sites):
         degree[site] = graph.site_spans[site] = node[site] = graph.first_arc[site + 1] = 0
     graph.nodes = graph.links = graph.first_arc[0] = 0
     # The sum of a site's spans names the last one left, or the other one of two.
     for end in range(2 * graph.spans):
         span = end >> 1
-        site = int(numbers[PER_SPAN * span + (end & 1)])
+        site = int(table[PER_LINK * span + (end & 1)])
         degree[site] += 1
         graph.site_spans[site] += span
         graph.link_of_span[span] = _UNSEEN
@@ -54,7 +65,7 @@ def _find_junctions(graph: Graph) -> None:
         while degree[site] == 1 and node[site] == 0:
             span = graph.site_spans[site]
             graph.link_of_span[span], degree[site] = _DROPPED, 0
-            site = _other_site(graph, span, site)
+            site = _other_site(table, span, site)
             degree[site] -= 1
             graph.site_spans[site] -= span
     for site in range(graph.sites):
@@ -66,21 +77,21 @@ def _find_junctions(graph: Graph) -> None:
 
 
 @kernel
-def _follow_chain(graph: Graph, span: int, site: int) -> None:
+def _follow_chain(graph: Graph, table: FloatBuffer, span: int, site: int) -> None:
     """Adds the chain that leaves a junction's site by `span`, unless it comes back to the same site."""
     j, node = graph.links, graph.node_of_site
     step, segment = graph.first_step[j], graph.first_segment[j]
     graph.ends[j][0], graph.step_site[step] = node[site], site
     worst, km = math.inf, 0.0
     while True:
-        log_d = graph.numbers[PER_SPAN * span + 2]
+        log_d = table[PER_LINK * span + LOG_RATE_CONSTANT]
         if segment == graph.first_segment[j] or graph.segment_load[segment - 1] != log_d:
             graph.segment_load[segment], graph.segment_spans[segment] = log_d, 0.0
             segment += 1
         graph.segment_spans[segment - 1] += 1.0
-        worst, km = min(worst, log_d), km + graph.numbers[PER_SPAN * span + 3]
+        worst, km = min(worst, log_d), km + table[PER_LINK * span + LENGTH_KM]
         graph.link_of_span[span] = j
-        site, step = _other_site(graph, span, site), step + 1
+        site, step = _other_site(table, span, site), step + 1
         graph.step_site[step] = site
         if node[site] >= 0:
             break
@@ -95,14 +106,14 @@ def _follow_chain(graph: Graph, span: int, site: int) -> None:
 
 
 @shared_entry
-def contract(graph: Graph) -> None:
-    """Fills in `graph` from its `numbers`."""
-    _read_demands(graph)
-    _find_junctions(graph)
+def contract(graph: Graph, table: FloatBuffer) -> None:
+    """Fills in `graph` from a problem's table."""
+    _read_demands(graph, table)
+    _find_junctions(graph, table)
     for end in range(2 * graph.spans):
-        site = int(graph.numbers[PER_SPAN * (end >> 1) + (end & 1)])
+        site = int(table[PER_LINK * (end >> 1) + (end & 1)])
         if graph.link_of_span[end >> 1] == _UNSEEN and graph.node_of_site[site] >= 0:
-            _follow_chain(graph, end >> 1, site)
+            _follow_chain(graph, table, end >> 1, site)
 
     first_arc, best, worst = graph.first_arc, -math.inf, math.inf
     for end in range(2 * graph.links):
@@ -120,7 +131,7 @@ def contract(graph: Graph) -> None:
     graph.narrow = best - worst < MAX_LOG_COST
     largest = 0.0
     for span in range(graph.spans):
-        largest = max(largest, abs(graph.numbers[PER_SPAN * span + 2]))
+        largest = max(largest, abs(table[PER_LINK * span + LOG_RATE_CONSTANT]))
     graph.margin = 2e-15 * (100.0 + largest)
     for i in range(graph.demands):
         graph.source[i] = graph.node_of_site[graph.source[i]]

@@ -11,9 +11,9 @@ rate, to each link that it uses, and let the link bear the price. Demands and li
 Tolls cancel in any real routing, so the sum of the best choices is a bound for any tolls at all.
 """
 
-from pyqroute.search.jit.decorators import kernel, shared
-from pyqroute.search.jit.lanes import LANES, load, store
-from pyqroute.search.jit.records import Bytes, Floats, Ints, Record, Size, array
+from pyqroute.jit.decorators import kernel, shared
+from pyqroute.jit.lanes import LANES, load, store
+from pyqroute.jit.records import Bytes, Floats, Ints, Record, Size, array
 from pyqroute.search.kernels.graph import FREE, cost, link_noise
 from pyqroute.search.kernels.lane_routes import Lanes
 

@@ -2,8 +2,8 @@
 
 import math
 
-from pyqroute.search.jit.decorators import kernel, shared
-from pyqroute.search.jit.lanes import LANES, load, maximum, store
+from pyqroute.jit.decorators import kernel, shared
+from pyqroute.jit.lanes import LANES, load, maximum, store
 from pyqroute.search.kernels.crowding import Crowding, least_price, press
 from pyqroute.search.kernels.graph import MUST
 from pyqroute.search.kernels.lane_routes import spread, trace

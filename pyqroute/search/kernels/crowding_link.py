@@ -2,8 +2,8 @@
 
 import math
 
-from pyqroute.search.jit.decorators import kernel, shared
-from pyqroute.search.jit.lanes import LANES, any_below, load, maximum, store
+from pyqroute.jit.decorators import kernel, shared
+from pyqroute.jit.lanes import LANES, any_below, load, maximum, store
 from pyqroute.search.kernels.crowding import Crowding, press
 from pyqroute.search.kernels.graph import MUST, cost
 

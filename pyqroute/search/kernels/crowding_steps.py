@@ -2,8 +2,8 @@
 
 import math
 
-from pyqroute.search.jit.decorators import entry, kernel
-from pyqroute.search.jit.lanes import LANES, any_below, load, maximum, minimum, store
+from pyqroute.jit.decorators import entry, kernel
+from pyqroute.jit.lanes import LANES, any_below, load, maximum, minimum, store
 from pyqroute.search.kernels.crowding import Crowding, least_price, set_prices
 from pyqroute.search.kernels.crowding_demand import choose_route
 from pyqroute.search.kernels.crowding_link import choose_users

@@ -2,8 +2,8 @@
 
 import math
 
-from pyqroute.search.jit.decorators import entry, kernel
-from pyqroute.search.jit.lanes import LANES, load, minimum, store
+from pyqroute.jit.decorators import entry, kernel
+from pyqroute.jit.lanes import LANES, load, minimum, store
 from pyqroute.search.kernels.crowding import Crowding
 from pyqroute.search.kernels.crowding_demand import best_rate, weigh_links
 from pyqroute.search.kernels.crowding_link import best_level

@@ -2,8 +2,8 @@
 
 import math
 
-from pyqroute.search.jit.decorators import kernel, shared
-from pyqroute.search.jit.records import Bytes
+from pyqroute.jit.decorators import kernel, shared
+from pyqroute.jit.records import Bytes
 from pyqroute.search.kernels.dijkstra import SUM, lightest_route
 from pyqroute.search.kernels.graph import BANNED, FREE, MUST, Graph, cost
 

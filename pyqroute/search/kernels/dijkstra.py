@@ -2,7 +2,7 @@
 
 import math
 
-from pyqroute.search.jit.decorators import shared
+from pyqroute.jit.decorators import shared
 from pyqroute.search.kernels.graph import Graph
 
 SUM, HEAVIEST = 0, 1

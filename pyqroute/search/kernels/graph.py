@@ -6,8 +6,8 @@ takes all of it or none, so the kernels treat it as one link, and call it that.
 
 import math
 
-from pyqroute.search.jit.decorators import kernel
-from pyqroute.search.jit.records import Count, Floats, Ints, Record, Size, array
+from pyqroute.jit.decorators import kernel
+from pyqroute.jit.records import Count, Floats, Ints, Record, Size, array
 
 FREE, MUST, BANNED = 0, 1, 2
 """What a node of the search tree says about a demand's use of a link."""
@@ -22,7 +22,6 @@ class Graph(Record):
     sites: Count  # the user's nodes
     demands: Count
     arcs: Size  # room for two arcs a link
-    number_count: Size
     nodes: int
     links: int
     scale: float  # the greatest weight, in which the kernels count weights and log utility
@@ -30,8 +29,6 @@ class Graph(Record):
     least_weight: float
     margin: float  # by which floors are met, relatively, to allow for the rounding of the largest log rate
     narrow: int  # whether all rate constants lie within e^MAX_LOG_COST of each other
-
-    numbers: Floats = array("number_count")  # the problem as `contract` reads it
 
     source: Ints = array("demands")
     target: Ints = array("demands")
@@ -73,6 +70,11 @@ class Graph(Record):
     site_degree: Ints = array("sites")
     site_spans: Ints = array("sites")
     node_of_site: Ints = array("sites")
+
+
+def new_graph(spans: int, sites: int, demands: int) -> Graph:
+    """Room for a problem of this size, or a smaller one."""
+    return Graph(spans, sites, demands, 2 * spans + sites + 2)
 
 
 @kernel

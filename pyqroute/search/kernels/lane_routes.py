@@ -5,9 +5,9 @@ Lanes disagree on which node is nearest, so this corrects labels from a queue in
 
 import math
 
-from pyqroute.search.jit.decorators import shared
-from pyqroute.search.jit.lanes import LANES, any_below, load, minimum, store
-from pyqroute.search.jit.records import Bytes, Floats, Ints, Record, Size, array
+from pyqroute.jit.decorators import shared
+from pyqroute.jit.lanes import LANES, any_below, load, minimum, store
+from pyqroute.jit.records import Bytes, Floats, Ints, Record, Size, array
 from pyqroute.search.kernels.graph import BANNED, Graph
 
 

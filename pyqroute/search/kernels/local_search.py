@@ -2,7 +2,7 @@
 
 import math
 
-from pyqroute.search.jit.decorators import entry, kernel
+from pyqroute.jit.decorators import entry, kernel
 from pyqroute.search.kernels.moves import Moves, judge, propose, random
 from pyqroute.search.kernels.newton import fit
 from pyqroute.search.kernels.rates import evaluate, set_route

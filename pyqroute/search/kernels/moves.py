@@ -2,9 +2,9 @@
 
 import math
 
-from pyqroute.search.jit.decorators import kernel, shared
-from pyqroute.search.jit.lanes import LANES, load, store
-from pyqroute.search.jit.records import Bytes, Floats, Ints, Record, Size, array
+from pyqroute.jit.decorators import kernel, shared
+from pyqroute.jit.lanes import LANES, load, store
+from pyqroute.jit.records import Bytes, Floats, Ints, Record, Size, array
 from pyqroute.search.kernels.graph import cost
 from pyqroute.search.kernels.lane_routes import Lanes, spread, trace
 from pyqroute.search.kernels.rates import Rates

@@ -6,7 +6,7 @@ passes over the routes, so a step costs about as much as an evaluation, however 
 
 import math
 
-from pyqroute.search.jit.decorators import kernel, shared
+from pyqroute.jit.decorators import kernel, shared
 from pyqroute.search.kernels.rates import Rates, evaluate, set_loads
 
 _MAX_STEPS = 200

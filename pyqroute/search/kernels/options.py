@@ -5,8 +5,8 @@ The same decisions about a demand recur all over the search tree, so each is wor
 
 import math
 
-from pyqroute.search.jit.decorators import kernel, shared
-from pyqroute.search.jit.records import Bytes, Floats, Ints, Record, Size, array
+from pyqroute.jit.decorators import kernel, shared
+from pyqroute.jit.records import Bytes, Floats, Ints, Record, Size, array
 from pyqroute.search.kernels.decisions import complete
 from pyqroute.search.kernels.graph import FREE, MUST, Graph
 

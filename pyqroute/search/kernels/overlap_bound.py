@@ -11,8 +11,8 @@ import math
 import numpy as np
 from numpy.polynomial import Chebyshev, Polynomial
 
-from pyqroute.search.jit.decorators import kernel, shared
-from pyqroute.search.jit.lanes import LANES, Vector, exponent, load, mantissa, multiply_add, store
+from pyqroute.jit.decorators import kernel, shared
+from pyqroute.jit.lanes import LANES, Vector, exponent, full, load, mantissa, multiply_add, store
 from pyqroute.search.kernels.overlaps import Overlaps
 
 # A polynomial that lies below ln on [1, 2], by less than 3e-5, from its highest power down.
@@ -31,44 +31,44 @@ def log_below(a: Vector) -> Vector:
 
 
 @shared
-def take_turn(table: Overlaps, turn: int) -> None:
+def take_turn(tables: Overlaps, turn: int) -> None:
     """Lets the route picked in this turn meet those picked so far, and all that are still to be picked."""
-    slots, slot = table.slots, table.pick[turn]
-    before, after, row, slope = turn * slots, (turn + 1) * slots, slot * slots, table.slope[slot]
-    met, overlap = table.met, table.overlap
-    for at in range(table.first[turn + 1] & -LANES, slots, LANES):
+    slots, slot = tables.slots, tables.pick[turn]
+    before, after, row, slope = turn * slots, (turn + 1) * slots, slot * slots, tables.slope[slot]
+    met, overlap = tables.met, tables.overlap
+    for at in range(tables.first[turn + 1] & -LANES, slots, LANES):
         store(met, after + at, multiply_add(slope, load(overlap, row + at), load(met, before + at)))
     for earlier in range(turn + 1):
-        at = table.pick[earlier]
+        at = tables.pick[earlier]
         met[after + at] = met[before + at] + slope * overlap[row + at]
 
 
 @kernel
-def charge_routes(table: Overlaps, depth: int) -> float:
+def charge_routes(tables: Overlaps, depth: int) -> float:
     """Sets the charges of the routes that are still to be picked after `depth` turns, and gives the bound."""
-    first, pick, slots, charge = table.first, table.pick, table.slots, table.charge
-    row, bound, product = depth * slots, table.constant, 1.0
+    first, pick, slots, charge = tables.first, tables.pick, tables.slots, tables.charge
+    row, bound, product = depth * slots, tables.constant, 1.0
     for turn in range(depth):
-        at, weight = row + pick[turn], table.weight[pick[turn]]
-        low, high = table.met[at] + table.least[at], table.met[at] + table.most[at]
+        at, weight = row + pick[turn], tables.weight[pick[turn]]
+        low, high = tables.met[at] + tables.least[at], tables.met[at] + tables.most[at]
         # No steeper than the chord: the logarithmic mean is at most (arithmetic + 2 · geometric) / 3.
-        chord = table.chord[turn] = 6.0 * weight / (low + high + 4.0 * math.sqrt(low * high))
-        bound += chord * table.least[at] + table.credit[pick[turn]]
+        chord = tables.chord[turn] = 6.0 * weight / (low + high + 4.0 * math.sqrt(low * high))
+        bound += chord * tables.least[at] + tables.credit[pick[turn]]
         product *= low  # equal weights share a logarithm
-        if turn + 1 == depth or table.weight[pick[turn + 1]] != weight or not 1e-100 < product < 1e100:
+        if turn + 1 == depth or tables.weight[pick[turn + 1]] != weight or not 1e-100 < product < 1e100:
             bound, product = bound - weight * math.log(product), 1.0
     for at in range(first[depth] & -LANES, slots, LANES):
-        toll = load(table.met, 0)  # zeros
+        toll = full(0.0)
         for turn in range(depth):
-            toll = multiply_add(table.chord[turn], load(table.overlap, pick[turn] * slots + at), toll)
-        own = log_below(load(table.met, row + at) + load(table.least, row + at))
-        own = multiply_add(own, load(table.weight, at), toll * load(table.slope, at))
-        store(charge, row + at, own - load(table.credit, at))
+            toll = multiply_add(tables.chord[turn], load(tables.overlap, pick[turn] * slots + at), toll)
+        own = log_below(load(tables.met, row + at) + load(tables.least, row + at))
+        own = multiply_add(own, load(tables.weight, at), toll * load(tables.slope, at))
+        store(charge, row + at, own - load(tables.credit, at))
     least = 0.0
-    for back in range(table.turns - depth):
-        turn = table.turns - 1 - back
+    for back in range(tables.turns - depth):
+        turn = tables.turns - 1 - back
         bound, least = bound - least, math.inf
         for at in range(row + first[turn], row + first[turn + 1]):
             least = charge[at] if charge[at] < least else least  # quicker than `min`, which minds NaN
-    table.uncharged[depth] = bound
+    tables.uncharged[depth] = bound
     return bound - least

@@ -11,9 +11,9 @@ how far a route's tangents start below 0. Any lines will do. Those of a good rou
 
 import math
 
-from pyqroute.search.jit.decorators import kernel, shared
-from pyqroute.search.jit.lanes import LANES, load, maximum, minimum, store
-from pyqroute.search.jit.records import Floats, Ints, Record, array
+from pyqroute.jit.decorators import kernel, shared
+from pyqroute.jit.lanes import LANES, full, load, maximum, minimum, store
+from pyqroute.jit.records import Floats, Ints, Record, array
 from pyqroute.search.kernels.catalogue import MAX_DEMANDS, MAX_LINKS, MAX_ROUTES, Catalogue
 from pyqroute.search.kernels.quality import line_above
 from pyqroute.search.kernels.rates import Rates
@@ -56,76 +56,75 @@ class Overlaps(Record):
 
 
 @kernel
-def order_turns(table: Overlaps, demands: int, links: int) -> None:
+def order_turns(tables: Overlaps, demands: int, links: int) -> None:
     """Demands with a clear best route go first, which keeps the top of the tree narrow."""
-    first_route, noise = table.catalogue.first_route, table.catalogue.noise
+    first_route, noise = tables.catalogue.first_route, tables.catalogue.noise
     for i in range(demands):
         least, doubt, turn = math.inf, 0.0, i
         for route in range(first_route[i], first_route[i + 1]):
             least = min(least, noise[route])
         for route in range(first_route[i], first_route[i + 1]):
             doubt += least / noise[route]
-        while turn and table.doubt[turn - 1] > doubt:
-            table.demand[turn], table.doubt[turn] = table.demand[turn - 1], table.doubt[turn - 1]
+        while turn and tables.doubt[turn - 1] > doubt:
+            tables.demand[turn], tables.doubt[turn] = tables.demand[turn - 1], tables.doubt[turn - 1]
             turn -= 1
-        table.demand[turn], table.doubt[turn] = i, doubt
-    slot = table.first[0] = -first_route[demands] % LANES
+        tables.demand[turn], tables.doubt[turn] = i, doubt
+    slot = tables.first[0] = -first_route[demands] % LANES
     for turn in range(demands):
-        for route in range(first_route[table.demand[turn]], first_route[table.demand[turn] + 1]):
-            table.route[slot], slot = route, slot + 1
-        table.first[turn + 1] = slot
-    table.turns, table.slots = demands, slot
+        for route in range(first_route[tables.demand[turn]], first_route[tables.demand[turn] + 1]):
+            tables.route[slot], slot = route, slot + 1
+        tables.first[turn + 1] = slot
+    tables.turns, tables.slots = demands, slot
     for at in range(0, links * slot, LANES):
-        store(table.tangent, at, 0.0)
+        store(tables.tangent, at, 0.0)
 
 
 @shared
-def draw_lines(table: Overlaps, rates: Rates) -> None:
+def draw_lines(tables: Overlaps, rates: Rates) -> None:
     """Takes the lines and tangents from `rates`, as last evaluated. A floor adds its price to the slope."""
-    catalogue, graph, slots = table.catalogue, rates.graph, table.slots
+    catalogue, graph, slots = tables.catalogue, rates.graph, tables.slots
     log_unit = graph.log_d[0] + math.log(graph.inverse_d[0])
-    table.constant = _ROUNDING * graph.total_weight
-    for turn in range(table.turns):
-        i = table.demand[turn]
+    tables.constant = _ROUNDING * graph.total_weight
+    for turn in range(tables.turns):
+        i = tables.demand[turn]
         weight, price = graph.weight[i], rates.floor_price[i]
         height, slope = line_above(graph.measure[i], rates.noise[i])
         slope = weight * slope + price
-        table.constant += weight * (height + log_unit + math.log(weight) - 1.0)
-        table.constant += price * graph.noise_cap[i] if price else 0.0
-        for slot in range(table.first[turn], table.first[turn + 1]):
-            route, credit = table.route[slot], 0.0
+        tables.constant += weight * (height + log_unit + math.log(weight) - 1.0)
+        tables.constant += price * graph.noise_cap[i] if price else 0.0
+        for slot in range(tables.first[turn], tables.first[turn + 1]):
+            route, credit = tables.route[slot], 0.0
             for hop in range(catalogue.first_hop[route], catalogue.first_hop[route + 1]):
                 j = catalogue.hop_link[hop]
-                table.tangent[j * slots + slot] = rates.link_first[j] * graph.inverse_d[j]
+                tables.tangent[j * slots + slot] = rates.link_first[j] * graph.inverse_d[j]
                 credit += rates.link_first[j] * rates.load[j] - rates.link_noise[j]
-            table.weight[slot], table.slope[slot], table.credit[slot] = weight, slope, slope * credit
+            tables.weight[slot], tables.slope[slot], tables.credit[slot] = weight, slope, slope * credit
 
 
 @shared
-def tabulate(table: Overlaps) -> None:
+def tabulate(tables: Overlaps) -> None:
     """Fills in `overlap`, `least` and `most` for the lines drawn last."""
-    first_hop, hop_link, slots = table.catalogue.first_hop, table.catalogue.hop_link, table.slots
+    first_hop, hop_link, slots = tables.catalogue.first_hop, tables.catalogue.hop_link, tables.slots
     for at in range(0, slots, LANES):
-        store(table.met, at, 0.0)
-        store(table.least, table.turns * slots + at, 0.0)
-        store(table.most, table.turns * slots + at, 0.0)
-    for back in range(table.turns):
-        turn = table.turns - 1 - back
-        begin, end, row = table.first[turn], table.first[turn + 1], turn * slots
-        slope = table.slope[begin]
+        store(tables.met, at, 0.0)
+        store(tables.least, tables.turns * slots + at, 0.0)
+        store(tables.most, tables.turns * slots + at, 0.0)
+    for back in range(tables.turns):
+        turn = tables.turns - 1 - back
+        begin, end, row = tables.first[turn], tables.first[turn + 1], turn * slots
+        slope = tables.slope[begin]
         for at in range(0, slots, LANES):
-            high = load(table.met, 0)
-            low = high + math.inf
+            low, high = full(math.inf), full(0.0)
             for slot in range(begin, end):
-                hop, last = first_hop[table.route[slot]], first_hop[table.route[slot] + 1] - 1
-                overlap = load(table.tangent, hop_link[last] * slots + at)
+                hop, last = first_hop[tables.route[slot]], first_hop[tables.route[slot] + 1] - 1
+                overlap = load(tables.tangent, hop_link[last] * slots + at)
                 while hop < last:
-                    overlap, hop = overlap + load(table.tangent, hop_link[hop] * slots + at), hop + 1
-                store(table.overlap, slot * slots + at, overlap)
+                    overlap, hop = overlap + load(tables.tangent, hop_link[hop] * slots + at), hop + 1
+                store(tables.overlap, slot * slots + at, overlap)
                 low, high = minimum(low, overlap), maximum(high, overlap)
-            store(table.least, row + at, load(table.least, row + slots + at) + slope * low)
-            store(table.most, row + at, load(table.most, row + slots + at) + slope * high)
+            store(tables.least, row + at, load(tables.least, row + slots + at) + slope * low)
+            store(tables.most, row + at, load(tables.most, row + slots + at) + slope * high)
         for slot in range(begin, end):  # a route meets itself, and no other of its demand
-            table.least[row + slot] = (
-                table.least[row + slots + slot] + slope * table.overlap[slot * slots + slot]
+            tables.least[row + slot] = (
+                tables.least[row + slots + slot] + slope * tables.overlap[slot * slots + slot]
             )

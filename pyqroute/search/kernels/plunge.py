@@ -6,8 +6,8 @@ had the cheapest completion to itself. That is valid because -ln(1 - a - b) ≥ 
 
 import math
 
-from pyqroute.search.jit.decorators import entry, kernel
-from pyqroute.search.jit.records import Floats, Ints, Record, Size, array
+from pyqroute.jit.decorators import entry, kernel
+from pyqroute.jit.records import Floats, Ints, Record, Size, array
 from pyqroute.search.kernels.decisions import complete
 from pyqroute.search.kernels.graph import BANNED, FREE, MUST, cost
 from pyqroute.search.kernels.newton import fit

@@ -2,21 +2,17 @@
 
 import math
 
-from pyqroute.search.jit.decorators import entry, kernel
-
-SKF, DE, NEGATIVITY = 0, 1, 2
+from pyqroute.jit.decorators import entry, kernel
+from pyqroute.model.measures import NEGATIVITY, SKF
 
 CONCAVITY = 0.8
 """F(-E) is concave in E to this power, since -z F''/F' stays below 0.13 for all three measures."""
 
-LAST_KNEE = 0.081
-"""Beyond this noise, SKF and DE equal their concave envelopes."""
+KNEES = (0.073453, 0.080051)
+"""For SKF and DE, a noise just beyond the knee. From there on, each equals its concave envelope."""
 
-KNEE_SLOPES = (7.93, 6.58)
+KNEE_SLOPES = (7.93446, 6.58459)
 """For SKF and DE, just under the slope of the envelope's straight part."""
-
-SKF_KNEE, SKF_KNEE_SLOPE = 0.073453, 7.93446
-DE_KNEE, DE_KNEE_SLOPE = 0.080051, 6.58459
 
 _BITS = 1 / math.log(2)
 
@@ -44,23 +40,21 @@ def quality(measure: int, noise: float) -> tuple[float, float, float]:
 @kernel
 def tangent_excess(measure: int, noise: float) -> float:
     """No less than the most by which F rises above its tangent at z = -noise."""
-    if measure == NEGATIVITY or noise > LAST_KNEE:
+    if measure == NEGATIVITY or noise >= KNEES[measure]:
         return 0.0
     f, slope, curvature = quality(measure, noise)
     at_zero = -math.log(f) - slope * noise
     if curvature < 0.0:
         return max(at_zero, 0.0)
     # F lies below the line through 0 with the knee's slope, and is positive only up to a noise of 0.3.
-    return at_zero + 0.3 * max(slope - (KNEE_SLOPES[SKF] if measure == SKF else KNEE_SLOPES[DE]), 0.0)
+    return at_zero + 0.3 * max(slope - KNEE_SLOPES[measure], 0.0)
 
 
 @kernel
 def line_above(measure: int, noise: float) -> tuple[float, float]:
     """φ and λ of a line with F(z) ≤ φ + λ z for all z. It touches F's concave envelope at z = -noise."""
-    if measure == SKF and noise < SKF_KNEE:
-        return 0.0, SKF_KNEE_SLOPE
-    if measure == DE and noise < DE_KNEE:
-        return 0.0, DE_KNEE_SLOPE
+    if measure != NEGATIVITY and noise < KNEES[measure]:
+        return 0.0, KNEE_SLOPES[measure]
     f, slope, _ = quality(measure, noise)
     return math.log(f) + slope * noise, slope
 

@@ -2,8 +2,8 @@
 
 import math
 
-from pyqroute.search.jit.decorators import kernel, shared
-from pyqroute.search.jit.records import Count, Floats, Ints, Record, Size, array
+from pyqroute.jit.decorators import kernel, shared
+from pyqroute.jit.records import Count, Floats, Ints, Record, Size, array
 from pyqroute.search.kernels.graph import Graph, link_noise
 from pyqroute.search.kernels.quality import CONCAVITY, quality
 

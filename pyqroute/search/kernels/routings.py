@@ -2,22 +2,13 @@
 
 import math
 
-from pyqroute.search.jit.decorators import entry, kernel, shared, shared_entry
-from pyqroute.search.jit.records import Floats, Ints, Record, Size, array
+from pyqroute.jit.decorators import entry, kernel, shared, shared_entry
+from pyqroute.jit.records import FloatBuffer, IntBuffer
+from pyqroute.model.measures import NEGATIVITY, SKF
 from pyqroute.search.kernels.dijkstra import SUM, lightest_route
 from pyqroute.search.kernels.graph import cost
 from pyqroute.search.kernels.newton import fit
-from pyqroute.search.kernels.quality import NEGATIVITY, SKF
 from pyqroute.search.kernels.rates import Rates, evaluate, set_route
-
-
-class Listing(Record):
-    """A routing in the user's terms: each demand's sites, or spans, one route after another."""
-
-    room: Size
-    results: Size
-    items: Ints = array("room")
-    numbers: Floats = array("results")
 
 
 @shared
@@ -72,13 +63,13 @@ def route_alone(rates: Rates, by_length: int) -> None:
 
 
 @entry
-def read_spans(rates: Rates, listing: Listing) -> None:
-    """Takes the routes from `listing.items`: the spans of each in order, and then -1."""
+def read_spans(rates: Rates, spans: IntBuffer) -> None:
+    """Takes the routes from `spans`: those of each in order, and then -1."""
     graph, at = rates.graph, 0
     for i in range(rates.demands):
         hops = 0
-        while listing.items[at] >= 0:
-            j = graph.link_of_span[listing.items[at]]
+        while spans[at] >= 0:
+            j = graph.link_of_span[spans[at]]
             if hops == 0 or graph.route[hops - 1] != j:
                 graph.route[hops] = j
                 hops += 1
@@ -106,12 +97,16 @@ def settle(rates: Rates) -> float:
 
 
 @shared_entry
-def write_sites(rates: Rates, listing: Listing) -> int:
-    """Lists the routes' sites, after each route's end in that list; then log rates and floor prices.
-
-    Gives the number of items, which were all written only if there is room for them.
-    """
-    graph, count = rates.graph, rates.demands
+def write_allocation(
+    rates: Rates,
+    room: int,
+    stops: IntBuffer,
+    ends: IntBuffer,
+    log_rates: FloatBuffer,
+    floor_prices: FloatBuffer,
+) -> int:
+    """Fills in an `Allocation`'s arrays, and counts the stops, of which it writes at most `room`."""
+    graph, count = rates.graph, 0
     for i in range(rates.demands):
         v = graph.source[i]
         for s in range(rates.hops[i]):
@@ -122,13 +117,13 @@ def write_sites(rates: Rates, listing: Listing) -> int:
             if s > 0:
                 first += way
             while first != last + way:
-                if count < listing.room:
-                    listing.items[count] = graph.step_site[first]
+                if count < room:
+                    stops[count] = graph.step_site[first]
                 count, first = count + 1, first + way
             v = graph.ends[j][0] + graph.ends[j][1] - v
-        listing.items[i] = count
-        listing.numbers[i] = rates.log_unit[i] + math.log(rates.rate[i])
-        listing.numbers[rates.demands + i] = graph.scale * rates.floor_price[i]
+        ends[i] = count
+        log_rates[i] = rates.log_unit[i] + math.log(rates.rate[i])
+        floor_prices[i] = graph.scale * rates.floor_price[i]
     return count
 
 

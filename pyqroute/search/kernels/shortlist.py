@@ -2,8 +2,8 @@
 
 import math
 
-from pyqroute.search.jit.decorators import kernel, shared
-from pyqroute.search.jit.records import Floats, Ints, Record, Size, array
+from pyqroute.jit.decorators import kernel, shared
+from pyqroute.jit.records import Floats, Ints, Record, Size, array
 from pyqroute.search.kernels.catalogue import Catalogue
 from pyqroute.search.kernels.graph import cost
 from pyqroute.search.kernels.rates import Rates

@@ -11,7 +11,7 @@ Each term now depends on the route of one demand, so each demand can take its ch
 
 import math
 
-from pyqroute.search.jit.decorators import shared
+from pyqroute.jit.decorators import shared
 from pyqroute.search.kernels.graph import log1p
 from pyqroute.search.kernels.quality import tangent_excess
 from pyqroute.search.kernels.shortlist import Shortlist

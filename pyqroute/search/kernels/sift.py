@@ -2,8 +2,8 @@
 
 import math
 
-from pyqroute.search.jit.decorators import entry, kernel
-from pyqroute.search.jit.records import Floats, Ints, Record, Size, array
+from pyqroute.jit.decorators import entry, kernel
+from pyqroute.jit.records import Floats, Ints, Record, Size, array
 from pyqroute.search.kernels.catalogue import Catalogue
 from pyqroute.search.kernels.dijkstra import SUM, lightest_route
 from pyqroute.search.kernels.newton import fit

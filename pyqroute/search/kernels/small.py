@@ -2,45 +2,49 @@
 
 import math
 
-from pyqroute.search.jit.decorators import entry
-from pyqroute.search.jit.records import Record
+from pyqroute.jit.decorators import entry
+from pyqroute.jit.records import FloatBuffer, IntBuffer
 from pyqroute.search.kernels.comb import comb
 from pyqroute.search.kernels.contract import contract
 from pyqroute.search.kernels.graph import working_gap
 from pyqroute.search.kernels.newton import fit
 from pyqroute.search.kernels.overlaps import Overlaps
-from pyqroute.search.kernels.routings import Listing, route_alone, write_sites
+from pyqroute.search.kernels.routings import route_alone, write_allocation
 from pyqroute.search.kernels.subtree import FINISHED, Subtree
 
 _WORK = 250_000  # about a millisecond, which is lost if it does not suffice
 
 
-class Small(Record):
-    """Room for any problem up to some size. Nothing in `tree.state` is decided."""
-
-    tree: Subtree
-    table: Overlaps
-    listing: Listing
-
-
 @entry
 def solve_small(
-    small: Small, spans: int, sites: int, demands: int, asked_gap: float
-) -> tuple[float, float, float, int, int]:
-    """Solves the problem in the graph's `numbers`, and lists its best routing.
+    tree: Subtree,
+    overlaps: Overlaps,
+    table: FloatBuffer,
+    spans: int,
+    sites: int,
+    demands: int,
+    asked_gap: float,
+    stops: IntBuffer,
+    ends: IntBuffer,
+    log_rates: FloatBuffer,
+    floor_prices: FloatBuffer,
+) -> tuple[int, float, float, float, int]:
+    """Solves the problem in `table`, on a tree with nothing decided, and fills in an `Allocation`'s arrays.
 
-    It gives that routing's log utility, the bound (infinite if it gave up), the log utility of
-    shortest paths, the number of tree nodes, and the number of items listed.
+    It gives the number of stops (0 if it gave up), the log utility, the bound, the log utility of
+    shortest paths, and the number of tree nodes.
     """
-    tree, best, graph = small.tree, small.tree.best, small.tree.best.graph
+    best, graph = tree.best, tree.best.graph
     graph.spans, graph.sites, graph.demands = spans, sites, demands
-    contract(graph)
+    contract(graph, table)
     tree.demands = best.demands = tree.relaxed.demands = demands
     tree.links = best.links = tree.relaxed.links = graph.links
     route_alone(best, 1)
     fit(best, -math.inf, math.inf, 1e-9 * graph.least_weight)
-    tree.nodes, baseline, gap = 0, graph.scale * best.value, working_gap(graph, asked_gap)
-    if comb(tree, small.table, gap, _WORK) != FINISHED or tree.closed > best.value + gap:
-        return baseline, math.inf, baseline, 0, 0
-    value, bound = graph.scale * best.value, graph.scale * tree.closed
-    return value, bound, min(baseline, value), tree.nodes, write_sites(best, small.listing)
+    tree.nodes, baseline, gap = 0, best.value, working_gap(graph, asked_gap)
+    if comb(tree, overlaps, gap, _WORK) != FINISHED or tree.closed > best.value + gap:
+        return 0, 0.0, 0.0, 0.0, 0
+    if best.value - baseline <= 1e-9 * graph.least_weight:  # nothing is gained but more precise rates
+        baseline = best.value
+    length, scale = write_allocation(best, demands * sites, stops, ends, log_rates, floor_prices), graph.scale
+    return length, scale * best.value, scale * tree.closed, scale * baseline, tree.nodes

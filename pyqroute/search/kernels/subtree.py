@@ -2,8 +2,8 @@
 
 import math
 
-from pyqroute.search.jit.decorators import shared
-from pyqroute.search.jit.records import Bytes, Count, Record, array
+from pyqroute.jit.decorators import shared
+from pyqroute.jit.records import Bytes, Count, Record, array
 from pyqroute.search.kernels.newton import fit
 from pyqroute.search.kernels.rates import Rates
 from pyqroute.search.kernels.routings import copy_routing

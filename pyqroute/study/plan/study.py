@@ -5,6 +5,7 @@ from contextlib import nullcontext
 from dataclasses import replace
 from time import perf_counter
 
+from pyqroute.jit.compiled import ensure_compiled
 from pyqroute.model.checks import whole
 from pyqroute.model.errors import InputError
 from pyqroute.model.plan import LinkFailure, Plan, RepeaterStep
@@ -13,7 +14,6 @@ from pyqroute.model.repeaters import MAX_NODES
 from pyqroute.model.settings import checked_settings
 from pyqroute.model.solution import Solution
 from pyqroute.report.status_line import status_line
-from pyqroute.search.compiled import ensure_compiled
 from pyqroute.study.plan.chains import rerouted
 from pyqroute.study.plan.effort import Budget, Solver, stop_if_interrupted
 from pyqroute.study.plan.failures import FailureSearch

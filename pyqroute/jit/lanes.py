@@ -16,11 +16,16 @@ from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin, models, register_model
 from numpy.typing import NDArray
 
-from pyqroute.search.jit.records import Floats
+from pyqroute.jit.lowering import numba_type
+from pyqroute.jit.records import Floats
 
 LANES = 16
 
 Vector: TypeAlias = NDArray[np.float64]
+
+
+def full(value: float) -> Vector:
+    return np.full(LANES, value)
 
 
 def load(row: Floats, at: int) -> Vector:
@@ -71,7 +76,7 @@ class _VectorModel(models.PrimitiveModel):
         super().__init__(manager, kind, _IR_VECTOR)
 
 
-_VECTOR, _ROW = _VectorType("Vector"), types.CPointer(types.float64)
+_VECTOR, _ROW = _VectorType("Vector"), numba_type(Floats)
 _PAIRS = [pair for pair in product((_VECTOR, types.float64), repeat=2) if _VECTOR in pair]
 
 
@@ -119,6 +124,7 @@ def _exponent(builder: Any, a: Any) -> Any:
     return builder.fsub(shifted, _IR_VECTOR([2.0**52 + 1023] * LANES))
 
 
+_compile(full, _VECTOR, [(types.float64,)], lambda to, value: value)
 _compile(load, _VECTOR, [(_ROW, types.int64)], lambda to, row, at: to.load(_address(to, row, at), align=8))
 _compile(
     store,

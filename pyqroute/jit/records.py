@@ -6,6 +6,7 @@ several times faster, and a record is made in a microsecond or two, which a smal
 
 import struct
 from array import array as word_array
+from collections.abc import MutableSequence
 from functools import lru_cache
 from typing import Annotated, Any, ClassVar, NamedTuple, TypeAlias, get_args
 
@@ -21,6 +22,10 @@ Count: TypeAlias = Annotated[int, "count"]
 Floats: TypeAlias = Annotated[NDArray[np.float64], np.float64]
 Ints: TypeAlias = Annotated[NDArray[np.int64], np.int64]
 Bytes: TypeAlias = Annotated[NDArray[np.int8], np.int8]
+
+# Arguments that Python passes as an `array.array` of type "d" or "q", which is quicker to make.
+FloatBuffer: TypeAlias = Annotated[MutableSequence[float], np.float64]
+IntBuffer: TypeAlias = Annotated[MutableSequence[int], np.int64]
 
 _LINE = 8  # words in a cache line
 _SMALL = 8192  # words; a record up to this size is copied whole from a template

@@ -1,4 +1,4 @@
-"""Teaches numba what a record is: a pointer, whose fields are read from the header that it points at."""
+"""Teaches numba what records and their arrays are: pointers. Fields are read from the header pointed at."""
 
 import operator
 from functools import cache
@@ -18,7 +18,7 @@ from numba.extending import (
     unbox,
 )
 
-from pyqroute.search.jit.records import Count, Field, Record, Size, element_type
+from pyqroute.jit.records import Count, Field, Record, Size, element_type
 
 _WORD = ir.IntType(64)
 _SCALARS: dict[Any, Any] = {float: types.float64, bool: types.boolean, None: types.none}
@@ -30,6 +30,10 @@ class RecordType(types.Type):
     def __init__(self, record: type[Record]) -> None:
         self.record = record
         super().__init__(record.__name__)
+
+
+class RowType(types.CPointer):
+    """`Floats`, `Ints` or `Bytes`. Python may pass any contiguous array; its type is not checked."""
 
 
 class TableType(types.Type):
@@ -49,7 +53,7 @@ def numba_type(annotation: Any) -> Any:
         return types.Tuple([numba_type(part) for part in get_args(annotation)])
     if isinstance(annotation, type) and issubclass(annotation, Record):
         return RecordType(annotation)
-    return types.CPointer(from_dtype(element_type(annotation)))
+    return RowType(from_dtype(element_type(annotation)))
 
 
 def _field_type(field: Field) -> Any:
@@ -57,6 +61,7 @@ def _field_type(field: Field) -> Any:
 
 
 register_model(RecordType)(models.OpaqueModel)
+register_model(RowType)(models.PointerModel)
 
 
 @register_model(TableType)
@@ -71,6 +76,15 @@ def _unbox(_: RecordType, record: Any, unboxing: Any) -> Any:
     pointer = unboxing.pyapi.long_as_voidptr(address)
     unboxing.pyapi.decref(address)
     return NativeValue(pointer)
+
+
+@unbox(RowType)
+def _unbox_row(row: RowType, array: Any, unboxing: Any) -> Any:
+    builder, python = unboxing.builder, unboxing.pyapi
+    buffer = python.alloca_buffer()
+    failed = cgutils.is_not_null(builder, python.get_buffer(array, buffer))
+    first = builder.load(builder.bitcast(buffer, unboxing.context.get_value_type(row).as_pointer()))
+    return NativeValue(first, is_error=failed, cleanup=lambda: python.release_buffer(buffer))
 
 
 @infer_getattr

@@ -1,15 +1,13 @@
 """Turns an engine's answer into a solution, trusting none of its figures."""
 
-from collections.abc import Sequence
 from math import inf
 from operator import itemgetter
 from time import perf_counter
 
-from pyqroute.model.answer import Answer, Progress, Settings
+from pyqroute.audit.recompute import MISSED_FLOOR, recompute
+from pyqroute.model.answer import FLOAT_ZERO, INT_ZERO, Answer, Progress, Settings
 from pyqroute.model.errors import EngineError
-from pyqroute.model.evaluation import evaluate
-from pyqroute.model.measures import fidelity
-from pyqroute.model.problem import Path, Problem
+from pyqroute.model.problem import Problem
 from pyqroute.model.solution import Solution, Status
 
 
@@ -21,20 +19,17 @@ def verified_solution(
     Args:
         began: When the solve began, by `perf_counter`.
     """
-    paths, log_rates, floor_prices, claimed = answer.allocation
-    try:
-        _, _, log_werners, terms, value = evaluate(problem, paths, log_rates)
-    except KeyError:  # a step where there is no link
-        raise _bad_route(problem, paths, method) from None
-    ids, ends, routes, size = problem.network.ids, problem.ends, [], 0.0
-    for i, demand in enumerate(problem.demands):
-        path = paths[i]
-        if not path or (path[0], path[-1]) != ends[i] or len(set(path)) < len(path):
-            raise _bad_route(problem, paths, method)
-        if demand.min_fidelity is not None and fidelity(log_werners[i]) < demand.min_fidelity:
-            raise _rejected(method, f"demand {demand.label} misses its fidelity floor")
-        routes.append(itemgetter(*path)(ids))
-        size += demand.weight * (1.0 + abs(terms[i]))
+    stops, ends, log_rates, floor_prices, claimed = answer.allocation
+    network = problem.network
+    links, nodes, demands = len(network.links), len(network.nodes), len(problem.demands)
+    if not len(ends) == len(log_rates) == demands:
+        raise _rejected(method, f"it has {len(ends)} routes and {len(log_rates)} rates for {demands} demands")
+    lists, loads = INT_ZERO * (2 * (nodes + links)), FLOAT_ZERO * links
+    fault, i, value, size = recompute(
+        problem.table, links, nodes, demands, len(stops), stops, ends, log_rates, lists, loads
+    )
+    if fault:
+        raise _rejected(method, _describe(problem, answer, fault, i))
     rounding, bound = 1e-9 * size, answer.upper_bound
     if not abs(value - claimed) <= rounding < inf:
         raise _rejected(method, f"it claims a log utility of {claimed!r}, but its rates give {value!r}")
@@ -47,6 +42,10 @@ def verified_solution(
         status = Status.OPTIMAL
     else:
         status = Status.TIME_LIMIT if answer.timed_out or answer.interrupted else Status.FEASIBLE
+    ids, routes, start = itemgetter(*stops)(network.ids), [], 0
+    for end in ends:
+        routes.append(ids[start:end])
+        start = end
     seconds = perf_counter() - began
     # A frozen class's constructor sets each field by a call, which would take a tenth of a small solve.
     solution = object.__new__(Solution)
@@ -73,9 +72,13 @@ def verified_solution(
     return solution
 
 
-def _bad_route(problem: Problem, paths: Sequence[Path], method: str) -> EngineError:
-    index, fault = next((i, fault) for i, path in enumerate(paths) if (fault := problem.path_fault(i, path)))
-    return _rejected(method, f"the route of demand {index + 1} {fault.partition(';')[0]}")
+def _describe(problem: Problem, answer: Answer, fault: int, i: int) -> str:
+    if fault == MISSED_FLOOR:
+        return f"demand {problem.demands[i].label} misses its fidelity floor"
+    path, reason = answer.allocation.paths[i], "leaves the network"
+    if all(0 <= position < len(problem.network.nodes) for position in path):
+        reason = problem.path_fault(i, path) or "is cut short"
+    return f"the route of demand {i + 1} {reason.partition(';')[0]}"
 
 
 def _rejected(method: str, reason: str) -> EngineError:

@@ -7,6 +7,7 @@ import os
 import shutil
 import sys
 import tempfile
+import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
@@ -16,14 +17,20 @@ import llvmlite.binding
 import numba
 from platformdirs import user_cache_dir
 
-from pyqroute.search.jit import assistant
+from pyqroute.jit import assistant
+
+SOURCES = ("jit/*.py", "search/kernels/*.py", "audit/recompute.py", "model/measures.py", "model/table.py")
+"""The package's files that compiled code is made from."""
+
+_SETTINGS: dict[str, object] = vars(numba.config)
+_LOCK = threading.RLock()
 
 
 def fingerprint(sources: Path) -> str:
     """Covers every kernel source, since numba itself misses a change to a function in another file."""
     cpu = llvmlite.binding.get_host_cpu_name()
     digest = hashlib.sha256(repr((str(sources), sys.version, numba.__version__, cpu)).encode())
-    for path in sorted([*sources.glob("jit/*.py"), *sources.glob("kernels/*.py")]):
+    for path in sorted(path for pattern in SOURCES for path in sources.glob(pattern)):
         digest.update(path.read_bytes())
     return digest.hexdigest()[:20]
 
@@ -45,10 +52,19 @@ def folder() -> Path:
 
 
 @contextmanager
+def keyed_cache() -> Iterator[None]:
+    """Kernels defined within it are cached in `folder`. The user's own kernels keep their place."""
+    with _LOCK, ExitStack() as stack:
+        if _is_in_charge():
+            stack.callback(_SETTINGS.update, CACHE_DIR=_SETTINGS["CACHE_DIR"])
+            _SETTINGS["CACHE_DIR"] = str(folder())
+        yield
+
+
+@contextmanager
 def compiling() -> Iterator[None]:
-    """Surrounds the import of the kernels. Of several processes, one compiles and the others wait."""
-    settings: dict[str, object] = vars(numba.config)
-    if settings["DISABLE_JIT"] or assistant.postponed is not None:
+    """`keyed_cache` for the search's many kernels. Of several processes, one compiles and the others wait."""
+    if not _is_in_charge():
         yield
         return
     complete = folder() / "complete"
@@ -65,12 +81,14 @@ def compiling() -> Iterator[None]:
             gc.disable()
             stack.callback(gc.enable)
             stack.callback(gc.collect, 1)  # once, now, and not in the middle of the first solve
-        # numba reads this setting as each kernel is defined. The user's own kernels keep theirs.
-        stack.callback(settings.update, CACHE_DIR=settings["CACHE_DIR"])
-        settings["CACHE_DIR"] = str(folder())
-        yield
+        with keyed_cache():
+            yield
         with suppress(OSError):
             complete.touch()
+
+
+def _is_in_charge() -> bool:
+    return not _SETTINGS["DISABLE_JIT"] and assistant.postponed is None
 
 
 def _notify(message: str) -> None:

@@ -9,13 +9,14 @@ import numba
 from numba.core.typing.templates import infer_global
 from numba.extending import register_jitable
 
-from pyqroute.search.jit import assistant
-from pyqroute.search.jit.lowering import numba_type
+from pyqroute.jit import assistant
+from pyqroute.jit.lowering import numba_type
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # No fastmath: the bounds rely on infinities, and on sums that come out the same each time.
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
+# The rewrites serve only array expressions, and take a twentieth of the compile time.
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_rewrites": True}
 _INTERPRETED = vars(numba.config)["DISABLE_JIT"]
 _KEEP_ALIVE: list[object] = []
 

@@ -10,9 +10,9 @@ import subprocess
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from importlib import import_module
 from pathlib import Path
 
+from pyqroute.jit.compiled import ensure_compiled
 from pyqroute.model.settings import usable_cores
 
 postponed: list[Callable[[], object]] | None = None
@@ -49,6 +49,6 @@ def assist(number: int, count: int) -> None:
     global postponed
     postponed = []
     gc.disable()
-    import_module("pyqroute.search.kernels")
+    ensure_compiled()
     for compile_it in postponed[::-1][number::count]:
         compile_it()
