@@ -1,1 +1,1 @@
-"""Checks every engine's answer before `solve` returns it. It shares no code and no state with any engine."""
+"""Checks every answer before `solve` returns it. It uses the model alone, and nothing of any engine."""

@@ -10,6 +10,7 @@ from numba.core.typing.templates import infer_global
 from numba.extending import register_jitable
 
 from pyqroute.jit import assistant
+from pyqroute.jit.loops import plain_loops
 from pyqroute.jit.lowering import numba_type
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -32,7 +33,7 @@ def shared(function: Function) -> Function:
     if _INTERPRETED:
         return function
     signature, symbol = _signature(function), _symbol(function)
-    compile_it = partial(numba.cfunc(signature, cache=True, **_OPTIONS), function)
+    compile_it = partial(_compile, numba.cfunc(signature, cache=True, **_OPTIONS), function)
     if assistant.postponed is None:
         compiled = compile_it()
         _KEEP_ALIVE.append(compiled)
@@ -61,10 +62,10 @@ def shared_entry(function: Function) -> Function:
 def _entry(function: Function, link: bool) -> Function:
     jit = numba.njit(_signature(function), cache=True, nogil=True, no_cfunc_wrapper=not link, **_OPTIONS)
     if assistant.postponed is not None:
-        assistant.postponed.append(partial(jit, function))
+        assistant.postponed.append(partial(_compile, jit, function))
         llvmlite.binding.add_symbol(_symbol(function), id(function))
         return function
-    compiled = jit(function)
+    compiled = _compile(jit, function)
     _KEEP_ALIVE.append(compiled)
     (overload,) = compiled.overloads.values()
     if link:
@@ -72,6 +73,11 @@ def _entry(function: Function, link: bool) -> Function:
         llvmlite.binding.add_symbol(_symbol(function), address)
     # The one overload, called directly, spares the dispatch on argument types.
     return cast(Function, overload.entry_point)
+
+
+def _compile(jit: Callable[[Any], Any], function: Callable[..., Any]) -> Any:
+    with plain_loops():
+        return jit(function)
 
 
 def _symbol(function: Callable[..., Any]) -> str:

@@ -4,8 +4,12 @@ import subprocess
 import sys
 from pathlib import Path
 
+import llvmlite.binding
+import pytest
+
 import pyqroute
 from pyqroute.jit import cache
+from pyqroute.jit.loops import plain_loops
 
 INTERPRETED = """
 import pyqroute as qr
@@ -53,6 +57,13 @@ def test_with_no_writable_cache_a_temporary_folder_serves(tmp_path, monkeypatch,
     assert folder.is_dir()
     assert tmp_path not in folder.parents
     assert "PYQROUTE_CACHE_DIR" in capsys.readouterr().err
+
+
+def test_the_loop_settings_end_with_their_block():
+    usual = llvmlite.binding.create_pass_builder
+    with pytest.raises(ZeroDivisionError), plain_loops():
+        raise ZeroDivisionError
+    assert llvmlite.binding.create_pass_builder is usual
 
 
 def test_cached_kernels_load_with_no_notice_and_leave_numbas_settings_alone():
