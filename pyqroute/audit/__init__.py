@@ -1,1 +1,1 @@
-"""Checks every answer before `solve` returns it. It uses the model alone, and nothing of any engine."""
+"""Checks every answer before `solve` returns it, from the problem's table and with no engine's code."""

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Generator
+from time import perf_counter
 
 from pyqroute.model.answer import Answer, Settings
 from pyqroute.model.problem import Problem
@@ -37,12 +38,9 @@ def shortest_path(problem: Problem, settings: Settings) -> Answer:
 
 
 def plunge(run: Run, work: int) -> bool:
-    """Tries to settle the whole problem depth first. With no work, it gives the root's bound.
-
-    Listed routes get more work, since they often finish where the crowding bound would take a second.
-    """
+    """Tries to settle the whole problem depth first. With no work, it gives the root's bound."""
     tree = run.worker.tree
-    finished = run.worker.explore(run.gap, work, 4 * work)
+    finished = run.worker.explore(run.gap, work)
     run.bound = min(run.bound, tree.closed if finished else tree.top_bound)
     run.details["tree_nodes"] = tree.nodes
     return finished
@@ -51,9 +49,15 @@ def plunge(run: Run, work: int) -> bool:
 def _search_steps(run: Run) -> Generator[None, None, None]:
     yield from run.first_descent()
     yield
-    if not plunge(run, 4 * CALL_WORK):
+    if plunge(run, 4 * CALL_WORK):
+        return
+    yield
+    # With few routes, a tenth of a second more often spares the second that the crowding bound would take.
+    if run.worker.has_few_routes and run.deadline - perf_counter() > 0.2:
+        if plunge(run, 16 * CALL_WORK):
+            return
         yield
-        yield from close_the_gap(run)
+    yield from close_the_gap(run)
 
 
 def _local_steps(run: Run) -> Generator[None, None, None]:

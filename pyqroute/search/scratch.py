@@ -2,9 +2,9 @@
 
 import threading
 
-from pyqroute.search.kernels.catalogue import MAX_DEMANDS, Catalogue
+from pyqroute.search.kernels.catalogue import Catalogue
 from pyqroute.search.kernels.graph import new_graph
-from pyqroute.search.kernels.overlaps import Overlaps
+from pyqroute.search.kernels.overlaps import MAX_DEMANDS, Overlaps
 from pyqroute.search.kernels.rates import Rates
 from pyqroute.search.kernels.subtree import Subtree
 

@@ -4,7 +4,7 @@ from time import perf_counter
 
 from pyqroute.model.answer import FLOAT_ZERO, INT_ZERO, Allocation, Answer, Progress, Settings
 from pyqroute.model.problem import Problem
-from pyqroute.search.kernels.catalogue import MAX_DEMANDS
+from pyqroute.search.kernels.overlaps import MAX_DEMANDS
 from pyqroute.search.kernels.small import solve_small
 from pyqroute.search.scratch import MAX_PARTS, scratch
 

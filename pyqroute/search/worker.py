@@ -20,7 +20,7 @@ from pyqroute.search.kernels.subtree import FINISHED, TOO_LOOSE, TOO_MANY_ROUTES
 from pyqroute.search.scratch import scratch
 
 CALL_WORK = 1_000_000
-"""How much a kernel does before it returns to Python to look at the clock: about 5 ms."""
+"""About 5 ms of work. A kernel does a few times this before it returns to Python to look at the clock."""
 
 _POOL_BYTES = 16 << 20
 
@@ -40,6 +40,7 @@ class Worker(Allocator):
     Attributes:
         best: The best routing that this worker knows.
         rates: The routing that `descend` starts from.
+        has_few_routes: Whether `explore` could list the routes of the last subtree.
     """
 
     def __init__(self, problem: Problem, seed: int) -> None:
@@ -53,6 +54,7 @@ class Worker(Allocator):
         )
         self.moves.random_state = 1 + (seed * 2654435761 + 12345) % 2147483646
         self.tree = Subtree(demands, links, best, self.new_rates())
+        self.has_few_routes = False
 
     @cached_property
     def plunge(self) -> Plunge:
@@ -72,17 +74,13 @@ class Worker(Allocator):
         """All that this worker has done."""
         return self.lanes.work + self.rates.work + self.moves.current.work + self.tree.relaxed.work
 
-    def explore(self, gap: float, work: int, listed_work: int = 0) -> bool:
-        """Searches `tree` depth first, by the quickest means that suits it. True if it finished in `work`.
-
-        A search over listed routes may take `listed_work`, if that is more.
-        """
-        tree, overlaps, listed_work = self.tree, scratch.overlaps, max(work, listed_work)
-        outcome = comb(tree, overlaps, gap, listed_work)
-        if outcome == UNFINISHED:  # the other searches give a `top_bound` that suits every problem
-            outcome, work, listed_work = TOO_LOOSE, 0, 0
-        if outcome == TOO_LOOSE:
-            outcome = sift(tree, overlaps.catalogue, *self._sieve, gap, listed_work)
+    def explore(self, gap: float, work: int) -> bool:
+        """Searches `tree` depth first. True if it finished in `work`, and half as much for a first try."""
+        tree, overlaps = self.tree, scratch.overlaps
+        outcome = comb(tree, overlaps, gap, work // 2)
+        self.has_few_routes = outcome != TOO_MANY_ROUTES
+        if outcome in (UNFINISHED, TOO_LOOSE):
+            outcome = sift(tree, overlaps.catalogue, *self._sieve, gap, work)
         if outcome == TOO_MANY_ROUTES:
             outcome = plunge_down(tree, self.plunge, gap, work)
         return outcome == FINISHED

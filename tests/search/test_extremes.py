@@ -63,6 +63,13 @@ def test_twenty_thousand_demands_fit_in_memory():
     assert solution.log_utility <= solution.upper_bound < math.inf
 
 
+def test_junctions_with_nothing_but_loops_do_not_overrun_the_list_of_routes():
+    loops = [(0, 1), (1, 2), (2, 0), (0, 3), (3, 4), (4, 0)]
+    links = [((eight, a), (eight, b), 10) for eight in range(3000) for a, b in loops]
+    solution = qr.solve(qr.Problem(network_of([("a", "b", 50), *links]), [("a", "b")], "negativity"))
+    assert solution.log_utility == pytest.approx(math.log(15 / 12), abs=1e-9)
+
+
 def test_a_solve_may_outlive_the_main_thread():
     code = """
 import threading, pyqroute as qr

@@ -30,7 +30,7 @@ def shallow_plunges(monkeypatch):
     """Leaves the proof to the tree and its heavier bounds, even on a small problem."""
     explore = Worker.explore
     monkeypatch.setattr(methods, "prove_small", lambda problem, settings: None)
-    monkeypatch.setattr(Worker, "explore", lambda self, gap, work, *_: explore(self, gap, min(work, 300)))
+    monkeypatch.setattr(Worker, "explore", lambda self, gap, work: explore(self, gap, min(work, 300)))
 
 
 @pytest.mark.parametrize("name", PAPER_CASES)
@@ -86,6 +86,14 @@ def test_the_tree_and_a_plunge_agree_with_weights_floors_and_far_apart_lengths(s
     solution = qr.solve(problem, gap=1e-6, time_limit_s=None)
     assert solution.status == "optimal"
     assert solution.log_utility == pytest.approx(settle(worker.best), abs=2e-6)
+
+
+def test_far_apart_weights_on_a_small_network_need_no_crowding_bound():
+    network = qr.load_network("UNIC")
+    demands = qr.Problem(network, qr.random_demands(network, 16, 4)).demands
+    weighted = [replace(demand, weight=10.0 ** (i % 4)) for i, demand in enumerate(demands)]
+    solution = qr.solve(qr.Problem(network, weighted), time_limit_s=None)
+    assert (solution.status, list(solution.details)) == ("optimal", ["tree_nodes"])
 
 
 def test_one_seed_gives_one_answer_on_one_thread_or_two():

@@ -8,7 +8,7 @@ import pytest
 
 import pyqroute as qr
 from pyqroute.model.answer import Settings
-from pyqroute.search.kernels.catalogue import MAX_DEMANDS
+from pyqroute.search.kernels.overlaps import MAX_DEMANDS
 from pyqroute.search.kernels.plunge import plunge_down
 from pyqroute.search.kernels.routings import settle
 from pyqroute.search.scratch import MAX_PARTS

@@ -5,8 +5,9 @@ from pyqroute.jit.records import Bytes, Floats, Ints, Record, array
 from pyqroute.search.kernels.graph import BANNED, MUST, Graph, cost
 from pyqroute.search.kernels.subtree import Subtree
 
-MAX_DEMANDS, MAX_LINKS, MAX_ROUTES = 64, 256, 512
+MAX_LINKS, MAX_ROUTES = 256, 512
 
+_MAX_NODES = 2 * MAX_LINKS  # a junction may have lost all its links, as loops
 _MAX_HOPS = 32 * MAX_ROUTES
 _MAX_STEPS = 64 * MAX_ROUTES  # for one demand, dead ends included
 
@@ -14,19 +15,19 @@ _MAX_STEPS = 64 * MAX_ROUTES  # for one demand, dead ends included
 class Catalogue(Record):
     """Room for any problem within the limits above."""
 
-    first_route: Ints = array(MAX_DEMANDS + 1)  # demand i has the routes from this to the next one's
+    first_route: Ints = array(MAX_ROUTES + 1)  # demand i has the routes from this to the next one's
     first_hop: Ints = array(MAX_ROUTES + 1)
     hop_link: Ints = array(_MAX_HOPS + MAX_LINKS)  # each route's links, from the source on
     noise: Floats = array(MAX_ROUTES)  # at unit rate, with the network to itself
 
     next_arc: Ints = array(MAX_LINKS)
     stop: Ints = array(MAX_LINKS)
-    visited: Bytes = array(2 * MAX_LINKS)
+    visited: Bytes = array(_MAX_NODES)
 
 
 @kernel
 def _list_routes(catalogue: Catalogue, graph: Graph, i: int, state: Bytes) -> int:
-    """Adds demand i's routes that agree with `state`, and gives the steps taken; 0 if there are too many."""
+    """Adds demand i's routes that agree with `state`, and gives the steps taken; 0 beyond a limit."""
     stop, next_arc, visited = catalogue.stop, catalogue.next_arc, catalogue.visited
     count, missing, depth = catalogue.first_route[i], 0, 0
     for j in range(graph.links):
@@ -64,8 +65,8 @@ def _list_routes(catalogue: Catalogue, graph: Graph, i: int, state: Bytes) -> in
 
 @shared
 def make_catalogue(catalogue: Catalogue, tree: Subtree) -> int:
-    """Lists the subtree's routes, and counts them: -1 if there are too many, and 0 if a demand has none."""
-    if tree.demands > MAX_DEMANDS or tree.links > MAX_LINKS:
+    """Lists the subtree's routes, and counts them: -1 beyond any limit, and 0 if a demand has none."""
+    if tree.demands > MAX_ROUTES or tree.links > MAX_LINKS or tree.best.graph.nodes > _MAX_NODES:
         return -1
     for i in range(tree.demands):
         steps = _list_routes(catalogue, tree.best.graph, i, tree.state[i])

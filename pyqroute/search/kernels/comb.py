@@ -6,7 +6,7 @@ from pyqroute.jit.decorators import kernel, shared_entry
 from pyqroute.search.kernels.catalogue import make_catalogue
 from pyqroute.search.kernels.newton import fit
 from pyqroute.search.kernels.overlap_bound import charge_routes, take_turn
-from pyqroute.search.kernels.overlaps import Overlaps, draw_lines, order_turns, tabulate
+from pyqroute.search.kernels.overlaps import MAX_DEMANDS, Overlaps, draw_lines, order_turns, tabulate
 from pyqroute.search.kernels.rates import Rates, set_route
 from pyqroute.search.kernels.routings import copy_routing, settle
 from pyqroute.search.kernels.subtree import FINISHED, TOO_LOOSE, TOO_MANY_ROUTES, UNFINISHED, Subtree
@@ -117,7 +117,8 @@ def _walk(tree: Subtree, tables: Overlaps, gap: float, work: int) -> int:
 def comb(tree: Subtree, tables: Overlaps, gap: float, work: int) -> int:
     """Searches the subtree until it is FINISHED or `work` is spent, or it finds TOO_MANY_ROUTES.
 
-    TOO_LOOSE means that the bound does not suit the problem. The catalogue is then complete.
+    TOO_LOOSE means that the bound does not suit the problem, or has no routing to take its lines from.
+    Unless there are TOO_MANY_ROUTES, it leaves the catalogue complete.
     """
     best = tree.best
     tree.closed = tree.top_bound = -math.inf
@@ -125,7 +126,7 @@ def comb(tree: Subtree, tables: Overlaps, gap: float, work: int) -> int:
     routes = make_catalogue(tables.catalogue, tree)
     if routes <= 0:
         return TOO_MANY_ROUTES if routes else FINISHED
-    if not best.graph.narrow or best.value == -math.inf:
+    if tree.demands > MAX_DEMANDS or not best.graph.narrow or best.value == -math.inf:
         return TOO_LOOSE
     order_turns(tables, tree.demands, tree.links)
     outcome = _walk(tree, tables, gap, work)

@@ -3,10 +3,11 @@
 Put a line of slope λ above each F, and a tangent below each link's noise. Maximising over each rate
 then shows that no routing is worth more than
 
-    constant + Σ_i credit(P_i) - weight_i · ln W_i,      W_i = Σ_k λ_k · overlap(P_i, P_k),
+    constant + Σ_i (credit(P_i) - weight_i · ln W_i),    W_i = Σ_k λ_k · overlap(P_i, P_k),
 
-where an overlap adds up the tangents' slopes over the links of both routes, and a credit is λ times
-how far a route's tangents start below 0. Any lines will do. Those of a good routing fit its rivals too.
+where an overlap adds up the tangents' slopes, for each unit of rate, over the links that both routes
+use, and a credit is λ times how far a route's tangents start below 0. Any lines will do. Those of a
+good routing fit its rivals too.
 """
 
 import math
@@ -14,9 +15,11 @@ import math
 from pyqroute.jit.decorators import kernel, shared
 from pyqroute.jit.lanes import LANES, full, load, maximum, minimum, store
 from pyqroute.jit.records import Floats, Ints, Record, array
-from pyqroute.search.kernels.catalogue import MAX_DEMANDS, MAX_LINKS, MAX_ROUTES, Catalogue
+from pyqroute.search.kernels.catalogue import MAX_LINKS, MAX_ROUTES, Catalogue
 from pyqroute.search.kernels.quality import line_above
 from pyqroute.search.kernels.rates import Rates
+
+MAX_DEMANDS = 64
 
 _ROUNDING = 1e-9  # allowed for each unit of weight; it covers ln d up to its limit of 1e6
 _BY_DEPTH = (MAX_DEMANDS + 1) * MAX_ROUTES
