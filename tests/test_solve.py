@@ -61,7 +61,7 @@ def answer():
 )
 def test_a_wrong_answer_is_rejected(solve_with, answer, change, reason):
     with pytest.raises(qr.EngineError, match=reason):
-        solve_with(replace(answer, allocation=answer.allocation._replace(**change)))
+        solve_with(replace(answer, allocation=replace(answer.allocation, **change)))
 
 
 @pytest.mark.parametrize("excess", [-0.01, math.nan])

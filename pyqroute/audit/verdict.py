@@ -10,6 +10,8 @@ from pyqroute.model.errors import EngineError
 from pyqroute.model.problem import Problem
 from pyqroute.model.solution import Solution, Status
 
+_OPTIMAL = Status.OPTIMAL  # looking up a member takes a microsecond before Python 3.12
+
 
 def verified_solution(
     problem: Problem, answer: Answer, method: str, settings: Settings, began: float
@@ -19,8 +21,8 @@ def verified_solution(
     Args:
         began: When the solve began, by `perf_counter`.
     """
-    stops, ends, log_rates, floor_prices, claimed = answer.allocation
-    network = problem.network
+    allocation, network = answer.allocation, problem.network
+    stops, ends, log_rates = allocation.stops, allocation.ends, allocation.log_rates
     links, nodes, demands = len(network.links), len(network.nodes), len(problem.demands)
     if not len(ends) == len(log_rates) == demands:
         raise _rejected(method, f"it has {len(ends)} routes and {len(log_rates)} rates for {demands} demands")
@@ -30,7 +32,7 @@ def verified_solution(
     )
     if fault:
         raise _rejected(method, _describe(problem, answer, fault, i))
-    rounding, bound = 1e-9 * size, answer.upper_bound
+    rounding, claimed, bound = 1e-9 * size, allocation.log_utility, answer.upper_bound
     if not abs(value - claimed) <= rounding < inf:
         raise _rejected(method, f"it claims a log utility of {claimed!r}, but its rates give {value!r}")
     if not bound >= value - rounding:
@@ -39,7 +41,7 @@ def verified_solution(
     if bound - value <= 3e-13 * size and bound - value <= 1e-11:  # mere rounding, so a gap of 0 can be met
         bound = value
     if bound - value <= settings.gap:
-        status = Status.OPTIMAL
+        status = _OPTIMAL
     else:
         status = Status.TIME_LIMIT if answer.timed_out or answer.interrupted else Status.FEASIBLE
     ids, routes, start = itemgetter(*stops)(network.ids), [], 0
@@ -53,7 +55,7 @@ def verified_solution(
     fields["problem"] = problem
     fields["routes"] = tuple(routes)
     fields["log_rates"] = tuple(log_rates)
-    fields["floor_prices"] = tuple(floor_prices)
+    fields["floor_prices"] = tuple(allocation.floor_prices)
     fields["log_utility"] = value
     fields["upper_bound"] = bound
     fields["status"] = status

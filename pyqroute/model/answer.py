@@ -41,7 +41,8 @@ class Settings(NamedTuple):
     on_progress: Callable[[Progress], None] | None = None
 
 
-class Allocation(NamedTuple):
+@dataclass(slots=True)
+class Allocation:
     """A routing with its best rates under the true measures, in arrays that compiled code fills and reads.
 
     Attributes:
@@ -66,7 +67,7 @@ INT_ZERO, FLOAT_ZERO = array("q", [0]), array("d", [0.0])
 """Repeating one is the quickest way to an array of zeros."""
 
 
-@dataclass
+@dataclass(slots=True)
 class Answer:
     """An engine's best routing. The fields that `Solution` also has mean the same there.
 
@@ -78,13 +79,13 @@ class Answer:
 
     allocation: Allocation
     upper_bound: float = math.inf
-    timed_out: bool = False
+    shortest_path_log_utility: float | None = None
+    details: Mapping[str, Detail] = field(default_factory=dict)
     interrupted: bool = False
+    timed_out: bool = False
     model_value: float | None = None
     samples: Sequence[float] | None = None
     trace: Sequence[Progress] = ()
-    details: Mapping[str, Detail] = field(default_factory=dict)
-    shortest_path_log_utility: float | None = None
 
 
 @dataclass(frozen=True)

@@ -3,13 +3,13 @@
 from array import array
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from itertools import pairwise
 from typing import TypeAlias
 
 from pyqroute.model.demand import Demand
 from pyqroute.model.elements import NodeId
 from pyqroute.model.errors import InputError
+from pyqroute.model.lazy import lazy
 from pyqroute.model.measures import known_measure, log_werner
 from pyqroute.model.network import Network
 from pyqroute.model.table import as_table
@@ -88,7 +88,7 @@ class Problem:
         """Each demand's least allowed z, or minus infinity."""
         return [log_werner(demand.min_fidelity or 0.0) for demand in self.demands]
 
-    @cached_property
+    @lazy
     def table(self) -> "array[float]":
         """The problem as the compiled code reads it. Do not change it."""
         return as_table(self)

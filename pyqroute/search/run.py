@@ -67,8 +67,8 @@ class Run:
         return Answer(
             self.worker.allocation(self.worker.best),
             self.worker.scale * self.bound,
-            self.timed_out,
-            self.interrupted,
+            timed_out=self.timed_out,
+            interrupted=self.interrupted,
             trace=self._trace,
             details=self.details,
             shortest_path_log_utility=self._baseline,

@@ -30,5 +30,4 @@ def prove_small(problem: Problem, settings: Settings) -> Answer | None:
         except KeyboardInterrupt:
             interrupted = True
     allocation = Allocation(stops[:length], ends, log_rates, prices, value)
-    details = {"tree_nodes": nodes}
-    return Answer(allocation, bound, False, interrupted, details=details, shortest_path_log_utility=baseline)
+    return Answer(allocation, bound, baseline, {"tree_nodes": nodes}, interrupted)
