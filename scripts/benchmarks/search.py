@@ -4,6 +4,8 @@ import argparse
 import resource
 import statistics
 import sys
+from collections.abc import Sequence
+from contextlib import ExitStack
 from dataclasses import replace
 from fnmatch import fnmatch
 from multiprocessing import get_context
@@ -21,21 +23,40 @@ from pyqroute.report.safety import printable
 
 METHODS = ("search", "micp", "rounding", "min-congestion", "shortest-path")
 
+_TURNS, _TURN_S, _ENOUGH_S = 12, 0.2, 8.0
 
-def measure(case: Case, method: str) -> dict[str, Any]:
-    """One row. It runs in a process of its own, whose peak memory is therefore the method's."""
+
+def take_turn(case: Case, method: str) -> dict[str, Any]:
+    """One row. It runs in the method's own process, whose peak memory is therefore the method's."""
     problem = case.problem()
     row: dict[str, Any] = {"case": case.name, "group": case.group, "method": method}
     row |= {"nodes": len(problem.network.nodes), "demands": len(problem.demands)}
     warm_up(method)
     try:
-        solution, seconds = timed_solve(problem, method, time_limit_s=case.time_limit_s)
+        solution, seconds = timed_solve(problem, method, _TURN_S, time_limit_s=case.time_limit_s)
     except (qr.EngineError, qr.InputError) as error:
         return row | {"status": "failed", "error": str(error)}
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
     row |= {"status": str(solution.status), "seconds": seconds, "log_utility": solution.log_utility}
     row |= {"gap_per_demand": solution.gap / len(problem.demands), "peak_mib": peak}
     return row if case.reference is None else row | {"over_reference": solution.log_utility - case.reference}
+
+
+def measure(case: Case, methods: Sequence[str]) -> list[dict[str, Any]]:
+    """A row for each method. They take turns, so that a machine whose speed drifts slows them alike."""
+    rows: dict[str, dict[str, Any]] = {}
+    times: dict[str, list[float]] = {method: [] for method in methods}
+    with ExitStack() as stack:
+        pools = {method: stack.enter_context(get_context("spawn").Pool(1)) for method in times}
+        for _ in range(_TURNS):
+            for method, pool in list(pools.items()):
+                row = rows[method] = pool.apply(take_turn, (case, method))
+                if row["status"] != "failed":
+                    times[method].append(row["seconds"])
+                    row["seconds"] = statistics.geometric_mean(times[method])
+                if row["status"] in ("failed", "time-limit") or sum(times[method]) >= _ENOUGH_S:
+                    pools.pop(method).terminate()
+    return list(rows.values())
 
 
 def line(row: dict[str, Any]) -> str:
@@ -88,11 +109,10 @@ def main(argv: list[str]) -> None:
     )
     rows = []
     for case in cases:
-        for method in options.method or METHODS:
-            with get_context("spawn").Pool(1) as pool:
-                rows.append(pool.apply(measure, (case, method)))
-            print(line(rows[-1]), flush=True)
-            write_frame(pd.DataFrame(rows), options.out / "results.csv")
+        for row in measure(case, options.method or METHODS):
+            print(line(row), flush=True)
+            rows.append(row)
+        write_frame(pd.DataFrame(rows), options.out / "results.csv")
     table = pd.DataFrame(rows)
     if "seconds" in table:
         print_speed_ups(table)
