@@ -36,3 +36,11 @@ def test_a_case_file_gives_a_table_a_speed_up_and_a_plot(tmp_path):
 def test_a_bad_case_file_is_refused_by_name(tmp_path, cases, named):
     done = benchmark(tmp_path, cases)
     assert (done.returncode, named in done.stderr, "Traceback" in done.stderr) == (2, True, False)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux's reading is corrected")
+def test_peak_memory_counts_what_a_process_freed_and_nothing_of_its_parent():
+    child = "from benchmarks.memory import peak_mib; len(b'x' * (50 << 20)); print(peak_mib())"
+    parent = "import subprocess, sys; held = b'x' * (200 << 20); subprocess.run(sys.argv[1:])"
+    command = [sys.executable, "-c", parent, sys.executable, "-c", child]
+    assert 50 < float(subprocess.check_output(command, cwd=BENCHMARK.parent)) < 200

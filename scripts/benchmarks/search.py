@@ -1,9 +1,7 @@
 """The search beside the MICP on SCIP, the paper's two heuristics and shortest paths."""
 
 import argparse
-import resource
 import statistics
-import sys
 from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import replace
@@ -17,6 +15,7 @@ import pandas as pd
 import pyqroute as qr
 from benchmarks.cases import Case, default_cases, read_cases
 from benchmarks.growth import growth_figure
+from benchmarks.memory import peak_mib
 from benchmarks.timing import timed_solve, warm_up
 from pyqroute.report.files import write_figure, write_frame
 from pyqroute.report.safety import printable
@@ -36,9 +35,8 @@ def take_turn(case: Case, method: str) -> dict[str, Any]:
         solution, seconds = timed_solve(problem, method, _TURN_S, time_limit_s=case.time_limit_s)
     except (qr.EngineError, qr.InputError) as error:
         return row | {"status": "failed", "error": str(error)}
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
     row |= {"status": str(solution.status), "seconds": seconds, "log_utility": solution.log_utility}
-    row |= {"gap_per_demand": solution.gap / len(problem.demands), "peak_mib": peak}
+    row |= {"gap_per_demand": solution.gap / len(problem.demands), "peak_mib": peak_mib()}
     return row if case.reference is None else row | {"over_reference": solution.log_utility - case.reference}
 
 
