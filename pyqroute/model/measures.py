@@ -35,6 +35,18 @@ def _measure(measure: str, z: float) -> float:
     return measure_at(MEASURE_CODES[measure], z)
 
 
+def _zero(measure: str) -> float:
+    """The greatest z at which the measure is not positive, by bisection."""
+    low, high = -2.0, 0.0
+    while low < (middle := (low + high) / 2) < high:
+        low, high = (low, middle) if _measure(measure, middle) > 0 else (middle, high)
+    return low
+
+
+LOG_WERNER_ZEROS = {measure: _zero(measure) for measure in MEASURES}
+"""The z at and below which each measure is 0."""
+
+
 def _derivatives(measure: str, z: float) -> tuple[float, float]:
     """f' and f'' at u = e^z."""
     u, noise = math.exp(z), max(-math.expm1(z), _LEAST_NOISE)

@@ -2,23 +2,32 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING
+from itertools import pairwise
+from typing import TYPE_CHECKING, TypeAlias
 
 from pyqroute.model.checks import nearest
 from pyqroute.model.demand import Demand
 from pyqroute.model.elements import Link, Node, NodeId, node_id
 from pyqroute.model.errors import InputError
-from pyqroute.model.hardware import Hardware
+from pyqroute.model.hardware import NODE_PARAMETERS, Hardware, parameters_of, unusual_parameters
 from pyqroute.model.lazy import lazy
+from pyqroute.model.measures import log_werner
 from pyqroute.model.repeaters import cut_links, spans_for
 from pyqroute.model.table import link_rows
 
 if TYPE_CHECKING:
     import networkx as nx
+
+Path: TypeAlias = Sequence[int]
+"""A route as the positions of its nodes in `Network.nodes`, from source to target."""
+
+MAX_LINK_NOISE = 1000.0
+"""Where a link's fixed noise is cut off to keep it finite. No measure survives even 1.1."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -31,6 +40,7 @@ class Network:
     Attributes:
         demands: The demands that came with the network, if any.
         notes: What was assumed, merged or dropped when it was read.
+        repeater_hardware: What new repeaters get. Only its parameters of nodes are kept.
         link_ends: The positions of each link's two nodes.
         link_between: The position of the link between two node positions, in either order.
     """
@@ -40,6 +50,7 @@ class Network:
     name: str = "network"
     demands: Sequence[Demand] = ()
     notes: Sequence[str] = ()
+    repeater_hardware: Hardware = Hardware()
     link_ends: tuple[tuple[int, int], ...] = field(init=False, compare=False)
     link_between: dict[tuple[int, int], int] = field(init=False, compare=False)
     _positions: dict[NodeId, int] = field(init=False, compare=False)
@@ -47,6 +58,11 @@ class Network:
     def __post_init__(self) -> None:
         for sequence in ("nodes", "links", "demands", "notes"):
             object.__setattr__(self, sequence, tuple(getattr(self, sequence)))
+        if not isinstance(self.repeater_hardware, Hardware):
+            kind = type(self.repeater_hardware).__name__
+            raise InputError(f"The repeater_hardware is a {kind}; give a Hardware(...).")
+        of_nodes = Hardware(**parameters_of(self.repeater_hardware, NODE_PARAMETERS))
+        object.__setattr__(self, "repeater_hardware", of_nodes)
         positions: dict[NodeId, int] = {}
         for position, node in enumerate(self.nodes):
             if positions.setdefault(node.id, position) != position:
@@ -89,6 +105,48 @@ class Network:
     def total_km(self) -> float:
         """The length of all links together."""
         return sum(link.length_km for link in self.links)
+
+    @cached_property
+    def link_noises(self) -> tuple[float, ...]:
+        """What each link takes off z at any rate: its own noise, and its two memories' while they wait."""
+        noises = []
+        for link, (a, b) in zip(self.links, self.link_ends, strict=True):
+            wait_s = link.herald_wait_s
+            waiting = wait_s / self.nodes[a].coherence_time_s + wait_s / self.nodes[b].coherence_time_s
+            noises.append(min(waiting - log_werner(link.link_fidelity), MAX_LINK_NOISE))
+        return tuple(noises)
+
+    @cached_property
+    def swap_noises(self) -> tuple[float, ...]:
+        """What a swap at each node takes off z."""
+        return tuple(abs(log_werner(node.swap_fidelity)) for node in self.nodes)
+
+    @cached_property
+    def swap_losses(self) -> tuple[float, ...]:
+        """What a swap at each node takes off the log rate; infinite where a route may only end."""
+        return tuple(
+            abs(math.log(node.swap_success)) if node.swap_success else math.inf for node in self.nodes
+        )
+
+    @cached_property
+    def is_ideal(self) -> bool:
+        """Whether there is no fixed noise and no swap loss anywhere, as in the paper."""
+        return not (any(self.link_noises) or any(self.swap_noises) or any(self.swap_losses))
+
+    def links_along(self, path: Path) -> list[int]:
+        """The positions of a route's links, in the order crossed."""
+        return [self.link_between[step] for step in pairwise(path)]
+
+    def fixed_noise(self, path: Path) -> float:
+        """N, what a route's links and swaps take off z at any rate."""
+        if self.is_ideal:
+            return 0.0
+        of_links = [self.link_noises[j] for j in self.links_along(path)]
+        return math.fsum(of_links + [self.swap_noises[node] for node in path[1:-1]])
+
+    def swap_loss(self, path: Path) -> float:
+        """C, what a route's swaps take off the log rate."""
+        return 0.0 if self.is_ideal else math.fsum(self.swap_losses[node] for node in path[1:-1])
 
     def position(self, key: object) -> int:
         """Where in `nodes` the node with this id or unique name stands. An id wins, and 7 matches "7"."""
@@ -133,7 +191,7 @@ class Network:
 
     def with_spans(self, spans: Sequence[int]) -> Network:
         """This network with link j cut into `spans[j]` equal spans, joined by repeaters."""
-        nodes, links = cut_links(self.nodes, self.links, spans)
+        nodes, links = cut_links(self.nodes, self.links, spans, self.repeater_hardware)
         return replace(self, nodes=nodes, links=links)
 
     def without_links(self, positions: Iterable[int]) -> Network:
@@ -147,10 +205,9 @@ class Network:
 
         graph: nx.Graph[NodeId] = nx.Graph(name=self.name)
         for node in self.nodes:
-            facts = vars(node).items()
-            graph.add_node(
-                node.id, **{k: v for k, v in facts if k != "id" and v is not None and v is not False}
-            )
+            facts = {k: v for k, v in vars(node).items() if k != "id" and k not in NODE_PARAMETERS}
+            stated = {k: v for k, v in facts.items() if v is not None and v is not False}
+            graph.add_node(node.id, **stated, **unusual_parameters(node, NODE_PARAMETERS))
         for link in self.links:
             graph.add_edge(link.source, link.target, length_km=link.length_km, **_own_hardware(link))
         return graph

@@ -1,21 +1,26 @@
 """A network, its demands and their measures: everything that a solve needs to know."""
 
+import math
 from array import array
 from collections.abc import Iterable, Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import pairwise
-from typing import TypeAlias
+from typing import Self, TypeAlias
 
+from pyqroute.model import service
 from pyqroute.model.demand import Demand
 from pyqroute.model.elements import NodeId
 from pyqroute.model.errors import InputError
 from pyqroute.model.lazy import lazy
-from pyqroute.model.measures import known_measure, log_werner
+from pyqroute.model.measures import fidelity, known_measure, log_werner
 from pyqroute.model.network import Network
+from pyqroute.model.network import Path as Path
+from pyqroute.model.service import LeftOut
 from pyqroute.model.table import as_table
 
-Path: TypeAlias = Sequence[int]
-"""A route as the positions of its nodes in `Network.nodes`, from source to target."""
+Demands: TypeAlias = Iterable[Demand | Sequence[NodeId]]
 
 MAX_WEIGHT_RATIO = 1e9
 """How far two weights may lie apart before the lighter demand drowns in rounding errors."""
@@ -30,6 +35,10 @@ class Problem:
         measure: The measure of every demand that names none.
         measures: Each demand's measure.
         ends: The positions of each demand's source and target in `network.nodes`.
+        left_out: The demands that `Problem.servable` set aside, each with its cause.
+
+    Raises:
+        InputError: If any demand cannot be served. It names them all.
     """
 
     network: Network
@@ -37,42 +46,46 @@ class Problem:
     measure: str
     measures: tuple[str, ...] = field(compare=False)
     ends: tuple[tuple[int, int], ...] = field(compare=False)
+    left_out: tuple[LeftOut, ...] = field(compare=False)
 
-    def __init__(
-        self,
-        network: Network,
-        demands: Iterable[Demand | Sequence[NodeId]] | None = None,
-        measure: str = "skf",
-    ) -> None:
-        if not isinstance(network, Network):
-            raise InputError(
-                f"The network is a {type(network).__name__}; pass it through load_network first."
-            )
-        measure = known_measure(measure)
-        if demands is None:
-            demands = network.demands
-        if (
-            isinstance(demands, str | Mapping)
-            or not isinstance(demands, Iterable)
-            or hasattr(demands, "columns")
-        ):
-            raise InputError(
-                f"The demands are a {type(demands).__name__}; give a list of pairs or Demand objects, "
-                "or read a file or a data frame with load_demands."
-            )
-        placed = tuple(place_demand(network, demand, number) for number, demand in enumerate(demands, 1))
-        if not placed:
-            raise InputError("There are no demands; give at least one pair of nodes.")
-        _check_weights(placed)
-        ends = tuple((network.position(demand.source), network.position(demand.target)) for demand in placed)
-        for number, (demand, (source, target)) in enumerate(zip(placed, ends, strict=True), 1):
-            if network.components[source] != network.components[target]:
-                raise InputError(
-                    f"Demand {number} ({demand.label}) has no route: {network.nodes[source].label!r} and "
-                    f"{network.nodes[target].label!r} are not connected. Add a link or drop the demand."
-                )
-        measures = tuple(demand.measure or measure for demand in placed)
-        vars(self).update(network=network, demands=placed, measure=measure, measures=measures, ends=ends)
+    def __init__(self, network: Network, demands: Demands | None = None, measure: str = "skf") -> None:
+        self._fill(network, demands, measure, skip_unservable=False)
+
+    @classmethod
+    def servable(cls, network: Network, demands: Demands | None = None, measure: str = "skf") -> Self:
+        """The problem of those demands that can be served. Its `left_out` lists the others.
+
+        Raises:
+            InputError: If none can be served.
+        """
+        problem = cls.__new__(cls)
+        problem._fill(network, demands, measure, skip_unservable=True)
+        return problem
+
+    def with_left_out(self, left_out: Iterable[LeftOut]) -> Self:
+        """This problem, with these as the demands that were set aside."""
+        problem = copy(self)
+        object.__setattr__(problem, "left_out", tuple(left_out))
+        return problem
+
+    def _fill(self, network: Network, demands: Demands | None, measure: str, skip_unservable: bool) -> None:
+        given, measure = _placed(network, demands), known_measure(measure)
+        found = service.survey(network, given, measure)
+        if found.left_out and not (skip_unservable and found.served):
+            raise InputError(service.refusal(found.left_out, len(given)))
+        _check_weights(found.served)
+        fields: dict[str, object] = {
+            "network": network,
+            "demands": tuple(found.served),
+            "measure": measure,
+            "measures": tuple(demand.measure or measure for demand in found.served),
+            "ends": tuple(found.ends),
+            "left_out": tuple(found.left_out),
+        }
+        if found.paths:
+            fields["quietest_paths"] = tuple(found.paths)
+        for name, value in fields.items():
+            object.__setattr__(self, name, value)
 
     def __repr__(self) -> str:
         measures = ", ".join(dict.fromkeys(self.measures))
@@ -87,6 +100,16 @@ class Problem:
     def log_werner_floors(self) -> list[float]:
         """Each demand's least allowed z, or minus infinity."""
         return [log_werner(demand.min_fidelity or 0.0) for demand in self.demands]
+
+    @cached_property
+    def least_log_werners(self) -> tuple[float, ...]:
+        """For each demand, its floor on z or its measure's zero, whichever is higher."""
+        return tuple(map(service.least_log_werner, self.demands, self.measures))
+
+    @cached_property
+    def quietest_paths(self) -> tuple[Path, ...]:
+        """Each demand's route of least fixed noise, and of those the shortest. It can serve the demand."""
+        return tuple(path for path in service.quietest_paths(self.network, self.ends) if path is not None)
 
     @lazy
     def table(self) -> "array[float]":
@@ -118,6 +141,10 @@ class Problem:
             path.reverse()
         if fault := self.path_fault(index, path):
             raise InputError(f"{item} {fault}.")
+        if not self.can_serve(index, path):
+            best = fidelity(-self.network.fixed_noise(path))
+            lack = service.shortfall(best, self.least_log_werners[index], self.measures[index], "at any rate")
+            raise InputError(f"{item} reaches {lack}; choose a route with less noise.")
         return path
 
     def path_fault(self, index: int, path: Path) -> str | None:
@@ -131,7 +158,18 @@ class Problem:
             if step not in between:
                 a, b = (self.network.nodes[position].id for position in step)
                 return f"steps from {a!r} to {b!r}, where there is no link; list every node on the way"
+        for position in path[1:-1]:
+            if self.network.swap_losses[position] == math.inf:
+                node = self.network.nodes[position].id
+                return f"passes through {node!r}, whose swap_success is 0; go round that node"
         return None
+
+    def can_serve(self, index: int, path: Path) -> bool:
+        """Whether this route of demand `index` stays above its measure's zero and its floor at a low rate."""
+        network = self.network
+        return network.swap_loss(path) < math.inf and service.leaves_room(
+            network.fixed_noise(path), self.least_log_werners[index]
+        )
 
 
 def require_problem(problem: object) -> None:
@@ -140,6 +178,30 @@ def require_problem(problem: object) -> None:
         raise InputError(
             f"The problem is a {type(problem).__name__}; build one with Problem(network, demands)."
         )
+
+
+def unservable_demands(
+    network: Network, demands: Demands | None = None, measure: str = "skf"
+) -> list[LeftOut]:
+    """The demands that `Problem.servable` would leave out, even if that is all of them."""
+    placed = _placed(network, demands)
+    return service.survey(network, placed, known_measure(measure)).left_out
+
+
+def _placed(network: Network, demands: Demands | None) -> list[Demand]:
+    if not isinstance(network, Network):
+        raise InputError(f"The network is a {type(network).__name__}; pass it through load_network first.")
+    if demands is None:
+        demands = network.demands
+    if isinstance(demands, str | Mapping) or not isinstance(demands, Iterable) or hasattr(demands, "columns"):
+        raise InputError(
+            f"The demands are a {type(demands).__name__}; give a list of pairs or Demand objects, "
+            "or read a file or a data frame with load_demands."
+        )
+    placed = [place_demand(network, demand, number) for number, demand in enumerate(demands, 1)]
+    if not placed:
+        raise InputError("There are no demands; give at least one pair of nodes.")
+    return placed
 
 
 def place_demand(network: Network, demand: Demand | Sequence[NodeId], number: int) -> Demand:

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 
 from pyqroute.model.checks import positive, whole
 from pyqroute.model.elements import Link, Node
 from pyqroute.model.errors import InputError
-from pyqroute.model.hardware import NATS_PER_DB
+from pyqroute.model.hardware import NODE_PARAMETERS, Hardware, parameters_of
 
 MAX_NODES = 100_000
 """The most nodes that a network may have once repeaters are added."""
@@ -27,9 +28,9 @@ def spans_for(nodes: Sequence[Node], links: Sequence[Link], max_span_km: float) 
 
 
 def cut_links(
-    nodes: Sequence[Node], links: Sequence[Link], spans: Sequence[int]
+    nodes: Sequence[Node], links: Sequence[Link], spans: Sequence[int], hardware: Hardware = Hardware()
 ) -> tuple[list[Node], list[Link]]:
-    """The nodes, followed by the new repeaters, and each link's spans in the links' order."""
+    """The nodes, followed by new repeaters with `hardware`, and each link's spans in the links' order."""
     if len(spans) != len(links):
         raise InputError(
             f"There are {len(spans)} span counts for {len(links)} links; give one for each link."
@@ -45,17 +46,14 @@ def cut_links(
             name = f"{link.source}~{link.target}#{index}"
             while name in by_id:
                 name += "'"
-            by_id[name] = _repeater(name, by_id[link.source], by_id[link.target], index, count)
+            by_id[name] = _repeater(name, by_id[link.source], by_id[link.target], index, count, hardware)
             stops.append(name)
-        length_km = link.length_km / count
-        # A span keeps the link's hardware, and wins back the loss of the fibre that it no longer crosses.
-        log_d = link.log_rate_constant + NATS_PER_DB * link.loss_db_per_km * (link.length_km - length_km)
-        for a, b in pairwise([*stops, link.target]):
-            new_links.append(Link(a, b, length_km, log_d, link.loss_db_per_km))
+        span = link.span(count)
+        new_links += [replace(span, source=a, target=b) for a, b in pairwise([*stops, link.target])]
     return list(by_id.values()), new_links
 
 
-def _repeater(identity: str, start: Node, end: Node, index: int, count: int) -> Node:
+def _repeater(identity: str, start: Node, end: Node, index: int, count: int, hardware: Hardware) -> Node:
     share = index / count
     latitude = longitude = position = None
     if not (
@@ -68,4 +66,12 @@ def _repeater(identity: str, start: Node, end: Node, index: int, count: int) -> 
         x, y = (a + share * (b - a) for a, b in zip(start.position, end.position, strict=True))
         position = (x, y)
     name = f"{start.label}~{end.label}#{index}" if start.name or end.name else None
-    return Node(identity, name, latitude, longitude, position, repeater=True)
+    return Node(
+        identity,
+        name,
+        latitude,
+        longitude,
+        position,
+        repeater=True,
+        **parameters_of(hardware, NODE_PARAMETERS),
+    )

@@ -11,11 +11,13 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from pyqroute.model.answer import Detail, Progress
+from pyqroute.model.cautions import coherence_warnings
 from pyqroute.model.elements import NodeId
-from pyqroute.model.evaluation import Evaluation, evaluate, upgrade_values
+from pyqroute.model.evaluation import Evaluation, evaluate
 from pyqroute.model.measures import fidelity
 from pyqroute.model.plan import Plan
 from pyqroute.model.problem import Problem
+from pyqroute.model.sensitivity import hardware_values, upgrade_values
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -39,7 +41,7 @@ class Solution:
 
     Attributes:
         routes: Node ids from source to target.
-        log_rates: ln of pairs per second.
+        log_rates: ln of the pairs delivered per second.
         floor_prices: The log utility gained for each unit by which a demand's floor on z drops.
         log_utility: Recomputed from the routes and rates with the true measures.
         upper_bound: A proved bound on the optimum; infinite if the method proves none.
@@ -80,13 +82,51 @@ class Solution:
 
     @property
     def rates(self) -> tuple[float, ...]:
-        """Pairs per second. They underflow to 0 across very long links; `log_rates` never do."""
+        """Pairs delivered per second. They underflow to 0 across very long links; `log_rates` never do."""
         return tuple(math.exp(log_rate) for log_rate in self.log_rates)
 
     @property
     def fidelities(self) -> tuple[float, ...]:
         """End-to-end fidelities."""
         return tuple(fidelity(z) for z in self.evaluation.log_werners)
+
+    @property
+    def swaps(self) -> tuple[int, ...]:
+        """How many swaps each route has: one at every inner node."""
+        return tuple(len(route) - 2 for route in self.routes)
+
+    @property
+    def link_rates(self) -> tuple[float, ...]:
+        """Pairs per second that each link of a route makes for its demand, before any swap fails."""
+        return tuple(math.exp(log_rate) for log_rate in self.log_link_rates)
+
+    @property
+    def log_link_rates(self) -> tuple[float, ...]:
+        """ln of `link_rates`."""
+        return tuple(self.evaluation.log_link_rates)
+
+    @property
+    def fixed_noises(self) -> tuple[float, ...]:
+        """The part of -z = -ln(Werner parameter) that links, memories and swaps cause at any rate."""
+        return tuple(self.evaluation.fixed_noises)
+
+    @property
+    def load_noises(self) -> tuple[float, ...]:
+        """The rest of -z, which comes from the load on the route's links."""
+        return tuple(self.evaluation.load_noises)
+
+    @cached_property
+    def hardware_values(self) -> dict[str, float]:
+        """For each parameter, the log utility gained as it gets e times as good, to first order.
+
+        The greatest comes first. "As good" counts the odds p / (1 - p) of a parameter that cannot pass 1.
+        """
+        return hardware_values(self.problem, self.evaluation, self.floor_prices)
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        """Sentences on where the model flatters this solution."""
+        return tuple(coherence_warnings(self.problem, self.evaluation))
 
     @cached_property
     def upgrade_values(self) -> tuple[float, ...]:
