@@ -21,10 +21,11 @@ LINK_FAMILIES = (
     "add_rate_on_route",  # x ≤ d y
     "add_link_loads",  # σ = Σ x / d ≤ 1
     "add_route_loads",  # γ = y⁺ σ, by McCormick
-    "add_log_werners",  # v ≤ ln(1 - γ), z = Σ v
+    "add_log_werners",  # v ≤ ln(1 - γ), z = Σ v - Σ noise y
     "add_log_rates",  # t ≤ y ln(x / y) on each arc out of the source
+    "add_swap_losses",  # C = Σ loss y, taken off the objective
     "add_fidelity_floors",  # z ≥ floor
-    "add_estimator",  # f ≤ slope z + intercept
+    "add_estimator",  # f ≤ slope (z - least noise) + intercept
 )
 CONGESTION_LP_FAMILIES = (
     "add_route_conservation",

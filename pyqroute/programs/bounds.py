@@ -1,4 +1,4 @@
-"""The paper's upper bounds. All three hold with weights, fidelity floors and mixed measures."""
+"""The paper's upper bounds. All three hold with weights, fidelity floors, mixed measures and any hardware."""
 
 import math
 from collections.abc import Callable, Mapping

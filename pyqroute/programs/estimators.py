@@ -87,14 +87,23 @@ def largest_error(measure: str, estimator: str) -> float:
     return estimate(measure, estimator, worst) - log_quality(measure, worst)
 
 
+def clearance_for(measure: str, least_noise: float) -> float:
+    """How near to F's pole, as a share of z, the lines of a demand with this fixed noise must go.
+
+    It is a power of ten, so that many demands share their lines.
+    """
+    return _CLEARANCE * 10.0 ** round(math.log10(1 + least_noise / landmarks(measure).zero))
+
+
 @lru_cache(maxsize=64)
-def lines(measure: str, estimator: str, tolerance: float) -> Lines:
+def lines(measure: str, estimator: str, tolerance: float, clearance: float | None = None) -> Lines:
     """An estimator as lines that err only on its safe side: tangents above F̂, chords below F̆.
 
     The error is within `tolerance` wherever -z F'(z) ≤ 4. It grows towards F's pole, which optima
-    avoid: at the best rates the weighted mean of -z F'(z) is at most 1.
+    avoid: at the best rates the weighted mean of -z F'(z) is at most 1. Fixed noise can push an
+    optimum towards the pole, so with a `clearance` the error is within `tolerance` all the way to it.
     """
-    points = _breakpoints(measure, _joint(measure, estimator), tolerance)
+    points = _breakpoints(measure, _joint(measure, estimator), tolerance, clearance)
     if estimator == "underestimator" and points[-1] < 0:
         points.append(0.0)
     z = np.array(points)
@@ -111,13 +120,13 @@ def _joint(measure: str, estimator: str) -> float:
     return marks.knee if estimator == "envelope" else marks.inflection
 
 
-def _breakpoints(measure: str, joint: float, tolerance: float) -> list[float]:
+def _breakpoints(measure: str, joint: float, tolerance: float, clearance: float | None) -> list[float]:
     """Points from near the pole to `joint`. A step h errs by at most |F''| h² / 8, and |F''| falls with z."""
     zero = landmarks(measure).zero
-    points, z = [], zero * (1 - _CLEARANCE)
+    points, z = [], zero * (1 - (clearance or _CLEARANCE))
     while z < joint - 1e-6:
         points.append(z)
-        allowed = tolerance * max(1.0, -z * log_quality_slope(measure, z) / 5) ** 2
+        allowed = tolerance * (1.0 if clearance else max(1.0, -z * log_quality_slope(measure, z) / 5) ** 2)
         z += min(math.sqrt(8 * allowed / -log_quality_curvature(measure, z)), z - zero)
     return [*points, joint]
 

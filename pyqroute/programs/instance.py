@@ -7,42 +7,50 @@ so that solvers see numbers near 1 whatever the links' lengths. `Objective.log_u
 
 Clipping. A load is the σ that one unit of rate puts on a link. Loads above `MAX_LOAD` are lowered to
 it, and those below `MIN_LOAD` to 0. Lowering a load only flatters a link, so upper bounds stay valid.
+
+Hardware. The programs' z is a demand's log Werner parameter *plus its least fixed noise*, so it runs up
+to 0 on any hardware, and a demand that can barely be served keeps a range that solvers can resolve.
 """
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pyqroute.model.problem import Path, Problem
-from pyqroute.programs.estimators import Floats, lines
+from pyqroute.programs.estimators import Floats, clearance_for, lines
+from pyqroute.programs.fixed_terms import FixedTerms
 from pyqroute.programs.reach import Reach
 
 Ints: TypeAlias = NDArray[np.int64]
 
 MIN_LOAD = 1e-8
 MAX_LOAD = 1e6
+MIN_ROOM = 1e-6
+"""A demand's least noise is lowered until it leaves this much room for load. That too only flatters."""
 
 
 @dataclass(frozen=True)
 class Objective:
-    """What both MICPs maximise: Σ weights[i] (ln x_i + f_i), with x_i in the demand's unit.
+    """What both MICPs maximise: Σ weights[i] (ln x_i + f_i), with x_i in its unit, less any swap loss.
 
     Attributes:
         weights: For each demand; the largest is 1.
+        least_noises: For each demand, the fixed noise N of its quietest route, which its z leaves out.
         floors: For each demand, the least z that its fidelity floor allows, or minus infinity.
         min_log_werners: For each demand, the greater of its floor and the start of its lines. Finite.
         line_starts, line_stops: For each demand, the half-open range of its lines in the next two arrays.
-        line_slopes, line_intercepts: f_i ≤ slope z_i + intercept. Demands of one measure share lines.
+        line_slopes, line_intercepts: f_i ≤ slope (z_i - least_noises[i]) + intercept. Demands share lines.
         log_units: For each demand, ln of its unit of rate in pairs per second.
         weight_unit: The largest of the problem's weights.
     """
 
     weights: Floats
+    least_noises: Floats
     floors: Floats
     min_log_werners: Floats
     line_starts: Ints
@@ -63,8 +71,9 @@ class LinkInstance:
 
     A *use* is a demand with a link that lies on one of its simple routes; it carries γ and v. An *arc*
     is a use in one direction; it carries x and y. Arcs into a demand's source or out of its target are
-    left out. Uses and arcs are both sorted by demand. A demand's unit of rate is d on the worst link
-    of its widest route, so on a single route x ≤ 1.
+    left out, and so are those that no route quiet enough to serve it can take. Uses and arcs are both
+    sorted by demand. A demand's unit of rate is d on the worst link of its widest route that is quiet
+    enough, so on a single route x ≤ 1.
 
     Attributes:
         sources, targets: For each demand, a node.
@@ -72,6 +81,9 @@ class LinkInstance:
         use_demands, use_links: For each use.
         use_loads: For each use, the demand's unit divided by the link's d. So x ≤ d y reads load x ≤ y.
         arc_uses, arc_tails, arc_heads: For each arc, its use and the nodes that it leaves and enters.
+        arc_noises: For each arc; along a route they add up to its N less the demand's least. So
+            z = Σ v - Σ arc_noises y.
+        arc_losses: For each arc, the swap loss at its tail, or 0 at the source. So C = Σ arc_losses y.
     """
 
     objective: Objective
@@ -86,6 +98,8 @@ class LinkInstance:
     arc_uses: Ints
     arc_tails: Ints
     arc_heads: Ints
+    arc_noises: Floats
+    arc_losses: Floats
 
     @property
     def arc_demands(self) -> Ints:
@@ -99,6 +113,7 @@ class CongestionInstance:
 
     Demand i has λ_i hops at the fewest. Its unit of rate is d_(λ_i), so x ≤ 1. It crosses one link of
     constant d_(1) that it may share, and λ_i - 1 private *hops* of constants d_(1) … d_(λ_i - 1).
+    It has its least noise and its least swap loss, which is taken off the objective's `log_units`.
 
     Attributes:
         congestion: How many demands share that link: ⌈c⌉ from the min-congestion LP.
@@ -114,29 +129,49 @@ class CongestionInstance:
     hop_loads: Floats
 
 
+class _Arcs(NamedTuple):
+    """Arcs sorted by demand, with the two directions of a link side by side."""
+
+    demands: Ints
+    links: Ints
+    tails: Ints
+    heads: Ints
+    noises: Floats
+
+    def where(self, kept: NDArray[np.bool_]) -> "_Arcs":
+        return _Arcs(
+            self.demands[kept], self.links[kept], self.tails[kept], self.heads[kept], self.noises[kept]
+        )
+
+
 def link_instance(
     problem: Problem, estimator: str = "envelope", gap: float = 1e-4, paths: Sequence[Path] | None = None
 ) -> LinkInstance:
     """The arrays of `problem`, with lines fine enough for `gap`. `paths` holds each demand to one route."""
     network, reach = problem.network, Reach(problem)
-    log_constants = reach.log_constants
-    if paths is None:
-        usable, log_units = reach.usable_links(), reach.log_widths()
+    log_constants, terms = reach.log_constants, FixedTerms(problem)
+    if paths is not None:
+        usable = [np.array(network.links_along(path)) for path in paths]
+        arcs, log_units = (
+            _arcs_over(problem, usable),
+            np.array([log_constants[links].min() for links in usable]),
+        )
+        least_noises = np.array([network.fixed_noise(path) for path in paths])
+    elif network.is_ideal:
+        arcs, log_units = _arcs_over(problem, reach.usable_links()), reach.log_widths()
+        least_noises = np.zeros(len(log_units))
     else:
-        usable = [np.array([network.link_between[step] for step in pairwise(path)]) for path in paths]
-        log_units = np.array([log_constants[links].min() for links in usable])
-    use_demands = np.repeat(np.arange(len(usable)), [len(links) for links in usable])
-    use_links = np.concatenate(usable)
+        arcs, least_noises = _open_arcs(problem, reach, terms), terms.least_noises()
+        log_units = np.array([terms.log_width(demand) for demand in range(len(least_noises))])
+    opens_use = (np.diff(arcs.demands, prepend=-1) != 0) | (np.diff(arcs.links, prepend=-1) != 0)
+    use_demands, use_links = arcs.demands[opens_use], arcs.links[opens_use]
     log_loads = log_units[use_demands] - log_constants[use_links]
-    # The links no better than the unit form a cut, or a wider route would exist.
+    # Every route that can serve crosses a link no better than the unit, or a wider one would exist.
     max_rates = np.bincount(use_demands, np.exp(-np.abs(log_loads)) * (log_loads >= 0))
 
     sources, targets = np.array(problem.ends).T
-    ends = np.array(network.link_ends)[use_links]
-    arc_uses, tails, heads = np.repeat(np.arange(len(use_links)), 2), ends.ravel(), ends[:, ::-1].ravel()
-    kept = (heads != sources[use_demands[arc_uses]]) & (tails != targets[use_demands[arc_uses]])
     return LinkInstance(
-        objective=_objective(problem, log_units, estimator, gap),
+        objective=_objective(problem, log_units, least_noises, estimator, gap),
         num_nodes=len(network.nodes),
         num_links=len(network.links),
         sources=_ints(sources),
@@ -145,22 +180,29 @@ def link_instance(
         use_demands=_ints(use_demands),
         use_links=_ints(use_links),
         use_loads=_loads(log_loads),
-        arc_uses=_ints(arc_uses[kept]),
-        arc_tails=_ints(tails[kept]),
-        arc_heads=_ints(heads[kept]),
+        arc_uses=_ints(np.cumsum(opens_use) - 1),
+        arc_tails=_ints(arcs.tails),
+        arc_heads=_ints(arcs.heads),
+        arc_noises=arcs.noises,
+        arc_losses=terms.losses(sources[arcs.demands], arcs.tails),
     )
 
 
 def congestion_instance(problem: Problem, congestion: int, gap: float = 1e-4) -> CongestionInstance:
     """The arrays of the paper's optimistic scenario, under the envelope."""
-    reach = Reach(problem)
-    ranked = np.sort(reach.log_constants[np.unique(np.concatenate(reach.usable_links()))])[::-1]
-    hops = np.array([len(links) for links in reach.fewest_hops])
+    reach, terms = Reach(problem), FixedTerms(problem)
+    if problem.network.is_ideal:
+        usable, hops = np.concatenate(reach.usable_links()), np.array(list(map(len, reach.fewest_hops)))
+        least_noises = least_losses = np.zeros(len(hops))
+    else:
+        usable, hops = _open_arcs(problem, reach, terms).links, terms.fewest_hops()
+        least_noises, least_losses = terms.least_noises(), terms.least_losses()
+    ranked = np.sort(reach.log_constants[np.unique(usable)])[::-1]
     log_units = ranked[hops - 1]
     hop_demands = np.repeat(np.arange(len(hops)), hops - 1)
     hop_constants = np.concatenate([ranked[: count - 1] for count in hops])
     return CongestionInstance(
-        objective=_objective(problem, log_units, "envelope", gap),
+        objective=_objective(problem, log_units - least_losses, least_noises, "envelope", gap),
         congestion=congestion,
         shared_loads=_loads(log_units - ranked[0]),
         hop_demands=_ints(hop_demands),
@@ -168,18 +210,46 @@ def congestion_instance(problem: Problem, congestion: int, gap: float = 1e-4) ->
     )
 
 
-def _objective(problem: Problem, log_units: Floats, estimator: str, gap: float) -> Objective:
+def _arcs_over(problem: Problem, usable: Sequence[Ints]) -> _Arcs:
+    """Both directions of each demand's links, with no noise."""
+    demands = np.repeat(np.arange(len(usable)), [2 * len(links) for links in usable])
+    links = np.concatenate(usable)
+    ends = np.array(problem.network.link_ends)[links]
+    arcs = _Arcs(demands, links.repeat(2), ends.ravel(), ends[:, ::-1].ravel(), np.zeros(len(demands)))
+    sources, targets = np.array(problem.ends).T
+    return arcs.where((arcs.heads != sources[demands]) & (arcs.tails != targets[demands]))
+
+
+def _open_arcs(problem: Problem, reach: Reach, terms: FixedTerms) -> _Arcs:
+    """The arcs that the hardware leaves open, with their noises."""
+    arcs = _arcs_over(problem, reach.usable_links())
+    starts = np.searchsorted(arcs.demands, np.arange(len(problem.demands) + 1))
+    for demand, own in enumerate(slice(*span) for span in pairwise(starts)):
+        arcs.noises[own] = terms.excess_noises(demand, arcs.links[own], arcs.tails[own], arcs.heads[own])
+    return arcs.where(np.isfinite(arcs.noises))
+
+
+def _objective(
+    problem: Problem, log_units: Floats, least_noises: Floats, estimator: str, gap: float
+) -> Objective:
     weights = np.array(problem.weights)
     tolerance = min(max(gap / (3 * float(weights.sum())), 1e-6), 1e-4)  # the lines take a third of the gap
-    forms = {measure: lines(measure, estimator, tolerance) for measure in problem.measures}
+    least_noises = np.minimum(least_noises, np.maximum(-MIN_ROOM - np.array(problem.least_log_werners), 0.0))
+    noisy = any(problem.network.link_noises) or any(problem.network.swap_noises)
+    kinds = [
+        (measure, clearance_for(measure, noise) if noisy else None)
+        for measure, noise in zip(problem.measures, least_noises, strict=True)
+    ]
+    forms = {kind: lines(kind[0], estimator, tolerance, kind[1]) for kind in kinds}
     stops = dict(zip(forms, np.cumsum([len(form.slopes) for form in forms.values()]), strict=True))
     floors = np.array(problem.log_werner_floors)
     return Objective(
         weights=weights / weights.max(),
-        floors=floors,
-        min_log_werners=np.maximum(floors, [forms[measure].start for measure in problem.measures]),
-        line_starts=_ints(np.array([stops[name] - len(forms[name].slopes) for name in problem.measures])),
-        line_stops=_ints(np.array([stops[name] for name in problem.measures])),
+        least_noises=least_noises,
+        floors=floors + least_noises,
+        min_log_werners=np.maximum(floors, [forms[kind].start for kind in kinds]) + least_noises,
+        line_starts=_ints(np.array([stops[kind] - len(forms[kind].slopes) for kind in kinds])),
+        line_stops=_ints(np.array([stops[kind] for kind in kinds])),
         line_slopes=np.concatenate([form.slopes for form in forms.values()]),
         line_intercepts=np.concatenate([form.intercepts for form in forms.values()]),
         log_units=log_units,

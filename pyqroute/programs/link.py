@@ -36,12 +36,13 @@ def link_program(instance: LinkInstance, *, integer: bool) -> tuple[Program, Int
     add_rate_on_route(program, x, y, 1 / x_caps if integer else instance.use_loads[instance.arc_uses])
     add_link_loads(program, instance, x, sigma)
     add_route_loads(program, instance, y, sigma, gamma, sigma_caps)
-    z = add_log_werners(program, instance, gamma)
+    z = add_log_werners(program, instance, y, gamma)
     if integer:
         add_own_loads(program, instance, x, gamma)
         add_plain_log_rates(program, instance.objective, add_whole_rates(program, instance, x))
     else:
         add_log_rates(program, instance, x, y)
+    add_swap_losses(program, instance, y)
     add_fidelity_floors(program, instance.objective, z)
     add_estimator(program, instance.objective, z)
     return program, y
@@ -97,9 +98,20 @@ def add_route_loads(
     program.constrain(len(gamma), Term(1.0, sigma[links]), used, Term(-1.0, gamma), upper=caps)
 
 
-def add_log_werners(program: Program, instance: LinkInstance, gamma: Ints) -> Ints:
-    """v ≤ ln(1 - γ) and z = Σ v. Returns z."""
-    return log_werners(program, instance.objective, instance.use_demands, gamma, np.ones(len(gamma)))
+def add_log_werners(program: Program, instance: LinkInstance, y: Ints, gamma: Ints) -> Ints:
+    """v ≤ ln(1 - γ) and z = Σ v - Σ noise y. Returns z."""
+    noisy = np.flatnonzero(instance.arc_noises)
+    noises = Term(instance.arc_noises[noisy], y[noisy], instance.arc_demands[noisy])
+    return log_werners(program, instance.objective, instance.use_demands, gamma, np.ones(len(gamma)), noises)
+
+
+def add_swap_losses(program: Program, instance: LinkInstance, y: Ints) -> None:
+    """C = Σ loss y, which each demand's weight takes off the objective."""
+    if instance.arc_losses.any():
+        demands, weights = instance.arc_demands, instance.objective.weights
+        most = np.bincount(demands, instance.arc_losses, len(weights))
+        losses = program.variables(len(weights), 0.0, most, gain=-weights)
+        program.equate(len(losses), Term(-1.0, losses), Term(instance.arc_losses, y, demands))
 
 
 def add_log_rates(program: Program, instance: LinkInstance, x: Ints, y: Ints) -> None:

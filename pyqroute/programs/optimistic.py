@@ -1,6 +1,7 @@
 """The paper's min-congestion MICP: every route is as short and as good as can be, but one link is shared.
 
-Its proof bounds each demand's z on its own, so the bound holds with weights, floors and mixed measures.
+Its proof bounds each demand's z on its own, so the bound holds with weights, floors and mixed measures,
+and with each demand's least fixed noise and least swap loss.
 x and η count in the demand's unit of rate, and S, δ, ζ and γ in units of d_(1).
 """
 
@@ -83,7 +84,9 @@ def add_order_of_twins(program: Program, instance: CongestionInstance, alpha: In
     """α ≥ α' for two demands that the program cannot tell apart, so that only one order is searched."""
     objective = instance.objective
     hops = np.bincount(instance.hop_demands, minlength=len(alpha))
-    traits = np.array([hops, objective.line_starts, objective.weights, objective.min_log_werners])
+    traits = np.array(
+        [hops, objective.line_starts, objective.weights, objective.min_log_werners, objective.least_noises]
+    )
     order = np.lexsort(traits)
     twins = (traits[:, order[:-1]] == traits[:, order[1:]]).all(axis=0)
     first, second = alpha[order[:-1][twins]], alpha[order[1:][twins]]

@@ -109,10 +109,11 @@ class Logs:
 
 @dataclass(frozen=True)
 class Polyline:
-    """f ≤ slope z + intercept for each of many lines, for arrays of variables f and z."""
+    """f ≤ slope (z - shift) + intercept for each of many lines, for arrays of variables f and z."""
 
     f: Ints
     z: Ints
+    shifts: Floats
     slopes: Floats
     intercepts: Floats
     weights: Floats
@@ -126,11 +127,13 @@ class Polyline:
     def rows(self, lines: Ints, chosen: Ints) -> Rows:
         """The row of line `lines[n]` for each entry `chosen[n]`."""
         terms = Term(1.0, self.f[chosen]), Term(-self.slopes[lines], self.z[chosen])
-        return rows_of(len(chosen), *terms, upper=self.intercepts[lines])
+        return rows_of(
+            len(chosen), *terms, upper=self.intercepts[lines] - self.slopes[lines] * self.shifts[chosen]
+        )
 
     def cuts(self, values: Floats, tolerance: float, *, fan: bool = False) -> tuple[Rows, float]:
         """As `Logs.cuts`. Lines n apart differ by about n² times the error of two neighbours."""
-        heights = np.outer(values[self.z], self.slopes) + self.intercepts
+        heights = np.outer(values[self.z] - self.shifts, self.slopes) + self.intercepts
         excess = values[self.f] - heights.min(axis=1)
         chosen = np.flatnonzero(excess > tolerance)
         worth = self.leverage * float(self.weights[chosen] @ excess[chosen])

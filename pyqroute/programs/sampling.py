@@ -8,6 +8,7 @@ import networkx as nx
 import numpy as np
 
 from pyqroute.model.errors import EngineError
+from pyqroute.model.problem import Path, Problem
 from pyqroute.programs.estimators import Floats
 from pyqroute.programs.instance import LinkInstance
 
@@ -54,6 +55,16 @@ def draws(choices: Sequence[Choice], seed: int) -> Iterator[tuple[int, ...]]:
             np.searchsorted(limit, row, "right").tolist() for limit, row in zip(limits, dice, strict=True)
         ]
         yield from zip(*picks, strict=True)
+
+
+def serving(problem: Problem, paths: Sequence[Path]) -> list[Path]:
+    """`paths`, with the demand's quietest route in place of each that is too noisy to serve it."""
+    if problem.network.is_ideal:
+        return list(paths)
+    return [
+        path if problem.can_serve(demand, path) else problem.quietest_paths[demand]
+        for demand, path in enumerate(paths)
+    ]
 
 
 def _cancel_cycles(graph: "nx.DiGraph[int]") -> None:

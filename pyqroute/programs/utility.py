@@ -21,14 +21,16 @@ def max_loads(objective: Objective) -> Floats:
     return -np.expm1(objective.min_log_werners)
 
 
-def log_werners(program: Program, objective: Objective, demands: Ints, loads: Ints, factors: Floats) -> Ints:
-    """z = Σ v over each demand's entries, where v ≤ ln(1 - factor load). Returns z."""
+def log_werners(
+    program: Program, objective: Objective, demands: Ints, loads: Ints, factors: Floats, *noises: Term
+) -> Ints:
+    """z = Σ v - `noises` over each demand's entries, where v ≤ ln(1 - factor load). Returns z."""
     count, least = len(objective.weights), objective.min_log_werners
     v = program.variables(len(loads), least[demands], 0.0)
     z = program.variables(count, least, 0.0)
     ones, weights = np.full(len(v), program.one), objective.weights[demands]
     program.curves.append(Logs(v, loads, ones, 1.0, -factors, 0.25, 1.0, (1.0,), weights, _TYPICAL_SLOPE))
-    program.equate(count, Term(1.0, z), Term(-1.0, v, demands))
+    program.equate(count, Term(1.0, z), Term(-1.0, v, demands), *noises)
     return z
 
 
@@ -49,11 +51,12 @@ def add_fidelity_floors(program: Program, objective: Objective, z: Ints) -> None
 
 
 def add_estimator(program: Program, objective: Objective, z: Ints) -> None:
-    """f ≤ slope z + intercept for each line of a demand's estimator, with its weight in the objective."""
+    """f ≤ slope (z - least noise) + intercept for each of a demand's lines, weighted in the objective."""
     for start in np.unique(objective.line_starts):
         alike = np.flatnonzero(objective.line_starts == start)
         span = slice(start, objective.line_stops[alike[0]])
         slopes, intercepts = objective.line_slopes[span], objective.line_intercepts[span]
-        least = (np.outer(objective.min_log_werners[alike], slopes) + intercepts).min(axis=1)
+        shifts = objective.least_noises[alike]
+        least = (np.outer(objective.min_log_werners[alike] - shifts, slopes) + intercepts).min(axis=1)
         f = program.variables(len(alike), least - 1, intercepts.min(), gain=objective.weights[alike])
-        program.curves.append(Polyline(f, z[alike], slopes, intercepts, objective.weights[alike]))
+        program.curves.append(Polyline(f, z[alike], shifts, slopes, intercepts, objective.weights[alike]))

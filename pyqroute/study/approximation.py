@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 from pyqroute.model.answer import Settings
 from pyqroute.model.elements import NodeId
-from pyqroute.model.problem import Path, Problem
+from pyqroute.model.problem import Problem
 from pyqroute.model.settings import checked_settings
 from pyqroute.model.solution import Solution
 from pyqroute.programs.estimators import is_exact
 from pyqroute.programs.instance import link_instance
+from pyqroute.programs.methods import require_reached
 from pyqroute.programs.run import Run
 from pyqroute.solve import allocate, solve
 
@@ -57,6 +58,7 @@ def approximation_error(
         time_limit_s: For each of the two programs.
 
     Raises:
+        EngineError: If the solver cannot resolve the problem.
         KeyboardInterrupt: On Ctrl-C.
     """
     settings = checked_settings(
@@ -65,7 +67,7 @@ def approximation_error(
 
     def optimum(estimator: str) -> tuple[float, Solution]:
         if held is not None:
-            return _on_routes(problem, problem.paths(held.routes), estimator, settings), held
+            return _on_routes(held, estimator, settings), held
         found = solve(
             problem,
             "micp",
@@ -85,13 +87,15 @@ def approximation_error(
     return Approximation(envelope, optimum("underestimator")[0], False, solution)
 
 
-def _on_routes(problem: Problem, paths: Sequence[Path], estimator: str, settings: Settings) -> float:
+def _on_routes(held: Solution, estimator: str, settings: Settings) -> float:
     """With one route for each demand, the relaxation is the MICP."""
     run = Run(settings)
-    instance = link_instance(problem, estimator, settings.gap, paths)
+    instance = link_instance(held.problem, estimator, settings.gap, held.evaluation.paths)
     outcome = run.solve(run.backend.link_relaxation, instance)
     if outcome.interrupted:
         raise KeyboardInterrupt
     if outcome.value is None or outcome.timed_out:
         return math.nan
-    return instance.objective.log_utility(outcome.value)
+    value = instance.objective.log_utility(outcome.value)
+    require_reached(held.problem, estimator, value, held.evaluation)
+    return value

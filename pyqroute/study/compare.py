@@ -12,6 +12,7 @@ from pyqroute.model.checks import one_of
 from pyqroute.model.errors import EngineError, InputError
 from pyqroute.model.problem import Problem, require_problem
 from pyqroute.model.settings import BOUNDS, METHODS, checked_settings
+from pyqroute.model.solution import Solution
 from pyqroute.report.status_line import status_line
 from pyqroute.solve import solve, upper_bound
 
@@ -134,16 +135,27 @@ def _method(row: _Row, problem: Problem, settings: Settings, tick: Callable[...,
         threads=settings.threads,
         progress=tick,
     )
-    samples, fell_back = solution.samples, "fallback" in solution.details
+    samples = solution.samples
     filled = row._replace(
         status=str(solution.status),
         log_utility=solution.log_utility,
         mean_log_utility=math.fsum(samples) / len(samples) if samples else math.nan,
         upper_bound=solution.upper_bound,
         seconds=solution.seconds,
-        reason="It was stopped before it had a routing; these are the shortest paths." if fell_back else "",
+        reason=_remark(solution),
     )
     return filled, solution.interrupted
+
+
+def _remark(solution: Solution) -> str:
+    if "fallback" in solution.details:
+        return "It was stopped before it had a routing; these are the shortest paths."
+    if unservable := solution.details.get("unservable_samples"):
+        return (
+            f"{unservable:,} of {len(solution.samples or ()):,} samples drew a route too noisy to serve its "
+            "demand, which took its quietest route instead."
+        )
+    return ""
 
 
 def _bound(row: _Row, problem: Problem, settings: Settings) -> tuple[_Row, bool]:
