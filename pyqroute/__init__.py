@@ -1,37 +1,61 @@
 """Utility-optimal entanglement routing for quantum networks.
 
-Importing the package starts no solver, no Julia and no plotting library; each loads on first use.
+Importing the package loads nothing else: each name's module is loaded on first use. So no solver, Julia
+or plotting library starts unasked, and the command line can take charge of Ctrl-C at once.
 """
 
+import sys
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from types import ModuleType
 
-from pyqroute.model.answer import Bound, Progress
-from pyqroute.model.demand import Demand
-from pyqroute.model.elements import Link, Node
-from pyqroute.model.errors import EngineError, InputError
-from pyqroute.model.hardware import Hardware
-from pyqroute.model.network import Network
-from pyqroute.model.problem import Problem
-from pyqroute.model.random_demands import random_demands
-from pyqroute.model.solution import Solution, Status
-from pyqroute.solve import allocate, solve, upper_bound
-from pyqroute.version import __version__
-
+TYPE_CHECKING = False  # as in typing, which takes longer to import than all of this
 if TYPE_CHECKING:
     from pyqroute.io.demands import load_demands
+    from pyqroute.io.hardware import load_hardware
     from pyqroute.io.networks import load_network
     from pyqroute.io.solutions import load_solution
+    from pyqroute.model.all_pairs import all_pairs
+    from pyqroute.model.answer import Bound, Progress
+    from pyqroute.model.demand import Demand
+    from pyqroute.model.elements import Link, Node
+    from pyqroute.model.errors import EngineError, InputError
+    from pyqroute.model.hardware import Hardware
+    from pyqroute.model.network import Network
+    from pyqroute.model.problem import Problem
+    from pyqroute.model.random_demands import random_demands
+    from pyqroute.model.service import LeftOut
+    from pyqroute.model.solution import Solution, Status
+    from pyqroute.solve import allocate, solve, upper_bound
     from pyqroute.study.approximation import Approximation, approximation_error
     from pyqroute.study.compare import compare
     from pyqroute.study.plan import link_failures, place_repeaters, plan
     from pyqroute.study.reproduce import reproduce
     from pyqroute.study.sweep import load_sweep, sweep
+    from pyqroute.version import __version__
 
-_LATE = {
+_MODULES = {
     "load_demands": "io.demands",
+    "load_hardware": "io.hardware",
     "load_network": "io.networks",
     "load_solution": "io.solutions",
+    "all_pairs": "model.all_pairs",
+    "Bound": "model.answer",
+    "Progress": "model.answer",
+    "Demand": "model.demand",
+    "Link": "model.elements",
+    "Node": "model.elements",
+    "EngineError": "model.errors",
+    "InputError": "model.errors",
+    "Hardware": "model.hardware",
+    "Network": "model.network",
+    "Problem": "model.problem",
+    "random_demands": "model.random_demands",
+    "LeftOut": "model.service",
+    "Solution": "model.solution",
+    "Status": "model.solution",
+    "allocate": "solve",
+    "solve": "solve",
+    "upper_bound": "solve",
     "Approximation": "study.approximation",
     "approximation_error": "study.approximation",
     "compare": "study.compare",
@@ -41,6 +65,7 @@ _LATE = {
     "reproduce": "study.reproduce",
     "load_sweep": "study.sweep",
     "sweep": "study.sweep",
+    "__version__": "version",
 }
 
 __all__ = [
@@ -50,6 +75,7 @@ __all__ = [
     "EngineError",
     "Hardware",
     "InputError",
+    "LeftOut",
     "Link",
     "Network",
     "Node",
@@ -58,11 +84,13 @@ __all__ = [
     "Solution",
     "Status",
     "__version__",
+    "all_pairs",
     "allocate",
     "approximation_error",
     "compare",
     "link_failures",
     "load_demands",
+    "load_hardware",
     "load_network",
     "load_solution",
     "load_sweep",
@@ -75,13 +103,22 @@ __all__ = [
     "upper_bound",
 ]
 
-if not TYPE_CHECKING:
 
-    def __getattr__(name: str) -> Any:
-        if name not in _LATE:
+class _Package(ModuleType):
+    def __getattr__(self, name: str) -> object:
+        if name not in _MODULES:
             raise AttributeError(f"module 'pyqroute' has no attribute {name!r}")
-        return getattr(import_module(f"pyqroute.{_LATE[name]}"), name)
+        value = getattr(import_module(f"pyqroute.{_MODULES[name]}"), name)
+        setattr(self, name, value)
+        return value
+
+    def __setattr__(self, name: str, value: object) -> None:
+        # Importing the submodule `solve` binds it here, where it would hide the function of that name.
+        if not (name in _MODULES and isinstance(value, ModuleType)):
+            super().__setattr__(name, value)
+
+    def __dir__(self) -> list[str]:
+        return sorted({*vars(self), *__all__})
 
 
-def __dir__() -> list[str]:
-    return sorted({*globals(), *__all__})
+sys.modules[__name__].__class__ = _Package

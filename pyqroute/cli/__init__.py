@@ -1,38 +1,21 @@
-"""The command line: one small module for each command, which `app` lists."""
+"""The command line: one small module for each command, which `app` lists.
 
-from collections.abc import Sequence
+This module imports nothing, so that `main` is in charge of Ctrl-C from the start.
+"""
 
-from pyqroute.cli.status import Exit
-from pyqroute.cli.streams import forgiving_streams, notice
-from pyqroute.model.errors import EngineError, InputError
+TYPE_CHECKING = False  # as in typing, which takes a while to import
+if TYPE_CHECKING:
+    from collections.abc import Sequence
 
 
-def main(argv: Sequence[str] | None = None) -> int:
+def main(argv: "Sequence[str] | None" = None) -> int:
     """Runs one command and returns its exit status. Only a bug in pyqroute ends in a traceback."""
-    with forgiving_streams() as output:
-        status = _run(argv)
-        if fault := output.fault():
-            notice(f"Error: Cannot write to standard output: {fault}; send it somewhere else.")
-            return status or Exit.BAD_INPUT
-    return status
-
-
-def _run(argv: Sequence[str] | None) -> int:
     try:
-        from pyqroute.cli.app import app
+        from pyqroute.cli.interrupts import clean_interrupts
 
-        app(args=argv, prog_name="pyqroute")
-    except SystemExit as end:
-        return int(end.code or 0)
+        with clean_interrupts(until_exit=argv is None):
+            from pyqroute.cli.run import run
+
+            return run(argv)
     except KeyboardInterrupt:
-        return Exit.INTERRUPTED
-    except InputError as error:
-        notice(f"Error: {error}")
-        return Exit.BAD_INPUT
-    except (EngineError, OSError) as error:
-        notice(f"Error: {error}")
-        return Exit.FAILURE
-    except MemoryError:
-        notice("Error: Out of memory; try fewer demands, longer spans or the method local-search.")
-        return Exit.FAILURE
-    return Exit.ANSWER
+        return 130

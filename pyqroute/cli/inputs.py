@@ -1,19 +1,23 @@
 """The options that name a network and its demands, and the loading of both."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Annotated
 
 from typer import Argument, Option
 
+from pyqroute.cli import options
+from pyqroute.cli.hardware import HardwareOptions
 from pyqroute.cli.streams import notice
+from pyqroute.model.all_pairs import all_pairs
 from pyqroute.model.demand import Demand
 from pyqroute.model.errors import InputError
-from pyqroute.model.hardware import Hardware
 from pyqroute.model.measures import MEASURES, known_measure
 from pyqroute.model.network import Network
 from pyqroute.model.problem import Problem
 from pyqroute.model.random_demands import random_demands
+
+_LEFT_OUT_SHOWN = 3
 
 
 @dataclass(frozen=True)
@@ -39,15 +43,7 @@ class NetworkOptions:
         bool,
         Option("--drop-unlocated", help="Leave out nodes whose links have no length for want of a position."),
     ] = False
-    efficiency: Annotated[
-        float, Option(metavar="SHARE", help="The share of photons that survive everything but the fibre.")
-    ] = Hardware.efficiency
-    attempt_period: Annotated[
-        float, Option(metavar="SECONDS", help="The time between two attempts on a link.")
-    ] = Hardware.attempt_period_s
-    loss_db_per_km: Annotated[float, Option(metavar="DB", help="The fibre's attenuation.")] = (
-        Hardware.loss_db_per_km
-    )
+    hardware: HardwareOptions = field(default_factory=HardwareOptions)
     max_span: Annotated[
         float | None, Option(metavar="KM", help="Add repeaters until no span is longer than this.")
     ] = None
@@ -63,7 +59,7 @@ class NetworkOptions:
 
         network = load_network(
             self.source,
-            hardware=Hardware(self.efficiency, self.attempt_period, self.loss_db_per_km),
+            hardware=self.hardware.load(),
             length_unit=self.length_unit,
             parallel=self.parallel,
             detour=self.detour,
@@ -103,6 +99,10 @@ class ProblemOptions:
     random_count: Annotated[
         int | None, Option("--random-demands", metavar="K", help="Draw K different pairs of nodes.")
     ] = None
+    every_pair: Annotated[
+        bool, Option("--all-pairs", help="A demand for every pair of nodes, repeaters aside.")
+    ] = False
+    skip_unservable: options.SkipUnservable = False
     measure: Annotated[
         str, Option(metavar="NAME", help=f"{', '.join(MEASURES)}. A demand's own measure wins.")
     ] = "skf"
@@ -111,23 +111,28 @@ class ProblemOptions:
     @property
     def files(self) -> list[str]:
         """The inputs that may be files, and that no result may overwrite."""
-        return [self.network.source, *filter(None, [self.demand_file])]
+        return [self.network.source, *filter(None, [self.demand_file, self.network.hardware.hardware_file])]
 
     def load(self) -> Problem:
         """The problem. What was assumed goes to standard error."""
         measure = known_measure(self.measure)
-        ways = {"--demands": self.demand_file, "--demand": self.pairs or None}
-        given = [
-            flag
-            for flag, value in {**ways, "--random-demands": self.random_count}.items()
-            if value is not None
-        ]
+        ways = {
+            "--demands": self.demand_file is not None,
+            "--demand": bool(self.pairs),
+            "--random-demands": self.random_count is not None,
+            "--all-pairs": self.every_pair,
+        }
+        given = [flag for flag, used in ways.items() if used]
         if len(given) > 1:
             raise InputError(f"{' and '.join(given)} each give the demands; use only one of them.")
         network = self.network.read()
         # Demands are read before repeaters are added, since a matrix has a row for each of the file's nodes.
         demands = self._demands(network)
-        return Problem(self.network.with_repeaters(network), demands, measure)
+        build = Problem.servable if self.skip_unservable else Problem
+        problem = build(self.network.with_repeaters(network), demands, measure)
+        if problem.left_out:
+            _show_left_out(problem)
+        return problem
 
     def _demands(self, network: Network) -> list[Demand]:
         if self.demand_file is not None:
@@ -138,15 +143,27 @@ class ProblemOptions:
             return list(demands)
         if self.pairs:
             return [Demand(pair[0], pair[1]) for pair in self.pairs]
+        if self.every_pair:
+            return all_pairs(network)
         if self.random_count is not None:
             return random_demands(network, self.random_count, self.seed)
         if not network.demands:
             raise InputError(
                 f"The network {network.name!r} comes with no demands; give them with --demand A B, "
-                "--demands FILE or --random-demands K."
+                "--demands FILE, --random-demands K or --all-pairs."
             )
         notice(f"Note: Using the demands that come with {network.name}: {len(network.demands):,}.")
         return list(network.demands)
+
+
+def _show_left_out(problem: Problem) -> None:
+    """Says at once what will not be solved. A solution lists them all, but a bound or a comparison cannot."""
+    count, given = len(problem.left_out), len(problem.left_out) + len(problem.demands)
+    notice(f"Note: Left out {count:,} of the {given:,} demands, which no route can serve:")
+    for entry in problem.left_out[:_LEFT_OUT_SHOWN]:
+        notice(f"  {entry}")
+    if count > _LEFT_OUT_SHOWN:
+        notice(f"  ... and {count - _LEFT_OUT_SHOWN:,} more. Without --skip-unservable, the error names all.")
 
 
 def _show(notes: Iterable[str]) -> None:

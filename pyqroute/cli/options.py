@@ -31,10 +31,13 @@ JuliaSolver = Annotated[
 ]
 Threads = Annotated[
     int | None,
-    Option("--threads", metavar="N", help="The most threads to keep busy; by default the usable cores."),
+    Option("--threads", metavar="N", help="The most threads to keep busy; by default all usable cores."),
 ]
 Outs = Annotated[
     list[str] | None,
     Option("--out", metavar="FILE", help="Save as .json, .csv, .html, .png, .svg or .pdf. May be repeated."),
+]
+SkipUnservable = Annotated[
+    bool, Option("--skip-unservable", help="Leave out the demands that no route can serve, and list them.")
 ]
 AsJson = Annotated[bool, Option("--json", help="Print JSON and nothing else.")]

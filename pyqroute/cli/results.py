@@ -1,12 +1,11 @@
 """Handing a solution to the user: on standard output and in files, and somewhere even if those fail."""
 
 import os
-import signal
 import tempfile
-import threading
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 
+from pyqroute.cli.interrupts import interrupts_deferred
 from pyqroute.cli.status import Exit
 from pyqroute.cli.streams import emit, emit_json, notice, output_failed
 from pyqroute.model.errors import InputError
@@ -36,7 +35,7 @@ def deliver(solution: Solution, outs: Sequence[str], *, as_json: bool) -> None:
 
     The files come first, since a pager may hold up standard output for as long as it likes.
     """
-    with _interrupts_deferred() as presses:
+    with interrupts_deferred() as presses:
         saved = [out for out in outs if _saved(solution, out)]
     try:
         if as_json:
@@ -89,18 +88,3 @@ def _rescue(solution: Solution) -> None:
             else:
                 notice(f"The result is kept in {path}")
                 return
-
-
-@contextmanager
-def _interrupts_deferred() -> Iterator[list[int]]:
-    """Counts Ctrl-C in the list that it yields, so that an impatient second press loses nothing."""
-    presses: list[int] = []
-    before = signal.getsignal(signal.SIGINT)
-    if threading.current_thread() is not threading.main_thread() or not callable(before):
-        yield presses
-        return
-    signal.signal(signal.SIGINT, lambda number, _: presses.append(number))
-    try:
-        yield presses
-    finally:
-        signal.signal(signal.SIGINT, before)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
+from pyqroute.cli import options
 from pyqroute.cli.status import Exit
 from pyqroute.cli.streams import emit, notice
 
@@ -29,6 +30,7 @@ def command(
     dry_run: Annotated[
         bool, Option("--dry-run", help="Check the spec and count its cases; solve and write nothing.")
     ] = False,
+    skip_unservable: options.SkipUnservable = False,
 ) -> None:
     """Run a study of many cases that survives a crash.
 
@@ -45,6 +47,7 @@ def command(
             progress=True,
             plots=not no_plots,
             dry_run=dry_run,
+            skip_unservable=skip_unservable,
         )
     except KeyboardInterrupt:
         notice("Interrupted. Every finished case is kept; run the same command again to go on.")
@@ -53,6 +56,11 @@ def command(
     if dry_run:
         return
     emit(f"The table is in {os.path.join(out, 'results.csv')}")
+    if partial := int(table["left_out"].gt(0).sum()):
+        notice(
+            f"Note: {partial:,} of {len(table):,} cases left demands out; see the column left_out. "
+            "Log utilities over different demands cannot be compared."
+        )
     failed = table[table["status"] == "error"]
     for row in failed.drop_duplicates("error").head(_ERRORS_SHOWN).itertuples():
         notice(f"Error: {row.method!s} on {row.network!s}, seed {row.seed!s}: {row.error!s}")

@@ -2,19 +2,20 @@
 
 import math
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import pairwise
 
 from pyqroute.io.checksum import checksum
 from pyqroute.io.files import as_path, decode, read_bytes
 from pyqroute.io.json_text import parse_json
 from pyqroute.io.saved_fields import Field
-from pyqroute.io.solutions import check_version, read_solution, routing_fault, saved_rates
+from pyqroute.io.solutions import check_version, derived_figures, read_solution, routing_fault
 from pyqroute.io.wording import located, shown
 from pyqroute.model.checks import as_number
 from pyqroute.model.errors import InputError
 from pyqroute.model.measures import log_quality_slope
 from pyqroute.model.plan import Plan
+from pyqroute.model.service import survey
 from pyqroute.model.solution import Solution, Status
 
 _RELATIVE = 1e-9
@@ -22,6 +23,8 @@ _RELATIVE = 1e-9
 
 _SOLVER_SLACK = 1e-6
 """The allowance, relative to the size of the utility, for a bound that came from an LP or MIP solver."""
+
+_ALWAYS_SAVED = ("rates", "fidelities")
 
 _PROVE_NOTHING = ("shortest-path", "allocate")
 
@@ -47,6 +50,8 @@ def check_solution(path: str | os.PathLike[str]) -> list[str]:
     )
     faults = [
         *_figure_faults(saved, solution, size),
+        *_hardware_faults(saved, solution),
+        *_left_out_faults(solution),
         *_floor_faults(solution),
         *_rate_faults(solution),
         *_proof_faults(solution, size),
@@ -55,8 +60,8 @@ def check_solution(path: str | os.PathLike[str]) -> list[str]:
     if not faults and saved["checksum"].value not in (None, checksum(solution)):
         faults.append(
             "The checksum does not match: a figure that cannot be recomputed was changed after "
-            "saving, such as "
-            "the bound, the status, a length, a floor, a sample, a time or a finding of the plan."
+            "saving, such as the bound, the status, a length, a parameter, a floor, a sample, a time or a "
+            "finding of the plan."
         )
     return faults
 
@@ -68,21 +73,43 @@ def _figure_faults(saved: Field, solution: Solution, size: float) -> Iterator[st
         yield f"log_utility is {solution.log_utility!r}, but the routes and rates give {value!r}."
     if "gap" in saved.mapping() and not _agree(saved["gap"].value, solution.gap, _RELATIVE * size):
         yield f"gap is {shown(saved['gap'].value)}, but upper_bound less log_utility is {solution.gap!r}."
-    derived: dict[str, Sequence[float]] = {
-        "rates": saved_rates(solution),
-        "fidelities": solution.fidelities,
-        "upgrade_values": solution.upgrade_values,
-    }
-    for key, expected in derived.items():
+    for key, expected in derived_figures(solution).items():
         stated = saved[key].value
-        if key == "upgrade_values" and key not in saved.mapping():
+        if key not in _ALWAYS_SAVED and key not in saved.mapping():
             continue
         if not isinstance(stated, list) or len(stated) != len(expected):
             yield f"{key} is {shown(stated)}, but should list {len(expected)} numbers."
             continue
         for index, (figure, right) in enumerate(zip(stated, expected, strict=True)):
-            if not _agree(figure, right, _RELATIVE * abs(right) + 1e-320):
+            if not _agree(figure, right, _RELATIVE * max(abs(right), key == "log_link_rates") + 1e-320):
                 yield f"{key}[{index}] is {shown(figure)}, but the routes and rates give {right!r}."
+
+
+def _hardware_faults(saved: Field, solution: Solution) -> Iterator[str]:
+    """The saved findings about the hardware that differ from what the routes and rates give."""
+    if "hardware_values" in saved.mapping():
+        stated, values = saved["hardware_values"].value, solution.hardware_values
+        if not isinstance(stated, dict) or stated.keys() != values.keys():
+            yield f"hardware_values is {shown(stated)}, but should give {', '.join(values)}."
+        else:
+            for name, right in values.items():
+                if not _agree(stated[name], right, _RELATIVE * abs(right) + 1e-320):
+                    figure = shown(stated[name])
+                    yield f"hardware_values.{name} is {figure}, but the routes and rates give {right!r}."
+    # A later release may word a warning differently, so only its presence is compared.
+    if "warnings" in saved.mapping() and solution.warnings and not saved["warnings"].value:
+        yield f"warnings is empty, but should say: {solution.warnings[0]}"
+
+
+def _left_out_faults(solution: Solution) -> Iterator[str]:
+    """A plan's demands were sorted before its repeaters were placed, on a network that is not saved."""
+    problem = solution.problem
+    if problem.left_out and not solution.plan:
+        found = survey(problem.network, [entry.demand for entry in problem.left_out], problem.measure)
+        unservable = {entry.number for entry in found.left_out}
+        for place, entry in enumerate(problem.left_out, 1):
+            if place not in unservable:
+                yield f"Demand {entry.number} ({entry.demand.label}) is left out, but a route can serve it."
 
 
 def _agree(stated: object, right: float, allowance: float) -> bool:
@@ -90,7 +117,8 @@ def _agree(stated: object, right: float, allowance: float) -> bool:
 
 
 def _floor_faults(solution: Solution) -> Iterator[str]:
-    demands = solution.problem.demands
+    demands, floors = solution.problem.demands, solution.problem.log_werner_floors
+    total_weight = sum(solution.problem.weights)
     for i, (demand, fidelity) in enumerate(zip(demands, solution.fidelities, strict=True)):
         floor, price = demand.min_fidelity or 0.0, solution.floor_prices[i]
         if fidelity < floor - 1e-12:
@@ -99,8 +127,8 @@ def _floor_faults(solution: Solution) -> Iterator[str]:
                 f"below its min_fidelity {floor!r}."
             )
         # A price times the slack of its floor is utility forgone, and is 0 at the best rates.
-        slack = solution.evaluation.log_werners[i] - solution.problem.log_werner_floors[i] if price else 0.0
-        if price < 0 or price * slack > 1e-4 * sum(solution.problem.weights):
+        slack = solution.evaluation.log_werners[i] - floors[i] if price else 0.0
+        if price < 0 or price * slack > 1e-4 * total_weight:
             yield (
                 f"floor_prices[{i}] is {price!r}, but only a floor that binds has a price, "
                 "and it is positive."
@@ -117,7 +145,7 @@ def _rate_faults(solution: Solution) -> Iterator[str]:
         for j in route:
             worth[j] += problem.demands[i].weight * slope + solution.floor_prices[i]
     for i, (demand, route) in enumerate(zip(problem.demands, evaluation.route_links, strict=True)):
-        shares = (math.exp(solution.log_rates[i] - links[j].log_rate_constant) for j in route)
+        shares = (math.exp(evaluation.log_link_rates[i] - links[j].log_rate_constant) for j in route)
         harm = sum(
             worth[j] * share / (1 - evaluation.loads[j]) for j, share in zip(route, shares, strict=True)
         )

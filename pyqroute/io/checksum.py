@@ -3,13 +3,14 @@
 import hashlib
 
 from pyqroute.model.answer import Detail
+from pyqroute.model.hardware import LINK_PARAMETERS, NODE_PARAMETERS, unusual_parameters
 from pyqroute.model.solution import Solution
 
 
 def checksum(solution: Solution) -> str:
     """A digest of the figures that no recomputation can confirm. It shows edits, and is no signature.
 
-    Its recipe is part of format version 1: files that are already saved depend on it.
+    Its recipe is part of the format: files that are already saved depend on it.
     """
     network, plan = solution.problem.network, solution.plan
     figures = [
@@ -28,8 +29,30 @@ def checksum(solution: Solution) -> str:
             figures += [step.spans, step.log_utility, step.gain, step.proved]
         for cut in plan.failures:
             figures += [*cut.cut_off, cut.log_utility, cut.loss, cut.proved]
+    figures += later_figures(solution)
     words = [solution.status.value, solution.method, solution.engine, *map(_digested, figures)]
     return hashlib.sha256(" ".join(words).encode(errors="replace")).hexdigest()
+
+
+def later_figures(solution: Solution) -> list[Detail]:
+    """What format version 1 has no place for, each after its name. The list is empty if that version does."""
+    network = solution.problem.network
+    owners = {"repeaters": unusual_parameters(network.repeater_hardware)}
+    for position, node in enumerate(network.nodes):
+        owners[f"node {position}"] = unusual_parameters(node, NODE_PARAMETERS)
+    for position, link in enumerate(network.links):
+        owners[f"link {position}"] = own = unusual_parameters(link, LINK_PARAMETERS)
+        own.pop("loss_db_per_km", None)
+        if link.loss_db is not None:
+            own["loss_db"] = link.loss_db
+    figures: list[Detail] = []
+    for owner, parameters in owners.items():
+        for name, value in parameters.items():
+            figures += [owner, name, value]
+    for entry in solution.problem.left_out:
+        figures += ["left out", entry.number, entry.cause, entry.best_fidelity, entry.needed_fidelity]
+        figures += [entry.demand.weight, entry.demand.min_fidelity]
+    return figures
 
 
 def _digested(figure: Detail) -> str:

@@ -1,13 +1,21 @@
 """A problem as plain JSON data, exactly and in both directions."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from pyqroute.io.saved_fields import Field
 from pyqroute.model.demand import Demand
 from pyqroute.model.elements import Link, Node, NodeId
-from pyqroute.model.hardware import Hardware
+from pyqroute.model.hardware import (
+    LINK_PARAMETERS,
+    NODE_PARAMETERS,
+    Hardware,
+    checked_parameter,
+    unusual_parameters,
+)
 from pyqroute.model.network import Network
-from pyqroute.model.problem import Problem
+from pyqroute.model.problem import Problem, place_demand
+from pyqroute.model.service import LeftOut
 
 
 def problem_data(problem: Problem) -> dict[str, Any]:
@@ -16,9 +24,11 @@ def problem_data(problem: Problem) -> dict[str, Any]:
     return {
         "measure": problem.measure,
         "demands": [_demand_data(demand) for demand in problem.demands],
+        "left_out": [left_out_data(entry) for entry in problem.left_out],
         "network": {
             "name": network.name,
             "notes": list(network.notes),
+            "repeater_hardware": unusual_parameters(network.repeater_hardware, NODE_PARAMETERS),
             "nodes": [_node_data(node) for node in network.nodes],
             "links": [_link_data(link) for link in network.links],
             "demands": [_demand_data(demand) for demand in network.demands],
@@ -35,13 +45,26 @@ def read_problem(problem: Field) -> Problem:
         saved["name"].otherwise("network").text(),
         saved["demands"].otherwise([]).each(_demand),
         saved["notes"].otherwise([]).each(Field.text),
+        Hardware(**_parameters(saved["repeater_hardware"].otherwise({}), NODE_PARAMETERS)),
     )
-    return Problem(network, problem["demands"].each(_demand), problem["measure"].text())
+    served = Problem.of_any_size(network, problem["demands"].each(_demand), problem["measure"].text())
+    return served.with_left_out(
+        problem["left_out"].otherwise([]).each(lambda entry: _left_out(entry, network))
+    )
 
 
 def id_data(identity: NodeId) -> object:
     """A node's id in JSON, where a tuple is a list."""
     return [id_data(part) for part in identity] if isinstance(identity, tuple) else identity
+
+
+def _parameters(owner: Field, names: Iterable[str]) -> dict[str, Any]:
+    stated = owner.mapping()
+    return {
+        name: checked_parameter(name, stated[name], owner[name].path)
+        for name in names
+        if stated.get(name) is not None
+    }
 
 
 def _node_data(node: Node) -> dict[str, Any]:
@@ -52,6 +75,7 @@ def _node_data(node: Node) -> dict[str, Any]:
         "longitude": node.longitude,
         "position": node.position and list(node.position),
         "repeater": node.repeater or None,
+        **unusual_parameters(node, NODE_PARAMETERS),
     }
     return {key: value for key, value in data.items() if value is not None}
 
@@ -64,6 +88,7 @@ def _node(node: Field) -> Node:
         node["longitude"].optional(Field.number),
         node["position"].optional(_position),
         node["repeater"].otherwise(False).flag(),
+        **_parameters(node, NODE_PARAMETERS),
     )
 
 
@@ -80,6 +105,8 @@ def _link_data(link: Link) -> dict[str, Any]:
         "length_km": link.length_km,
         "log_rate_constant": link.log_rate_constant,
         "loss_db_per_km": link.loss_db_per_km,
+        **({} if link.loss_db is None else {"loss_db": link.loss_db}),
+        **unusual_parameters(link, LINK_PARAMETERS),
     }
 
 
@@ -89,7 +116,8 @@ def _link(link: Field) -> Link:
         link["target"].node(),
         link["length_km"].number(),
         link["log_rate_constant"].number(),
-        link["loss_db_per_km"].otherwise(Hardware.loss_db_per_km).number(),
+        loss_db=link["loss_db"].optional(Field.number),
+        **_parameters(link, LINK_PARAMETERS),
     )
 
 
@@ -112,4 +140,26 @@ def _demand(demand: Field) -> Demand:
         demand["weight"].otherwise(1.0).number(),
         demand["min_fidelity"].optional(Field.number),
         demand["name"].optional(Field.text),
+    )
+
+
+def left_out_data(entry: LeftOut) -> dict[str, Any]:
+    """A demand that cannot be served, and why."""
+    return {
+        "number": entry.number,
+        **_demand_data(entry.demand),
+        "cause": entry.cause,
+        "best_fidelity": entry.best_fidelity,
+        "needed_fidelity": entry.needed_fidelity,
+    }
+
+
+def _left_out(entry: Field, network: Network) -> LeftOut:
+    number = entry["number"].whole()
+    return LeftOut(
+        place_demand(network, _demand(entry), number),
+        number,
+        entry["cause"].text(),
+        entry["best_fidelity"].optional(Field.number),
+        entry["needed_fidelity"].number(),
     )

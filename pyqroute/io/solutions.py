@@ -2,24 +2,27 @@
 
 import math
 import os
-from collections.abc import Mapping
-from dataclasses import asdict
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-from pyqroute.io.checksum import checksum
+from pyqroute.io.checksum import checksum, later_figures
 from pyqroute.io.files import as_path, decode, read_bytes
 from pyqroute.io.json_text import format_json, parse_json
+from pyqroute.io.plans import plan_data, read_plan
 from pyqroute.io.problems import id_data, problem_data, read_problem
 from pyqroute.io.saved_fields import Field, figure_data
 from pyqroute.io.wording import located
 from pyqroute.model.answer import Detail, Progress
 from pyqroute.model.errors import InputError
-from pyqroute.model.plan import LinkFailure, Plan, RepeaterStep
 from pyqroute.model.solution import Solution, Status
 from pyqroute.version import __version__
 
-FORMAT_VERSION = 1
-"""Rises only when an older release would misread a file. A new optional key does not raise it."""
+FORMAT_VERSION = 2
+"""Rises only when an older release would misread a file. A new optional key does not raise it.
+
+Version 2 adds the hardware of links and nodes, and the demands left out. Each of its keys has a default
+that gives version 1, so one reader serves both, and a solution that needs none is saved as version 1.
+"""
 
 
 def solution_json(solution: Solution) -> str:
@@ -52,7 +55,7 @@ def solution_data(solution: Solution) -> dict[str, Any]:
     """The saved form as plain data."""
     samples = solution.samples
     return {
-        "format_version": FORMAT_VERSION,
+        "format_version": FORMAT_VERSION if later_figures(solution) else 1,
         "pyqroute_version": __version__,
         "status": solution.status.value,
         "log_utility": solution.log_utility,
@@ -65,11 +68,13 @@ def solution_data(solution: Solution) -> dict[str, Any]:
         "seconds": solution.seconds,
         "interrupted": solution.interrupted,
         "routes": [[id_data(node) for node in route] for route in solution.routes],
-        "rates": [_finite(rate) for rate in saved_rates(solution)],
         "log_rates": list(solution.log_rates),
-        "fidelities": list(solution.fidelities),
         "floor_prices": list(solution.floor_prices),
-        "upgrade_values": list(solution.upgrade_values),
+        **{
+            key: [_finite(figure) for figure in figures] for key, figures in derived_figures(solution).items()
+        },
+        "hardware_values": {name: _finite(value) for name, value in solution.hardware_values.items()},
+        "warnings": list(solution.warnings),
         "shortest_path_log_utility": figure_data(solution.shortest_path_log_utility),
         "model_value": figure_data(solution.model_value),
         "samples": None if samples is None else [figure_data(sample) for sample in samples],
@@ -77,7 +82,7 @@ def solution_data(solution: Solution) -> dict[str, Any]:
             {key: _finite(value) for key, value in point._asdict().items()} for point in solution.trace
         ],
         "details": {key: figure_data(value) for key, value in solution.details.items()},
-        "plan": solution.plan and _plan_data(solution.plan),
+        "plan": solution.plan and plan_data(solution.plan),
         "problem": problem_data(solution.problem),
         "checksum": checksum(solution),
     }
@@ -109,7 +114,7 @@ def read_solution(saved: Field) -> Solution:
         samples=saved["samples"].optional(lambda samples: samples.each(Field.figure)),
         trace=saved["trace"].otherwise([]).each(_progress),
         details={key: _detail(details[key]) for key in details.mapping()},
-        plan=saved["plan"].optional(_plan),
+        plan=saved["plan"].optional(read_plan),
     )
 
 
@@ -129,9 +134,18 @@ def routing_fault(solution: Solution) -> str | None:
     return None
 
 
-def saved_rates(solution: Solution) -> list[float]:
-    """The rates, infinite where one is too large for a double."""
-    return [math.exp(log_rate) if log_rate < 709 else math.inf for log_rate in solution.log_rates]
+def derived_figures(solution: Solution) -> dict[str, Sequence[float]]:
+    """The lists that are saved for other programs to read, although they follow from the routes and rates."""
+    return {
+        "rates": _rates(solution.log_rates),
+        "fidelities": solution.fidelities,
+        "swaps": solution.swaps,
+        "link_rates": _rates(solution.log_link_rates),
+        "log_link_rates": solution.log_link_rates,
+        "fixed_noises": solution.fixed_noises,
+        "load_noises": solution.load_noises,
+        "upgrade_values": solution.upgrade_values,
+    }
 
 
 def check_version(saved: Field) -> None:
@@ -150,6 +164,11 @@ def check_version(saved: Field) -> None:
         )
 
 
+def _rates(log_rates: Sequence[float]) -> list[float]:
+    """Infinite where a rate is too large for a double."""
+    return [math.exp(log_rate) if log_rate < 709 else math.inf for log_rate in log_rates]
+
+
 def _finite(value: float) -> float | None:
     return value if math.isfinite(value) else None
 
@@ -165,48 +184,3 @@ def _progress(point: Field) -> Progress:
 
 def _detail(detail: Field) -> Detail:
     return detail.value if isinstance(detail.value, bool | int | str | None) else detail.figure()
-
-
-def _plan_data(plan: Plan) -> dict[str, Any]:
-    def entry(step: RepeaterStep | LinkFailure) -> dict[str, Any]:
-        return {
-            key: id_data(v) if isinstance(v, tuple) else figure_data(v) for key, v in asdict(step).items()
-        }
-
-    return {
-        "base_log_utility": figure_data(plan.base_log_utility),
-        "complete": plan.complete,
-        "repeaters": [entry(step) for step in plan.repeaters],
-        "failures": [entry(cut) for cut in plan.failures],
-    }
-
-
-def _plan(plan: Field) -> Plan:
-    return Plan(
-        plan["base_log_utility"].figure(),
-        plan["repeaters"].otherwise([]).each(_repeater_step),
-        plan["failures"].otherwise([]).each(_link_failure),
-        plan["complete"].otherwise(True).flag(),
-    )
-
-
-def _repeater_step(step: Field) -> RepeaterStep:
-    return RepeaterStep(
-        step["source"].node(),
-        step["target"].node(),
-        step["spans"].whole(),
-        step["log_utility"].figure(),
-        step["gain"].figure(),
-        step["proved"].flag(),
-    )
-
-
-def _link_failure(cut: Field) -> LinkFailure:
-    return LinkFailure(
-        cut["source"].node(),
-        cut["target"].node(),
-        cut["cut_off"].each(Field.whole),
-        cut["log_utility"].figure(),
-        cut["loss"].figure(),
-        cut["proved"].flag(),
-    )

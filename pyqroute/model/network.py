@@ -228,6 +228,12 @@ class Network:
         return ", ".join(repr(node.name or node.id) for node in self.nodes[:3])
 
 
+def require_network(network: object) -> None:
+    """Refuses anything but a `Network`, such as the graph that it should have been read from."""
+    if not isinstance(network, Network):
+        raise InputError(f"The network is a {type(network).__name__}; pass it through load_network first.")
+
+
 def _own_hardware(link: Link) -> dict[str, float]:
     """What sets a link apart from default fibre. The rated length lets an edited length take effect."""
     usual = Hardware()

@@ -2,11 +2,11 @@
 
 import math
 from array import array
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence, Sized
 from copy import copy
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import pairwise
+from itertools import chain, islice, pairwise
 from typing import Self, TypeAlias
 
 from pyqroute.model import service
@@ -15,9 +15,10 @@ from pyqroute.model.elements import NodeId
 from pyqroute.model.errors import InputError
 from pyqroute.model.lazy import lazy
 from pyqroute.model.measures import fidelity, known_measure, log_werner
-from pyqroute.model.network import Network
+from pyqroute.model.network import Network, require_network
 from pyqroute.model.network import Path as Path
 from pyqroute.model.service import LeftOut
+from pyqroute.model.size import MAX_DEMANDS, check_size
 from pyqroute.model.table import as_table
 
 Demands: TypeAlias = Iterable[Demand | Sequence[NodeId]]
@@ -38,7 +39,8 @@ class Problem:
         left_out: The demands that `Problem.servable` set aside, each with its cause.
 
     Raises:
-        InputError: If any demand cannot be served. It names them all.
+        InputError: If any demand cannot be served, in which case it names them all, or if there are
+            more than 100,000 demands or 50 million demands × links.
     """
 
     network: Network
@@ -49,7 +51,7 @@ class Problem:
     left_out: tuple[LeftOut, ...] = field(compare=False)
 
     def __init__(self, network: Network, demands: Demands | None = None, measure: str = "skf") -> None:
-        self._fill(network, demands, measure, skip_unservable=False)
+        self._fill(network, placed_demands(network, demands), measure, skip_unservable=False)
 
     @classmethod
     def servable(cls, network: Network, demands: Demands | None = None, measure: str = "skf") -> Self:
@@ -59,7 +61,14 @@ class Problem:
             InputError: If none can be served.
         """
         problem = cls.__new__(cls)
-        problem._fill(network, demands, measure, skip_unservable=True)
+        problem._fill(network, placed_demands(network, demands), measure, skip_unservable=True)
+        return problem
+
+    @classmethod
+    def of_any_size(cls, network: Network, demands: Demands, measure: str) -> Self:
+        """A problem that may be too large to solve, so that every saved solution opens."""
+        problem = cls.__new__(cls)
+        problem._fill(network, _each_placed(network, demands), measure, skip_unservable=False)
         return problem
 
     def with_left_out(self, left_out: Iterable[LeftOut]) -> Self:
@@ -68,8 +77,8 @@ class Problem:
         object.__setattr__(problem, "left_out", tuple(left_out))
         return problem
 
-    def _fill(self, network: Network, demands: Demands | None, measure: str, skip_unservable: bool) -> None:
-        given, measure = _placed(network, demands), known_measure(measure)
+    def _fill(self, network: Network, given: list[Demand], measure: str, skip_unservable: bool) -> None:
+        measure = known_measure(measure)
         found = service.survey(network, given, measure)
         if found.left_out and not (skip_unservable and found.served):
             raise InputError(service.refusal(found.left_out, len(given)))
@@ -173,24 +182,28 @@ class Problem:
 
 
 def require_problem(problem: object) -> None:
-    """Refuses anything but a `Problem`, such as the network that it should have been built from."""
+    """Refuses anything but a `Problem`, such as the network that it should have been built from.
+
+    It also refuses a problem past the limits of size, as one from a saved solution may be.
+    """
     if not isinstance(problem, Problem):
         raise InputError(
             f"The problem is a {type(problem).__name__}; build one with Problem(network, demands)."
         )
+    check_size(problem.network, len(problem.demands), chain.from_iterable(problem.ends))
 
 
 def unservable_demands(
     network: Network, demands: Demands | None = None, measure: str = "skf"
 ) -> list[LeftOut]:
     """The demands that `Problem.servable` would leave out, even if that is all of them."""
-    placed = _placed(network, demands)
+    placed = placed_demands(network, demands)
     return service.survey(network, placed, known_measure(measure)).left_out
 
 
-def _placed(network: Network, demands: Demands | None) -> list[Demand]:
-    if not isinstance(network, Network):
-        raise InputError(f"The network is a {type(network).__name__}; pass it through load_network first.")
+def placed_demands(network: Network, demands: Demands | None) -> list[Demand]:
+    """The demands, or else the network's own, with ids for ends. Too many are refused before any is read."""
+    require_network(network)
     if demands is None:
         demands = network.demands
     if isinstance(demands, str | Mapping) or not isinstance(demands, Iterable) or hasattr(demands, "columns"):
@@ -198,6 +211,16 @@ def _placed(network: Network, demands: Demands | None) -> list[Demand]:
             f"The demands are a {type(demands).__name__}; give a list of pairs or Demand objects, "
             "or read a file or a data frame with load_demands."
         )
+    if not isinstance(demands, Sized):
+        demands = list(islice(demands, MAX_DEMANDS + 1))
+    check_size(network, len(demands))
+    placed = _each_placed(network, demands)
+    ends = (network.position(end) for demand in placed for end in (demand.source, demand.target))
+    check_size(network, len(placed), ends)
+    return placed
+
+
+def _each_placed(network: Network, demands: Demands) -> list[Demand]:
     placed = [place_demand(network, demand, number) for number, demand in enumerate(demands, 1)]
     if not placed:
         raise InputError("There are no demands; give at least one pair of nodes.")

@@ -10,7 +10,8 @@ from pyqroute.model.checks import whole
 from pyqroute.model.demand import Demand
 from pyqroute.model.elements import NodeId
 from pyqroute.model.errors import InputError
-from pyqroute.model.network import Network
+from pyqroute.model.network import Network, require_network
+from pyqroute.model.size import check_size
 
 
 def random_demands(network: Network, count: int, seed: int = 0) -> list[Demand]:
@@ -18,8 +19,7 @@ def random_demands(network: Network, count: int, seed: int = 0) -> list[Demand]:
 
     With one seed, a longer draw begins with the shorter one, and repeaters do not change it.
     """
-    if not isinstance(network, Network):
-        raise InputError(f"The network is a {type(network).__name__}; pass it through load_network first.")
+    require_network(network)
     count = whole(count, "The number of random demands", least=1)
     # random() is the one method whose stream Python promises to keep across versions.
     draw = random.Random(whole(seed, "The seed")).random
@@ -35,6 +35,7 @@ def random_demands(network: Network, count: int, seed: int = 0) -> list[Demand]:
             f"{count} random demands were asked for, but {network.name!r} has only {pairs} connected pairs; "
             f"ask for at most {pairs}."
         )
+    check_size(network, count)
 
     demands = []
     swapped: dict[int, int] = {}  # a Fisher-Yates shuffle of the pairs' numbers that stores only its swaps

@@ -15,9 +15,9 @@ from pyqroute.io.networks import load_network
 from pyqroute.model.checks import nearest
 from pyqroute.model.demand import Demand
 from pyqroute.model.errors import InputError
-from pyqroute.model.hardware import Hardware
+from pyqroute.model.hardware import Hardware, unusual_parameters
 from pyqroute.model.network import Network
-from pyqroute.model.problem import Problem
+from pyqroute.model.problem import Problem, placed_demands, unservable_demands
 from pyqroute.model.random_demands import random_demands
 from pyqroute.study.sweep.keys import case_key, network_key, problem_key
 from pyqroute.study.sweep.spec import NetworkEntry, Spec, blame
@@ -28,11 +28,14 @@ class Row(NamedTuple):
     """What the table says of a case before it has run.
 
     Attributes:
-        demands: How many there are.
+        demands: How many there are, with any that cannot be served.
         demand_file: None for random demands, and for the network's own.
         max_span_km: None for no repeaters.
+        coherence_time_s: None for an infinite one, which JSON cannot hold.
         problem: The key of the network, demands and measure, which all methods on them share.
         key: Names the result. Rows with the same inputs share it, and are solved once.
+
+    The fields with defaults came with format version 2.
     """
 
     network: str
@@ -51,6 +54,13 @@ class Row(NamedTuple):
     links: int
     problem: str
     key: str
+    link_fidelity: float = Hardware.link_fidelity
+    modes: int = Hardware.modes
+    midpoint: bool = Hardware.midpoint
+    wait_for_herald: bool = Hardware.wait_for_herald
+    swap_success: float = Hardware.swap_success
+    swap_fidelity: float = Hardware.swap_fidelity
+    coherence_time_s: float | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -72,7 +82,8 @@ class Case:
         settings = spec.settings._replace(engine=row.engine, seed=row.seed, threads=threads)
         demands = row.demands if self.demands is None else self.demands
         return Task(
-            row.key, self.network, demands, row.measure, row.kind, row.method, settings, spec.kill_after_s
+            *(row.key, self.network, demands, row.measure, row.kind, row.method),
+            *(settings, spec.kill_after_s, spec.skip_unservable),
         )
 
 
@@ -108,13 +119,20 @@ def _cases_on(
 ) -> Iterator[Case]:
     key, pickled = network_key(network), pickle.dumps(network)
     facts: dict[str, Any] = asdict(hardware) | {
+        "coherence_time_s": None if hardware.coherence_time_s == math.inf else hardware.coherence_time_s,
         "max_span_km": None if span_km == math.inf else span_km,
         "nodes": len(network.nodes),
         "links": len(network.links),
     }
     seeded = [spec.settings._replace(seed=seed) for seed in spec.seeds]
-    for file, count, fixed in _demand_sets(network, spec, f"network {entry.label!r}"):
+    item = f"network {entry.label!r}"
+    if unusual := unusual_parameters(hardware):
+        item += " with " + ", ".join(f"{name} = {str(value).lower()}" for name, value in unusual.items())
+    if span_km < math.inf:
+        item += f" at spans of {span_km:g} km"
+    for file, count, fixed in _demand_sets(network, spec, item):
         for measure in spec.measures:
+            _check_problems(network, spec, item, file, count if fixed is None else fixed, measure)
             if fixed is None:
                 problems = [problem_key(key, random_demands(network, count, s), measure) for s in spec.seeds]
             else:
@@ -131,6 +149,22 @@ def _cases_on(
                     yield Case(row, pickled, fixed)
 
 
+def _check_problems(
+    network: Network, spec: Spec, item: str, file: str | None, demands: Sequence[Demand] | int, measure: str
+) -> None:
+    """Refuses demands, or a count of random ones, that cannot be served and that the spec does not skip."""
+    if not isinstance(demands, int):
+        with blame("networks", item) if file is None else blame("demand_files", f"{file!r} on {item}"):
+            if not spec.skip_unservable:
+                Problem(network, demands, measure)
+            elif len(unservable_demands(network, demands, measure)) < len(demands):
+                Problem.servable(network, demands, measure)
+    elif not (spec.skip_unservable or network.is_ideal):  # random demands are connected
+        for seed in spec.seeds:
+            with blame("demand_counts", f"seed {seed} on {item}"):
+                Problem(network, random_demands(network, demands, seed), measure)
+
+
 def _demand_sets(
     network: Network, spec: Spec, item: str
 ) -> Iterator[tuple[str | None, int, Sequence[Demand] | None]]:
@@ -141,11 +175,11 @@ def _demand_sets(
         yield None, count, None
     for file in spec.demand_files:
         with blame("demand_files", f"{file!r} on {item}"):
-            demands = Problem(network, load_demands(spec.folder / os.path.expanduser(file), network)).demands
+            demands = placed_demands(network, load_demands(spec.folder / os.path.expanduser(file), network))
         yield file, len(demands), demands
     if not (spec.demand_counts or spec.demand_files):
         with blame("networks", item):
             if not network.demands:
                 raise InputError("It has no demands of its own; add demand_counts or demand_files.")
-            demands = Problem(network).demands
+            demands = placed_demands(network, None)
         yield None, len(demands), demands

@@ -9,6 +9,7 @@ from functools import cache, lru_cache
 from importlib import metadata
 from typing import Any
 
+from pyqroute.io.problems import left_out_data
 from pyqroute.io.solutions import solution_data
 from pyqroute.model.network import Network
 from pyqroute.model.problem import Problem
@@ -38,13 +39,13 @@ def execute(task: Task) -> Outcome:
     demands = task.demands
     if isinstance(demands, int):
         demands = random_demands(network, demands, settings.seed)
-    problem = Problem(network, demands, task.measure)
+    problem = (Problem.servable if task.skip_unservable else Problem)(network, demands, task.measure)
     shared: dict[str, Any] = {
         name: getattr(settings, name) for name in ("engine", "time_limit_s", "julia_solver", "threads")
     }
     if task.kind == "bound":
         bound = upper_bound(problem, task.method, **shared)
-        record = asdict(bound)
+        record = asdict(bound) | {"left_out": [left_out_data(entry) for entry in problem.left_out]}
     else:
         shared |= {name: getattr(settings, name) for name in ("gap", "seed", "samples", "estimator")}
         record = solution_data(solve(problem, task.method, **shared))

@@ -19,7 +19,8 @@ from pyqroute.study.sweep.task import Outcome
 from pyqroute.version import __version__
 
 FORMAT = "pyqroute-sweep"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""Version 1 lacks the columns for which `Row` has defaults. A run rewrites its index, and keeps its files."""
 
 INDEX, TABLE, VERSIONS, LOCK = "sweep.json", "results.csv", "versions.json", ".sweep.lock"
 PLOTS = ("utility.png", "gap.png", "time.png")
@@ -36,6 +37,7 @@ class Result(NamedTuple):
         status: A solution's status, "bound", "error" or "pending".
         file: The case's file, from the sweep's folder.
         versions: Of pyqroute and its libraries, where the case ran.
+        left_out: How many demands could not be served.
     """
 
     status: str
@@ -45,6 +47,7 @@ class Result(NamedTuple):
     error: str | None = None
     file: str | None = None
     versions: Mapping[str, str] | None = None
+    left_out: int | None = None
 
     @property
     def finished(self) -> bool:
@@ -124,9 +127,12 @@ class Folder:
                 f"up to {FORMAT_VERSION}; upgrade pyqroute, or choose another folder."
             )
         try:
-            places = [index["columns"].index(name) for name in Row._fields]
-            rows = [Row._make(cells[place] for place in places) for cells in index["cases"]]
-            if version != FORMAT_VERSION or not all(r.kind in _FINISHED and r.key.isalnum() for r in rows):
+            names = [name for name in Row._fields if version != 1 or name not in Row._field_defaults]
+            places = [index["columns"].index(name) for name in names]
+            rows = [Row(*(cells[place] for place in places)) for cells in index["cases"]]
+            if version not in (1, FORMAT_VERSION) or not all(
+                r.kind in _FINISHED and r.key.isalnum() for r in rows
+            ):
                 raise damaged
         except (ValueError, LookupError, TypeError, AttributeError):
             raise damaged from None
@@ -176,11 +182,13 @@ class Folder:
         if file.startswith(_FINISHED["bound"]):
             status = Status.TIME_LIMIT.value if record["timed_out"] else "bound"
             value, bound = math.nan, record["value"]
+            left_out = record.get("left_out", ())
         else:
             status = Status(record["status"]).value
             value, bound = float(record["log_utility"]), record["upper_bound"]
+            left_out = dict(record["problem"]).get("left_out", ())
         bound = math.inf if bound is None else float(bound)
-        return Result(status, value, bound, float(record["seconds"]), None, file, versions)
+        return Result(status, value, bound, float(record["seconds"]), None, file, versions, len(left_out))
 
     def _refusal(self, error: OSError) -> InputError:
         return InputError(

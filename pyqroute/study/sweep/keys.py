@@ -9,6 +9,7 @@ from collections.abc import Iterable
 
 from pyqroute.model.answer import Settings
 from pyqroute.model.demand import Demand
+from pyqroute.model.hardware import NODE_PARAMETERS, unusual_parameters
 from pyqroute.model.network import Network
 from pyqroute.study.sweep.spec import Request
 
@@ -17,14 +18,20 @@ KEY_LENGTH = 24
 
 def network_key(network: Network) -> str:
     """Covers the nodes and links, but not the network's name, so that a file can be moved or renamed."""
-    nodes = [
+    nodes: list[list[object]] = [
         [node.id, node.name, node.repeater, _text(node.latitude, node.longitude, *(node.position or ()))]
         for node in network.nodes
     ]
-    links = [
+    links: list[list[object]] = [
         [link.source, link.target, _text(link.length_km, link.log_rate_constant, link.loss_db_per_km)]
         for link in network.links
     ]
+    # Parameters at their defaults add nothing, so that the keys of format version 1 hold.
+    for row, node in zip(nodes, network.nodes, strict=True):
+        row += _unusual(node, NODE_PARAMETERS)
+    for row, link in zip(links, network.links, strict=True):
+        row += _unusual(link, ("link_fidelity", "modes", "midpoint", "wait_for_herald"))
+        row += [] if link.loss_db is None else ["loss_db", _text(link.loss_db)]
     return _digest(nodes, links)
 
 
@@ -46,6 +53,10 @@ def case_key(problem: str, request: Request, settings: Settings) -> str:
         if request.method in ("rounding", "min-congestion"):
             read["samples"] = settings.samples
     return _digest(problem, request.kind, request.method, request.engine, read)
+
+
+def _unusual(owner: object, names: Iterable[str]) -> list[object]:
+    return list(unusual_parameters(owner, names).items())
 
 
 def _text(*numbers: float | None) -> list[str | None]:

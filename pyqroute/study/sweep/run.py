@@ -8,6 +8,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -39,6 +40,7 @@ def sweep(
     progress: bool | Callable[[Tally], None] = False,
     plots: bool = True,
     dry_run: bool = False,
+    skip_unservable: bool = False,
 ) -> pd.DataFrame:
     """Solves each case of a spec that the folder `out` lacks, and returns the table of all its cases.
 
@@ -52,6 +54,7 @@ def sweep(
         progress: True shows the progress and time left on standard error; a function is called with them.
         plots: Whether to draw the summary plots.
         dry_run: Checks the spec and returns the table as it stands, without solving or writing anything.
+        skip_unservable: Leaves out the demands that no route can serve, as the spec's key of that name does.
 
     Raises:
         InputError: If the spec, a file that it names or the folder is unusable.
@@ -63,6 +66,8 @@ def sweep(
         check_scheduler(scheduler)
     folder = Folder(out)
     checked = read_spec(spec)
+    if skip_unservable:
+        checked = replace(checked, skip_unservable=True)
     cases, notes = expand(checked)
     rows = [case.row for case in cases]
     folder.check()

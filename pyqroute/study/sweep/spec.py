@@ -5,7 +5,7 @@ import math
 import os
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
@@ -16,7 +16,7 @@ from pyqroute.io.rules.options import checked_options
 from pyqroute.model.answer import Settings
 from pyqroute.model.checks import as_number, nearest, one_of, positive, whole
 from pyqroute.model.errors import InputError
-from pyqroute.model.hardware import Hardware
+from pyqroute.model.hardware import PARAMETERS, Hardware
 from pyqroute.model.measures import known_measure
 from pyqroute.model.settings import (
     BOUNDS,
@@ -34,10 +34,9 @@ MAX_CASES = 1_000_000
 
 READER_KEYS = ("length_unit", "parallel", "detour", "drop_unlocated")
 SETTING_KEYS = ("time_limit_s", "gap", "samples", "estimator", "julia_solver")
-HARDWARE_KEYS = tuple(field.name for field in fields(Hardware))
 KEYS = (
     *("networks", "demand_counts", "demand_files", "measures", "methods", "bounds", "engines"),
-    *("seeds", "seed_count", "hardware", "max_spans_km", "kill_after_s"),
+    *("seeds", "seed_count", "hardware", "max_spans_km", "kill_after_s", "skip_unservable"),
     *SETTING_KEYS,
     *READER_KEYS,
 )
@@ -67,6 +66,7 @@ class Spec:
         folder: What the spec's paths are relative to.
         max_spans_km: Infinity stands for no repeaters.
         kill_after_s: How long a case may take before it counts as hung.
+        skip_unservable: Whether a case leaves out the demands that no route can serve.
         notes: What the user should know about the way the spec was understood.
     """
 
@@ -81,6 +81,7 @@ class Spec:
     seeds: Sequence[int]
     settings: Settings
     kill_after_s: float
+    skip_unservable: bool
     notes: Sequence[str]
 
     @property
@@ -142,6 +143,7 @@ def checked_spec(table: Mapping[str, Any], folder: Path) -> Spec:
         seeds=listed("seeds", _counted_seeds(table), lambda seed: [_seed(seed)]),
         settings=settings,
         kill_after_s=_kill_after_s(table, settings.time_limit_s),
+        skip_unservable=_switch(table, "skip_unservable"),
         notes=notes,
     )
     for key in {"demand_counts", "demand_files"} & set(table):
@@ -162,7 +164,7 @@ def _refuse_unknown_keys(table: Mapping[str, Any], known: Collection[str], kind:
             continue
         if key in KEYS:
             remedy = "move it above the first line in [brackets], since what follows belongs to that table."
-        elif key in HARDWARE_KEYS:
+        elif key in PARAMETERS:
             remedy = "put it under a line [hardware] at the end of the spec."
         elif guess := nearest(str(key), known, cutoff=0.6):
             remedy = f"did you mean {guess!r}?"
@@ -191,6 +193,13 @@ def _or_infinite(value: object, item: str) -> float:
     return math.inf if value is None or as_number(value) == math.inf else positive(value, item)
 
 
+def _switch(table: Mapping[str, Any], key: str) -> bool:
+    with blame(key):
+        if not isinstance(value := table.get(key, False), bool):
+            raise InputError(f"It is {value!r}; write true or false, without quotes.")
+    return value
+
+
 def _file_name(value: object) -> str:
     if not isinstance(value, str | os.PathLike) or not str(value).strip():
         raise InputError(f"{value!r} is no name or path; write one in quotes.")
@@ -212,10 +221,9 @@ def _matches(name: str, folder: Path) -> list[str]:
 
 def _reader_options(table: Mapping[str, Any]) -> dict[str, Any]:
     options = {key: table[key] for key in READER_KEYS if key in table}
+    _switch(table, "drop_unlocated")
     for key, value in options.items():
         with blame(key):
-            if key == "drop_unlocated" and not isinstance(value, bool):
-                raise InputError(f"It is {value!r}; write true or false, without quotes.")
             checked_options(**{key: value})
     return options
 
@@ -241,7 +249,7 @@ def _hardware(entry: object) -> list[Hardware]:
         return [entry]
     if not isinstance(entry, Mapping):
         raise InputError(f"{entry!r} is no table; write hardware = [{{efficiency = 0.1}}].")
-    _refuse_unknown_keys(entry, HARDWARE_KEYS, "key")
+    _refuse_unknown_keys(entry, PARAMETERS, "key")
     choices = {key: _entries(values) for key, values in entry.items()}
     for key, values in choices.items():
         if not values:

@@ -21,6 +21,8 @@ COLUMNS = (
     *("status", "log_utility", "upper_bound", "seconds", "error", "gap"),
     *("kind", "engine", "demand_file", "efficiency", "attempt_period_s", "loss_db_per_km", "max_span_km"),
     *("nodes", "links", "problem", "version", "file"),
+    *("link_fidelity", "modes", "midpoint", "wait_for_herald"),
+    *("swap_success", "swap_fidelity", "coherence_time_s", "left_out"),
 )
 
 
@@ -34,6 +36,8 @@ def sweep_frame(rows: Sequence[Row], results: Mapping[str, Result]) -> pd.DataFr
     )
     frame["gap"] = frame["upper_bound"] - frame["log_utility"]
     frame["max_span_km"] = frame["max_span_km"].astype(float)
+    frame["coherence_time_s"] = frame["coherence_time_s"].astype(float).fillna(math.inf)
+    frame["left_out"] = pd.to_numeric(frame["left_out"])
     frame["version"] = [(result.versions or {}).get("pyqroute") for result in found]
     return frame[list(COLUMNS)].where(frame.notna(), math.nan)  # NaN for None, as when the CSV is read
 

@@ -29,6 +29,7 @@ class Task(NamedTuple):
     method: str
     settings: Settings
     kill_after_s: float
+    skip_unservable: bool = False
 
 
 class Outcome(NamedTuple):

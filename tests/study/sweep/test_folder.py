@@ -40,9 +40,9 @@ def test_the_results_of_a_version_1_folder_are_still_found_by_their_keys(study):
 
 def test_a_newer_format_is_refused_and_left_alone(study):
     index = study / "out/sweep.json"
-    index.write_text(newer := index.read_text().replace('"format_version": 1', '"format_version": 2'))
+    index.write_text(newer := index.read_text().replace('"format_version": 1', '"format_version": 3'))
     for attempt in (lambda: rerun(study), lambda: qr.load_sweep(study / "out")):
-        with pytest.raises(qr.InputError, match=r"format version 2.*upgrade pyqroute"):
+        with pytest.raises(qr.InputError, match=r"format version 3.*upgrade pyqroute"):
             attempt()
     assert index.read_text() == newer
 

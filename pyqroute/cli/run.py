@@ -1,0 +1,37 @@
+"""Running one command, and turning each way in which it can end into an exit status."""
+
+from collections.abc import Sequence
+
+from pyqroute.cli.app import app
+from pyqroute.cli.status import Exit
+from pyqroute.cli.streams import forgiving_streams, notice
+from pyqroute.model.errors import EngineError, InputError
+
+
+def run(argv: Sequence[str] | None) -> int:
+    """The exit status of the command in `argv`, or else of the process's own arguments."""
+    with forgiving_streams() as output:
+        status = _status(argv)
+        if fault := output.fault():
+            notice(f"Error: Cannot write to standard output: {fault}; send it somewhere else.")
+            return status or Exit.BAD_INPUT
+    return status
+
+
+def _status(argv: Sequence[str] | None) -> int:
+    try:
+        app(args=argv, prog_name="pyqroute")
+    except SystemExit as end:
+        return int(end.code or 0)
+    except KeyboardInterrupt:
+        return Exit.INTERRUPTED
+    except InputError as error:
+        notice(f"Error: {error}")
+        return Exit.BAD_INPUT
+    except (EngineError, OSError) as error:
+        notice(f"Error: {error}")
+        return Exit.FAILURE
+    except MemoryError:
+        notice("Error: Out of memory; try fewer demands, longer spans or the method local-search.")
+        return Exit.FAILURE
+    return Exit.ANSWER
