@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from pyqroute.model.errors import EngineError, InputError
     from pyqroute.model.hardware import Hardware
     from pyqroute.model.network import Network
+    from pyqroute.model.plan import Site
     from pyqroute.model.problem import Problem
     from pyqroute.model.random_demands import random_demands
     from pyqroute.model.service import LeftOut
@@ -48,6 +49,7 @@ _MODULES = {
     "InputError": "model.errors",
     "Hardware": "model.hardware",
     "Network": "model.network",
+    "Site": "model.plan",
     "Problem": "model.problem",
     "random_demands": "model.random_demands",
     "LeftOut": "model.service",
@@ -81,6 +83,7 @@ __all__ = [
     "Node",
     "Problem",
     "Progress",
+    "Site",
     "Solution",
     "Status",
     "__version__",

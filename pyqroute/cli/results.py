@@ -42,6 +42,8 @@ def deliver(solution: Solution, outs: Sequence[str], *, as_json: bool) -> None:
             from pyqroute.io.solutions import solution_json
 
             emit_json(solution_json(solution))
+            for warning in solution.warnings:
+                notice(f"Warning: {warning}")
         else:
             emit(solution)
     finally:

@@ -3,23 +3,19 @@
 import math
 import os
 from collections.abc import Iterator
-from itertools import pairwise
 
+from pyqroute.io.check_plan import plan_faults
 from pyqroute.io.checksum import checksum
 from pyqroute.io.files import as_path, decode, read_bytes
 from pyqroute.io.json_text import parse_json
-from pyqroute.io.saved_fields import Field
+from pyqroute.io.saved_fields import ROUNDING, Field
 from pyqroute.io.solutions import check_version, derived_figures, read_solution, routing_fault
 from pyqroute.io.wording import located, shown
 from pyqroute.model.checks import as_number
 from pyqroute.model.errors import InputError
 from pyqroute.model.measures import log_quality_slope
-from pyqroute.model.plan import Plan
 from pyqroute.model.service import survey
 from pyqroute.model.solution import Solution, Status
-
-_RELATIVE = 1e-9
-"""The allowance for rounding, which differs between machines."""
 
 _SOLVER_SLACK = 1e-6
 """The allowance, relative to the size of the utility, for a bound that came from an LP or MIP solver."""
@@ -55,7 +51,7 @@ def check_solution(path: str | os.PathLike[str]) -> list[str]:
         *_floor_faults(solution),
         *_rate_faults(solution),
         *_proof_faults(solution, size),
-        *(_plan_faults(solution, solution.plan, size) if solution.plan else ()),
+        *(plan_faults(solution, solution.plan, size) if solution.plan else ()),
     ]
     if not faults and saved["checksum"].value not in (None, checksum(solution)):
         faults.append(
@@ -69,9 +65,9 @@ def check_solution(path: str | os.PathLike[str]) -> list[str]:
 def _figure_faults(saved: Field, solution: Solution, size: float) -> Iterator[str]:
     """The saved figures that differ from what the routes and rates give."""
     value = solution.evaluation.log_utility
-    if not abs(solution.log_utility - value) <= _RELATIVE * size:
+    if not abs(solution.log_utility - value) <= ROUNDING * size:
         yield f"log_utility is {solution.log_utility!r}, but the routes and rates give {value!r}."
-    if "gap" in saved.mapping() and not _agree(saved["gap"].value, solution.gap, _RELATIVE * size):
+    if "gap" in saved.mapping() and not _agree(saved["gap"].value, solution.gap, ROUNDING * size):
         yield f"gap is {shown(saved['gap'].value)}, but upper_bound less log_utility is {solution.gap!r}."
     for key, expected in derived_figures(solution).items():
         stated = saved[key].value
@@ -81,7 +77,7 @@ def _figure_faults(saved: Field, solution: Solution, size: float) -> Iterator[st
             yield f"{key} is {shown(stated)}, but should list {len(expected)} numbers."
             continue
         for index, (figure, right) in enumerate(zip(stated, expected, strict=True)):
-            if not _agree(figure, right, _RELATIVE * max(abs(right), key == "log_link_rates") + 1e-320):
+            if not _agree(figure, right, ROUNDING * max(abs(right), key == "log_link_rates") + 1e-320):
                 yield f"{key}[{index}] is {shown(figure)}, but the routes and rates give {right!r}."
 
 
@@ -93,7 +89,7 @@ def _hardware_faults(saved: Field, solution: Solution) -> Iterator[str]:
             yield f"hardware_values is {shown(stated)}, but should give {', '.join(values)}."
         else:
             for name, right in values.items():
-                if not _agree(stated[name], right, _RELATIVE * abs(right) + 1e-320):
+                if not _agree(stated[name], right, ROUNDING * abs(right) + 1e-320):
                     figure = shown(stated[name])
                     yield f"hardware_values.{name} is {figure}, but the routes and rates give {right!r}."
     # A later release may word a warning differently, so only its presence is compared.
@@ -105,7 +101,11 @@ def _left_out_faults(solution: Solution) -> Iterator[str]:
     """A plan's demands were sorted before its repeaters were placed, on a network that is not saved."""
     problem = solution.problem
     if problem.left_out and not solution.plan:
-        found = survey(problem.network, [entry.demand for entry in problem.left_out], problem.measure)
+        try:
+            found = survey(problem.network, [entry.demand for entry in problem.left_out], problem.measure)
+        except InputError as error:
+            yield f"problem.left_out: {error}"
+            return
         unservable = {entry.number for entry in found.left_out}
         for place, entry in enumerate(problem.left_out, 1):
             if place not in unservable:
@@ -156,7 +156,7 @@ def _rate_faults(solution: Solution) -> Iterator[str]:
 def _proof_faults(solution: Solution, size: float) -> Iterator[str]:
     """The claims that the other figures contradict."""
     value, bound, status = solution.evaluation.log_utility, solution.upper_bound, solution.status
-    rounding, slack = _RELATIVE * size, _SOLVER_SLACK * size
+    rounding, slack = ROUNDING * size, _SOLVER_SLACK * size
     if bound < value - rounding:
         yield f"upper_bound is {bound!r}, below the log utility {value!r} that these routes reach."
     if solution.target_gap < 0 or solution.seconds < 0 or solution.seed < 0:
@@ -193,25 +193,3 @@ def _proof_faults(solution: Solution, size: float) -> Iterator[str]:
                 f"The trace ends at {last.log_utility!r} under {last.upper_bound!r}, "
                 "not at the saved figures."
             )
-
-
-def _plan_faults(solution: Solution, plan: Plan, size: float) -> Iterator[str]:
-    values = [plan.base_log_utility, *(step.log_utility for step in plan.repeaters)]
-    allowance = _RELATIVE * (size + max(map(abs, values)))
-    for index, (step, (before, after)) in enumerate(zip(plan.repeaters, pairwise(values), strict=True)):
-        if not abs(step.gain - (after - before)) <= allowance:
-            yield (
-                f"plan.repeaters[{index}].gain is {step.gain!r}, "
-                f"but the log utilities give {after - before!r}."
-            )
-    # Trying the cuts can only improve on the routing that the last repeater left.
-    if values[-1] > solution.evaluation.log_utility + allowance:
-        yield f"The plan ends at the log utility {values[-1]!r}, above what these routes reach."
-    terms = [w * t for w, t in zip(solution.problem.weights, solution.evaluation.terms, strict=True)]
-    for index, cut in enumerate(plan.failures):
-        if not all(0 <= i < len(terms) for i in cut.cut_off):
-            yield f"plan.failures[{index}].cut_off names a demand that the problem does not have."
-            continue
-        loss = sum(terms) - sum(terms[i] for i in cut.cut_off) - cut.log_utility
-        if not abs(cut.loss - loss) <= allowance + _RELATIVE * abs(cut.log_utility):
-            yield f"plan.failures[{index}].loss is {cut.loss!r}, but the log utilities give {loss!r}."

@@ -1,9 +1,11 @@
 """The digest that a saved solution carries."""
 
 import hashlib
+import math
 
 from pyqroute.model.answer import Detail
 from pyqroute.model.hardware import LINK_PARAMETERS, NODE_PARAMETERS, unusual_parameters
+from pyqroute.model.plan import Plan
 from pyqroute.model.solution import Solution
 
 
@@ -52,6 +54,17 @@ def later_figures(solution: Solution) -> list[Detail]:
     for entry in solution.problem.left_out:
         figures += ["left out", entry.number, entry.cause, entry.best_fidelity, entry.needed_fidelity]
         figures += [entry.demand.weight, entry.demand.min_fidelity]
+    return figures + (_later_findings(solution.plan) if solution.plan else [])
+
+
+def _later_findings(plan: Plan) -> list[Detail]:
+    figures: list[Detail] = []
+    if (plan.budget, plan.upper_bound, plan.proved) != (None, math.inf, False):
+        figures += ["budget", plan.budget, plan.upper_bound, plan.proved]
+    if plan.sites is not None:
+        figures += ["sites", *(site.km for site in plan.sites)]
+    if any(step.km is not None for step in plan.repeaters):
+        figures += ["km", *(step.km for step in plan.repeaters)]
     return figures
 
 

@@ -14,7 +14,7 @@ from pyqroute.model.hardware import (
     unusual_parameters,
 )
 from pyqroute.model.network import Network
-from pyqroute.model.problem import Problem, place_demand
+from pyqroute.model.problem import Problem
 from pyqroute.model.service import LeftOut
 
 
@@ -48,9 +48,7 @@ def read_problem(problem: Field) -> Problem:
         Hardware(**_parameters(saved["repeater_hardware"].otherwise({}), NODE_PARAMETERS)),
     )
     served = Problem.of_any_size(network, problem["demands"].each(_demand), problem["measure"].text())
-    return served.with_left_out(
-        problem["left_out"].otherwise([]).each(lambda entry: _left_out(entry, network))
-    )
+    return served.with_left_out(problem["left_out"].otherwise([]).each(_left_out))
 
 
 def id_data(identity: NodeId) -> object:
@@ -154,11 +152,10 @@ def left_out_data(entry: LeftOut) -> dict[str, Any]:
     }
 
 
-def _left_out(entry: Field, network: Network) -> LeftOut:
-    number = entry["number"].whole()
+def _left_out(entry: Field) -> LeftOut:
     return LeftOut(
-        place_demand(network, _demand(entry), number),
-        number,
+        _demand(entry),
+        entry["number"].whole(),
         entry["cause"].text(),
         entry["best_fidelity"].optional(Field.number),
         entry["needed_fidelity"].number(),

@@ -11,6 +11,9 @@ from pyqroute.model.errors import InputError
 
 T = TypeVar("T")
 
+ROUNDING = 1e-9
+"""By how much, relative to its size, a saved figure may differ when another machine recomputes it."""
+
 _NOT_FINITE = ("inf", "-inf", "nan")
 
 

@@ -20,8 +20,9 @@ from pyqroute.version import __version__
 FORMAT_VERSION = 2
 """Rises only when an older release would misread a file. A new optional key does not raise it.
 
-Version 2 adds the hardware of links and nodes, and the demands left out. Each of its keys has a default
-that gives version 1, so one reader serves both, and a solution that needs none is saved as version 1.
+Version 2 adds the hardware of links and nodes, the demands left out, and a plan's budget, sites and bound.
+Each of its keys has a default that gives version 1, so one reader serves both, and a solution that needs
+none of them is saved as version 1.
 """
 
 

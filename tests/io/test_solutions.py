@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 import pyqroute as qr
 from pyqroute.io.check import check_solution
 from pyqroute.io.solutions import parse_solution, solution_json
-from pyqroute.model.plan import LinkFailure, Plan, RepeaterStep
+from pyqroute.model.plan import LinkFailure, Plan, RepeaterStep, Site
 
 DATA = Path(__file__).parents[1] / "data"
 SAVED = json.loads((DATA / "solution_v1.json").read_text())
@@ -88,7 +88,13 @@ def solutions(draw):
     )
     network = qr.Network(nodes, links, draw(TEXTS), [demand] * draw(st.integers(0, 1)), [draw(TEXTS)])
     ends = st.just(ids[0]), st.just(ids[1])
-    steps = st.builds(RepeaterStep, *ends, st.integers(2, 9), FIGURES, FIGURES, st.booleans())
+    steps = st.builds(
+        RepeaterStep, *ends, st.integers(2, 9), FIGURES, FIGURES, st.booleans(), st.none() | NUMBERS
+    )
+    sites = st.none() | st.lists(st.builds(Site, *ends, st.none() | NUMBERS) | st.builds(Site, ends[0])).map(
+        tuple
+    )
+    findings = st.booleans(), st.none() | st.integers(0, 9), sites, FIGURES, st.booleans()
     cuts = st.builds(LinkFailure, *ends, st.sampled_from([(), (0,)]), FIGURES, FIGURES, st.booleans())
     trace = st.builds(qr.Progress, NUMBERS, NUMBERS | st.just(-math.inf), NUMBERS | st.just(math.inf))
     return qr.Solution(
@@ -112,7 +118,7 @@ def solutions(draw):
         details=draw(
             st.dictionaries(TEXTS, st.none() | st.booleans() | st.integers() | FIGURES | TEXTS, max_size=3)
         ),
-        plan=draw(st.none() | st.builds(Plan, FIGURES, st.tuples(steps), st.tuples(cuts), st.booleans())),
+        plan=draw(st.none() | st.builds(Plan, FIGURES, st.tuples(steps), st.tuples(cuts), *findings)),
     )
 
 
@@ -120,7 +126,7 @@ def solutions(draw):
 @given(solutions())
 def test_a_saved_solution_is_strict_json_and_reloads_unchanged(solution):
     text = solution_json(solution)
-    assert strict(text)["format_version"] == 1
+    assert strict(text)["format_version"] in (1, 2)
     assert parse_solution(text) == solution
     assert solution_json(parse_solution(text)) == text
 
