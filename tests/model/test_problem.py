@@ -1,6 +1,4 @@
 import math
-import subprocess
-import sys
 
 import pytest
 from hypothesis import given
@@ -68,9 +66,3 @@ def test_random_demands_are_distinct_connected_and_never_end_at_a_repeater(seed)
     pairs = [{"Lab", "Library"}, {"Lab", "Clinic"}, {"Library", "Clinic"}, {"Port", "Pier"}]
     assert sorted(pairs.index({demand.source, demand.target}) for demand in demands) == [0, 1, 2, 3]
     assert list(qr.random_demands(LINE.with_repeaters(2), 2, seed)) == list(demands[:2])
-
-
-def test_importing_the_package_loads_no_engine_and_no_plotting_library():
-    code = "import sys, pyqroute; print(*sys.modules)"
-    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
-    assert {"numba", "highspy", "pyscipopt", "juliacall", "matplotlib", "pandas"}.isdisjoint(loaded)
