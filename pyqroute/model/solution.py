@@ -15,6 +15,7 @@ from pyqroute.model.cautions import coherence_warnings
 from pyqroute.model.elements import NodeId
 from pyqroute.model.evaluation import Evaluation, evaluate
 from pyqroute.model.measures import fidelity
+from pyqroute.model.picks import Pick
 from pyqroute.model.plan import Plan
 from pyqroute.model.problem import Problem
 from pyqroute.model.sensitivity import hardware_values, upgrade_values
@@ -144,9 +145,13 @@ class Solution:
     # The methods below import late, so that the model stands without pandas, matplotlib or jinja2.
 
     def __str__(self) -> str:
+        return self.to_text()
+
+    def to_text(self, *, all_rows: bool = False, pick: Pick = None) -> str:
+        """What `print` shows. Many demands are summed up, unless `all_rows`; `pick` adds some in full."""
         from pyqroute.report.text import solution_text
 
-        return solution_text(self)
+        return solution_text(self, all_rows=all_rows, pick=pick)
 
     def _repr_html_(self) -> str:
         from pyqroute.report.html import notebook_html
@@ -165,26 +170,43 @@ class Solution:
 
         return link_frame(self)
 
-    def plot(self, ax: Axes | None = None) -> Axes:
-        """Draws the network with its routes and link loads."""
-        from pyqroute.report.map import plot_map
+    def hardware_frame(self) -> pd.DataFrame:
+        """One row per hardware parameter, the one most worth improving first."""
+        from pyqroute.report.frames import hardware_frame
 
-        return plot_map(self, ax)
+        return hardware_frame(self)
 
-    def plot_tradeoff(self, ax: Axes | None = None) -> Axes:
+    def left_out_frame(self) -> pd.DataFrame:
+        """One row per demand that was left out because it cannot be served."""
+        from pyqroute.report.frames import left_out_frame
+
+        return left_out_frame(self)
+
+    def plot(self, ax: Axes | None = None, *, pick: Pick = None, view: str | None = None) -> Axes:
+        """Draws the network with its routes and link loads.
+
+        Args:
+            pick: The demand to highlight, by its number from 1, its name or "SOURCE:TARGET"; or a list.
+            view: "strands" for every route, or "load" for the links' loads. Many demands default to "load".
+        """
+        from pyqroute.report.map.paint import plot_map
+
+        return plot_map(self, ax, pick=pick, view=view)
+
+    def plot_tradeoff(self, ax: Axes | None = None, *, pick: Pick = None) -> Axes:
         """Draws each demand's rate against its fidelity."""
-        from pyqroute.report.charts import plot_tradeoff
+        from pyqroute.report.charts.tradeoff import plot_tradeoff
 
-        return plot_tradeoff(self, ax)
+        return plot_tradeoff(self, ax, pick=pick)
 
     def plot_progress(self, ax: Axes | None = None) -> Axes:
         """Draws the value and the bound over time."""
-        from pyqroute.report.charts import plot_progress
+        from pyqroute.report.charts.progress import plot_progress
 
         return plot_progress(self, ax)
 
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Writes a .json, .csv, .html, .png, .svg or .pdf file, atomically."""
+    def save(self, path: str | os.PathLike[str], *, pick: Pick = None, view: str | None = None) -> None:
+        """Writes a .json, .csv, .html, .png, .svg or .pdf file, atomically. The keywords are `plot`'s."""
         from pyqroute.report.save import save_solution
 
-        save_solution(self, path)
+        save_solution(self, path, pick=pick, view=view)

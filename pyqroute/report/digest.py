@@ -14,6 +14,9 @@ from pyqroute.model.measures import log_quality
 from pyqroute.model.solution import Solution
 from pyqroute.report.safety import printable
 
+MOST_LISTED = 40
+"""With more demands than this, reports sum up and maps show loads."""
+
 
 @dataclass(frozen=True)
 class Route:
@@ -23,7 +26,9 @@ class Route:
         number: Counts from 1, as messages do.
         stops: The positions of the route's nodes, less the repeaters inside chains.
         fibres: The positions in `Digest.fibres` of what lies between the stops.
+        hops: Each span is one.
         quality: The value of the demand's measure.
+        log_utility: ln(rate × measure), before the weight.
         at_floor: Whether the fidelity floor holds the rate down.
     """
 
@@ -33,10 +38,12 @@ class Route:
     stops: tuple[int, ...]
     fibres: tuple[int, ...]
     length_km: float
+    hops: int
     repeaters: int
     log_rate: float
     fidelity: float
     quality: float
+    log_utility: float
     at_floor: bool
 
 
@@ -70,12 +77,14 @@ class Digest:
     Attributes:
         names: For each node, a printable label that tells it from the others.
         sites: The positions of the nodes that are not inside a chain.
+        many: Whether the demands are too many to take in one by one.
     """
 
     def __init__(self, solution: Solution) -> None:
         problem, evaluation = solution.problem, solution.evaluation
         network = problem.network
         self.solution, self.network = solution, network
+        self.many = len(problem.demands) > MOST_LISTED
         self.names = _distinct_names(network.nodes)
         chains = find_chains(network, keep=(end for ends in problem.ends for end in ends))
         inner = {node for chain in chains for node in chain.nodes[1:-1]}
@@ -99,10 +108,12 @@ class Digest:
                     stops=tuple(node for node in path if node not in inner),
                     fibres=crossed,
                     length_km=math.fsum(network.links[link].length_km for link in links),
+                    hops=len(links),
                     repeaters=sum(network.nodes[node].repeater for node in path[1:-1]),
                     log_rate=solution.log_rates[i],
                     fidelity=fidelities[i],
                     quality=math.exp(log_quality(problem.measures[i], evaluation.log_werners[i])),
+                    log_utility=evaluation.terms[i],
                     at_floor=floor is not None and 1 - fidelities[i] >= (1 - floor) * (1 - 1e-5),
                 )
             )
@@ -124,6 +135,14 @@ class Digest:
         """The positions of the fibres in use, the one most worth upgrading first."""
         used = [index for index, fibre in enumerate(self.fibres) if fibre.users]
         return sorted(used, key=lambda index: -round(self.fibres[index].upgrade_value, 9))
+
+    def by_load(self) -> list[int]:
+        """The positions of the fibres in use, the busiest first."""
+        return sorted(self.by_upgrade_value(), key=lambda index: -round(self.fibres[index].load, 12))
+
+    def worst_served(self) -> list[int]:
+        """The positions of the demands, the one with the least rate × measure first."""
+        return sorted(range(len(self.routes)), key=lambda i: round(self.routes[i].log_utility, 9))
 
     def name_of(self, node: NodeId) -> str:
         """The label of the node with this id."""

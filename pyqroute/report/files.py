@@ -45,7 +45,7 @@ def figure_bytes(figure: Figure, kind: str, dpi: float = 150) -> bytes:
 
     content = io.BytesIO()
     # Type 42 fonts keep a PDF's text searchable, and journals ask for them.
-    with matplotlib.rc_context({"svg.hashsalt": "pyqroute", "pdf.fonttype": 42}):
+    with matplotlib.rc_context({"svg.hashsalt": "pyqroute", "svg.image_inline": True, "pdf.fonttype": 42}):
         figure.savefig(content, format=kind, dpi=dpi, metadata=_METADATA[kind])
     return content.getvalue()
 

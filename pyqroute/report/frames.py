@@ -4,9 +4,15 @@ import math
 
 import pandas as pd
 
+from pyqroute.model.demand import Demand
+from pyqroute.model.problem import Problem
+from pyqroute.model.sensitivity import IMPROVEMENTS
 from pyqroute.model.solution import Solution
 from pyqroute.report.digest import Digest
+from pyqroute.report.hardware import settings
 from pyqroute.report.tables import STEP
+
+_ASKED = ("name", "source", "target", "source_name", "target_name", "measure", "weight", "min_fidelity")
 
 
 def demand_frame(solution: Solution) -> pd.DataFrame:
@@ -19,25 +25,23 @@ def demand_frame(solution: Solution) -> pd.DataFrame:
         rows.append(
             {
                 "demand": route.number,
-                "name": demand.name,
-                "source": demand.source,
-                "target": demand.target,
-                "source_name": nodes[route.stops[0]].label,
-                "target_name": nodes[route.stops[-1]].label,
-                "measure": route.measure,
-                "weight": demand.weight,
-                "min_fidelity": math.nan if demand.min_fidelity is None else demand.min_fidelity,
+                **dict(zip(_ASKED, _as_asked(solution.problem, demand), strict=True)),
                 "rate_hz": math.exp(route.log_rate),
                 "log_rate": route.log_rate,
                 "fidelity": route.fidelity,
                 "werner": math.exp(evaluation.log_werners[i]),
                 "measure_value": route.quality,
-                "log_utility": demand.weight * evaluation.terms[i],
+                "log_utility": demand.weight * route.log_utility,
                 "length_km": route.length_km,
-                "hops": len(evaluation.route_links[i]),
+                "hops": route.hops,
                 "repeaters": route.repeaters,
                 "route_names": STEP.join(nodes[stop].label for stop in route.stops),
                 "route": solution.routes[i],
+                "swaps": route.hops - 1,
+                "link_rate_hz": math.exp(evaluation.log_link_rates[i]),
+                "log_link_rate": evaluation.log_link_rates[i],
+                "fixed_noise": evaluation.fixed_noises[i],
+                "load_noise": evaluation.load_noises[i],
             }
         )
     return pd.DataFrame(rows)
@@ -67,6 +71,49 @@ def link_frame(solution: Solution) -> pd.DataFrame:
                 "bright_state": 0.75 * load,
                 "upgrade_value": solution.upgrade_values[j],
                 "chain": chain_of[j],
+                "fixed_noise": network.link_noises[j],
             }
         )
     return pd.DataFrame(rows)
+
+
+def hardware_frame(solution: Solution) -> pd.DataFrame:
+    """One row per hardware parameter, the one most worth improving first."""
+    rows = []
+    for name, value in solution.hardware_values.items():
+        found = settings(solution.problem.network, name)
+        rows.append((name, found[0], found[-1], IMPROVEMENTS[name], value))
+    return pd.DataFrame(rows, columns=["parameter", "least", "most", "merit", "value"])
+
+
+def left_out_frame(solution: Solution) -> pd.DataFrame:
+    """One row per demand that cannot be served, in the order given."""
+    rows = [
+        (
+            entry.number,
+            *_as_asked(solution.problem, entry.demand),
+            math.nan if entry.best_fidelity is None else entry.best_fidelity,
+            entry.needed_fidelity,
+            entry.cause,
+        )
+        for entry in solution.problem.left_out
+    ]
+    return pd.DataFrame(rows, columns=["given_as", *_ASKED, "best_fidelity", "needed_fidelity", "cause"])
+
+
+def saved_frame(solution: Solution) -> pd.DataFrame:
+    """`demand_frame`, and below it any demands left out, with no figures and their cause in `left_out`."""
+    served = demand_frame(solution)
+    if not solution.problem.left_out:
+        return served
+    others = left_out_frame(solution)[[*_ASKED, "cause"]].rename(columns={"cause": "left_out"})
+    # As objects, whole numbers stay whole beside the gaps.
+    return pd.concat([served.astype(object), others.astype(object)], ignore_index=True)
+
+
+def _as_asked(problem: Problem, demand: Demand) -> tuple[object, ...]:
+    """The cells of the columns `_ASKED`."""
+    labels = (problem.network.node(end).label for end in (demand.source, demand.target))
+    floor = math.nan if demand.min_fidelity is None else demand.min_fidelity
+    measure = demand.measure or problem.measure
+    return demand.name, demand.source, demand.target, *labels, measure, demand.weight, floor

@@ -2,38 +2,48 @@
 
 import base64
 import hashlib
-import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import cache
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
+from pyqroute.model.picks import Pick, picked_demands
 from pyqroute.model.solution import Solution
-from pyqroute.report import charts, numerals, style, verdict
-from pyqroute.report.digest import Digest
-from pyqroute.report.files import figure_bytes
+from pyqroute.report import numerals, style, verdict
+from pyqroute.report.brief import MOST_ROWS, spread_table, top_link_tables, worst_table
+from pyqroute.report.charts.inline import inline_charts
+from pyqroute.report.digest import MOST_LISTED, Digest
+from pyqroute.report.hardware import hardware_tables, unusual_settings, with_noise
 from pyqroute.report.map.scene import build_scene
-from pyqroute.report.plan_tables import plan_tables, plan_warning
+from pyqroute.report.map.view import View, choose_view
+from pyqroute.report.plan_tables import plan_tables
 from pyqroute.report.safety import printable
 from pyqroute.report.tables import demand_table, link_table
 from pyqroute.version import __version__
 
-_MOST_NOTEBOOK_ROWS = 10
+_SCRIPTS = ("query.js", "tables.js", "overlay.js", "pick.js", "zoom.js")
+_PAGE_ROWS = 12
+_THE_REST = (
+    'For every row, use to_frame(), link_frame() or left_out_frame(), or save("report.html"), which sorts '
+    "and filters. plot(pick=NUMBER) draws any demand's route."
+)
 
 
-def report_html(solution: Solution) -> str:
-    """The report: what was proved, the map, the tables and the charts. It loads nothing."""
+def report_html(solution: Solution, *, pick: Pick = None, view: str | None = None) -> str:
+    """The report: what was proved, the map, every row of the tables, and the charts. It loads nothing."""
     digest = Digest(solution)
-    drawn = [charts.plot_tradeoff, *([charts.plot_progress] if len(solution.trace) > 1 else [])]
+    picked, chosen = picked_demands(solution.problem, pick), choose_view(digest, view=view)
+    demands = worst_table(digest, None) if digest.many else demand_table(digest)
     return _render(
         "report.html",
         digest,
-        links=link_table(digest),
-        plans=plan_tables(digest),
-        charts=[_chart_svg(plot, solution) for plot in drawn],
+        chosen,
+        picked=picked,
+        beside=[with_noise(digest, demands), *plan_tables(digest), link_table(digest, by_load=digest.many)],
+        below=[*([spread_table(digest)] if digest.many else []), *hardware_tables(digest)],
+        charts=inline_charts(digest),
+        hardware=unusual_settings(digest.network),
         notes=[printable(note) for note in digest.network.notes],
         details=[
             (printable(name).replace("_", " "), _detail(value)) for name, value in solution.details.items()
@@ -44,12 +54,25 @@ def report_html(solution: Solution) -> str:
 
 
 def notebook_html(solution: Solution) -> str:
-    """The summary, the map and the main tables, with styles that reach nothing else in a notebook."""
+    """The summary, the map and the main tables, with styles that reach nothing else in a notebook.
+
+    Many demands are summed up, so that the notebook's file stays small.
+    """
     digest = Digest(solution)
-    return _render("notebook.html", digest, plans=plan_tables(digest, _MOST_NOTEBOOK_ROWS))
+    demands = worst_table(digest) if digest.many else demand_table(digest)
+    overall = [spread_table(digest), *top_link_tables(digest)] if digest.many else []
+    return _render(
+        "notebook.html",
+        digest,
+        choose_view(digest),
+        picked=[],
+        beside=[with_noise(digest, demands), *plan_tables(digest, MOST_ROWS)],
+        below=[*overall, *hardware_tables(digest, MOST_ROWS)],
+        the_rest=_THE_REST if digest.many or len(solution.problem.left_out) > MOST_ROWS else None,
+    )
 
 
-def _render(template: str, digest: Digest, **more: Any) -> str:
+def _render(template: str, digest: Digest, view: View, **more: Any) -> str:
     solution = digest.solution
     return (
         _environment()
@@ -60,11 +83,11 @@ def _render(template: str, digest: Digest, **more: Any) -> str:
             status=solution.status.value,
             proof=verdict.proof(solution),
             facts=verdict.facts(solution)[:-1],
-            warning=plan_warning(solution.plan),
+            cautions=verdict.cautions(solution),
             digest=digest,
-            scene=build_scene(digest, standalone=False),
-            demands=demand_table(digest),
-            tips=_tips(digest),
+            view=view,
+            scene=build_scene(digest, view, standalone=False),
+            tips=_tips(digest, view),
             css=_source("report.css"),
             script=_script(),
             **more,
@@ -72,13 +95,13 @@ def _render(template: str, digest: Digest, **more: Any) -> str:
     )
 
 
-def _tips(digest: Digest) -> dict[str, Sequence[str]]:
+def _tips(digest: Digest, view: View) -> dict[str, Sequence[str]]:
     """What hovering over a shape says, for each layer of the map."""
     names = digest.names
     routes = [
         f"Demand {route.number}: {' → '.join(names[stop] for stop in route.stops)}. "
         f"{numerals.from_log(route.log_rate)} pairs/s at fidelity {numerals.fidelity_text(route.fidelity)}."
-        for route in digest.routes
+        for route in (() if view.by_load else digest.routes)
     ]
     links = [
         f"{' – '.join(names[end] for end in fibre.ends)}: {numerals.kilometres(fibre.length_km)} km, "
@@ -90,18 +113,6 @@ def _tips(digest: Digest) -> dict[str, Sequence[str]]:
     return {"routes": routes, "links": links, "nodes": names}
 
 
-def _chart_svg(plot: Callable[[Solution, Axes], Axes], solution: Solution) -> str:
-    """A chart as inline SVG, less the prologue and the style rule that would reach the whole page."""
-    figure = Figure(figsize=charts.SIZE_INCHES, layout="constrained")
-    title = plot(solution, figure.add_subplot()).get_title("left")
-    svg = figure_bytes(figure, "svg").decode()
-    svg = re.sub(r'<style.*?</style>| xmlns(:\w+)?="[^"]*"', "", svg[svg.index("<svg") :], flags=re.DOTALL)
-    # A demand's marks can be picked. The other ids must differ from those of the next chart.
-    svg = re.sub(r'id="(point|curve|number)-(\d+)"', r'data-demand="\2"', svg)
-    svg = re.sub(r'(id="|href="#|url\(#)', rf"\1{plot.__name__}-", svg)
-    return svg.replace("<svg", f'<svg role="img" aria-label="{title}"', 1)
-
-
 def _detail(value: object) -> str:
     if isinstance(value, bool) or not isinstance(value, int | float):
         return printable(value)
@@ -109,7 +120,8 @@ def _detail(value: object) -> str:
 
 
 def _script() -> str:
-    return _source("pick.js") + _source("zoom.js")
+    """One block, so that the names in it clash with nothing when a notebook holds it many times."""
+    return "{\n" + "".join(map(_source, _SCRIPTS)) + "}"
 
 
 def _source(name: str) -> str:
@@ -128,5 +140,7 @@ def _environment() -> Environment:
     )
     environment.filters["short"] = lambda number: f"{round(number, 2):g}"
     environment.filters["points"] = lambda points: " ".join(f"{p.real:.1f},{p.imag:.1f}" for p in points)
-    environment.globals.update(colour=style.demand_colour, ink_on=style.ink_on)
+    environment.globals.update(
+        colour=style.demand_colour, ink_on=style.ink_on, most_listed=MOST_LISTED, page_rows=_PAGE_ROWS
+    )
     return environment

@@ -54,6 +54,16 @@ def fidelity_text(value: float) -> str:
     return f"{value:.{min(places, 15)}f}"
 
 
+def noise(value: float) -> str:
+    """A part of -ln(Werner parameter): four places, unless those would hide it."""
+    return f"{value:.1e}" if 0 < value < 1e-4 else f"{value:.4f}"
+
+
+def significant(value: float) -> str:
+    """A figure that is not negative, to three digits, or whole if it has more."""
+    return f"{value:,.0f}" if 99.95 <= value < 1e9 else f"{value:#.3g}"
+
+
 def kilometres(length_km: float) -> str:
     """A length, without its unit."""
     return f"{length_km:.2g}" if 0 < length_km < 1 else f"{length_km:,.1f}"

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from pyqroute.io.atomic import check_writable, write_atomically
 from pyqroute.model.errors import InputError
+from pyqroute.model.picks import Pick
 from pyqroute.model.solution import Solution
 
 SUFFIXES = (".json", ".csv", ".html", ".png", ".svg", ".pdf")
@@ -16,8 +17,13 @@ def check_output_path(path: str | os.PathLike[str]) -> None:
     check_writable(path)
 
 
-def save_solution(solution: Solution, path: str | os.PathLike[str]) -> None:
-    """Writes the whole solution (.json), its demands (.csv), a report (.html) or a map, atomically."""
+def save_solution(
+    solution: Solution, path: str | os.PathLike[str], *, pick: Pick = None, view: str | None = None
+) -> None:
+    """Writes the whole solution (.json), its demands (.csv), a report (.html) or a map, atomically.
+
+    `pick` and `view` shape the map, in a picture or in the report. The other formats hold every demand.
+    """
     check_output_path(path)
     # Each format loads its own libraries, so that saving JSON waits for neither pandas nor matplotlib.
     match _suffix(path):
@@ -27,18 +33,18 @@ def save_solution(solution: Solution, path: str | os.PathLike[str]) -> None:
             write_atomically(path, solution_json(solution))
         case ".csv":
             from pyqroute.report.files import write_frame
-            from pyqroute.report.frames import demand_frame
+            from pyqroute.report.frames import saved_frame
 
-            write_frame(demand_frame(solution), path)
+            write_frame(saved_frame(solution), path)
         case ".html":
             from pyqroute.report.html import report_html
 
-            write_atomically(path, report_html(solution))
+            write_atomically(path, report_html(solution, pick=pick, view=view))
         case _:
             from pyqroute.report.files import write_figure
-            from pyqroute.report.map import map_figure
+            from pyqroute.report.map.paint import map_figure
 
-            write_figure(map_figure(solution), path)
+            write_figure(map_figure(solution, pick=pick, view=view), path)
 
 
 def _suffix(path: str | os.PathLike[str]) -> str:

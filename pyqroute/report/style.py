@@ -1,8 +1,9 @@
 """The colours and type that the map, the charts and the page share."""
 
 import colorsys
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cache, lru_cache
+from itertools import cycle
 
 from matplotlib import font_manager
 from rich.cells import cell_len
@@ -18,6 +19,9 @@ UPGRADE = "#0a7048"
 PLACED = "#5b34b8"
 FAILURE = "#b81d2d"
 
+HALO = {"boxstyle": "round,pad=0.05", "facecolor": PAPER, "edgecolor": "none", "alpha": 0.72}
+"""The box that keeps a text legible over lines and points."""
+
 MOST_NUMBERED = 30
 """Up to this many demands bear their numbers in a picture."""
 
@@ -28,8 +32,11 @@ _FIRST_COLOURS = (
     *("#0b6fb8", "#e8630a", "#12925c", "#c2338f", "#c99700", "#6a4bc4"),
     *("#12a9bd", "#cf2233", "#7fa012", "#8a5a36", "#f0789e", "#1d3b73"),
 )
+# Warm colours, which no load has.
+_PICK_COLOURS = ("#f2590d", "#d6219c", "#e0a800", "#b3122b", "#8a5a36", "#ff8fb3")
+_LOAD_COLOURS = ("#bfddd5", "#86c5c1", "#4aa5be", "#2a72ae", "#27408b", "#0d1445")
 _GOLDEN_TURN = 0.381966
-_LIGHTEST_LOAD, _DARKEST_LOAD = (0xE6, 0xEA, 0xEE), (0x55, 0x61, 0x70)
+_LOAD_SHADES = "#e6eaee", "#556170"
 
 
 def demand_colour(position: int) -> str:
@@ -40,6 +47,16 @@ def demand_colour(position: int) -> str:
     return _hex(255 * part for part in colorsys.hls_to_rgb(position * _GOLDEN_TURN % 1, lightness, 0.68))
 
 
+def pick_colours(picked: Sequence[int]) -> dict[int, str]:
+    """A colour for each picked demand, by its position, that stands out among the colours of load."""
+    return dict(zip(picked, cycle(_PICK_COLOURS)))
+
+
+def faded(colour: str) -> str:
+    """`colour` as it would look through tracing paper."""
+    return _between(colour, PAPER, 0.8)
+
+
 def ink_on(colour: str) -> str:
     """White or dark, whichever reads better on `colour`."""
     red, green, blue = bytes.fromhex(colour[1:])
@@ -48,7 +65,14 @@ def ink_on(colour: str) -> str:
 
 def load_shade(share: float) -> str:
     """The grey of a link whose load is `share` of the highest."""
-    return _hex(a + share * (b - a) for a, b in zip(_LIGHTEST_LOAD, _DARKEST_LOAD, strict=True))
+    return _between(*_LOAD_SHADES, share)
+
+
+def load_colour(share: float) -> str:
+    """The blue of a link whose load is `share` of the highest. It darkens steadily, so it prints in grey."""
+    steps = share * (len(_LOAD_COLOURS) - 1)
+    step = min(int(steps), len(_LOAD_COLOURS) - 2)
+    return _between(_LOAD_COLOURS[step], _LOAD_COLOURS[step + 1], steps - step)
 
 
 def text_width(text: str, size: float, bold: bool = False) -> float:
@@ -95,6 +119,11 @@ def _advance(character: str, bold: bool) -> float:
     font.set_size(100, 72)
     glyph = font.load_char(ord(character))
     return float(glyph.linearHoriAdvance) / 65536 / 100
+
+
+def _between(first: str, second: str, share: float) -> str:
+    pairs = zip(bytes.fromhex(first[1:]), bytes.fromhex(second[1:]), strict=True)
+    return _hex(a + share * (b - a) for a, b in pairs)
 
 
 def _hex(parts: Iterable[float]) -> str:

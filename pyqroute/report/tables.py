@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from pyqroute.report import numerals
-from pyqroute.report.digest import Digest
+from pyqroute.report.digest import Digest, Route
 from pyqroute.report.safety import printable
 
 STEP = " > "
@@ -27,6 +27,8 @@ class Table:
     Attributes:
         fibres: For a table of links, each row's position in `Digest.fibres`, where it has one.
         via: For a table of demands, the names between each route's ends.
+        demands: For a table of demands, each row's position in `Digest.routes`.
+        order: The heading by which the rows are ranked, with "ascending" or "descending".
     """
 
     title: str
@@ -34,6 +36,8 @@ class Table:
     notes: Sequence[str] = ()
     fibres: Sequence[int | None] = ()
     via: Sequence[Sequence[str]] = ()
+    demands: Sequence[int] = ()
+    order: tuple[str, str] | None = None
 
     @property
     def rows(self) -> list[tuple[str, ...]]:
@@ -41,42 +45,52 @@ class Table:
         return list(zip(*(column.cells for column in self.columns), strict=True))
 
 
-def demand_table(digest: Digest) -> Table:
-    """A row for each demand. A column appears only if some demand has something to say in it."""
-    routes, names = digest.routes, digest.names
-    demands = [route.demand for route in routes]
-    measures = {route.measure for route in routes}
-    columns = [Column("#", [str(route.number) for route in routes])]
+def demand_table(
+    digest: Digest, shown: Sequence[int] | None = None, title: str = "Demands", *, via: bool = True
+) -> Table:
+    """A row for each demand, or for those at the positions `shown`, with their routes if `via`.
+
+    A column appears only if some demand of the solution has something to say in it.
+    """
+    shown = range(len(digest.routes)) if shown is None else shown
+    routes, names = [digest.routes[position] for position in shown], digest.names
+    problem = digest.solution.problem
+    columns = label_columns(digest, routes)
     notes = []
-    if any(demand.name for demand in demands):
-        columns.append(Column("name", [printable(demand.name or "") for demand in demands], numeric=False))
-    columns.append(Column("from", [names[route.stops[0]] for route in routes], numeric=False))
-    columns.append(Column("to", [names[route.stops[-1]] for route in routes], numeric=False))
-    if any(demand.weight != 1 for demand in demands):
-        columns.append(Column("weight", [f"{demand.weight:g}" for demand in demands]))
+    if any(weight != 1 for weight in problem.weights):
+        columns.append(Column("weight", [f"{route.demand.weight:g}" for route in routes]))
     columns.append(Column("pairs/s", [numerals.from_log(route.log_rate) for route in routes]))
     columns.append(Column("fidelity", [numerals.fidelity_text(route.fidelity) for route in routes]))
-    if any(demand.min_fidelity is not None for demand in demands):
-        floors = ["" if demand.min_fidelity is None else f"{demand.min_fidelity:.12g}" for demand in demands]
-        marked = [floor + "*" * route.at_floor for floor, route in zip(floors, routes, strict=True)]
-        columns.append(Column("floor", marked, numeric=False))
+    if any(demand.min_fidelity is not None for demand in problem.demands):
+        columns.append(Column("floor", [_floor(route) for route in routes], numeric=False))
         if any(route.at_floor for route in routes):
             notes.append("* The fidelity is at its floor, which holds the rates down.")
-    if len(measures) == 1:
-        columns.append(Column(routes[0].measure, [f"{route.quality:.3f}" for route in routes]))
+    if len(set(problem.measures)) == 1:
+        columns.append(Column(problem.measures[0], [f"{route.quality:.3f}" for route in routes]))
     else:
         columns.append(Column("measure", [f"{route.measure} {route.quality:.3f}" for route in routes]))
+    if digest.many:
+        columns.append(Column("utility", [numerals.from_log(route.log_utility, 3) for route in routes]))
     columns.append(Column("km", [numerals.kilometres(route.length_km) for route in routes]))
-    if any(route.repeaters for route in routes):
+    if any(route.repeaters for route in digest.routes):
         columns.append(Column("repeaters", [f"{route.repeaters:,}" for route in routes]))
-    return Table(
-        "Demands", columns, notes, via=[[names[stop] for stop in route.stops[1:-1]] for route in routes]
-    )
+    between = [[names[stop] for stop in route.stops[1:-1]] for route in routes] if via else []
+    return Table(title, columns, notes, via=between, demands=shown)
 
 
-def link_table(digest: Digest, most: int | None = None) -> Table:
-    """A row for each link in use, or for the `most` that are most worth upgrading. A chain is one row."""
-    ranked = digest.by_upgrade_value()
+def label_columns(digest: Digest, routes: Sequence[Route]) -> list[Column]:
+    """The columns that say which demand a row is: its number, its name if any has one, and its ends."""
+    columns = [Column("#", [str(route.number) for route in routes])]
+    if any(route.demand.name for route in digest.routes):
+        columns.append(Column("name", [printable(route.demand.name or "") for route in routes], False))
+    for heading, end in (("from", 0), ("to", -1)):
+        columns.append(Column(heading, [digest.names[route.stops[end]] for route in routes], False))
+    return columns
+
+
+def link_table(digest: Digest, most: int | None = None, *, by_load: bool = False) -> Table:
+    """A row for each link in use, or for the first `most`, by upgrade value or load. A chain is one row."""
+    ranked = digest.by_load() if by_load else digest.by_upgrade_value()
     shown = ranked[:most]
     fibres = [digest.fibres[index] for index in shown]
     columns = [
@@ -95,5 +109,11 @@ def link_table(digest: Digest, most: int | None = None) -> Table:
     ]
     title = "Links in use"
     if len(shown) < len(ranked):
-        title = f"Links most worth upgrading ({len(shown)} of {len(ranked):,} in use)"
-    return Table(title, columns, notes, shown)
+        kind = "Busiest links" if by_load else "Links most worth upgrading"
+        title = f"{kind} ({len(shown)} of {len(ranked):,} in use)"
+    return Table(title, columns, notes, shown, order=("load" if by_load else "upgrade value", "descending"))
+
+
+def _floor(route: Route) -> str:
+    floor = route.demand.min_fidelity
+    return "" if floor is None else f"{floor:.12g}{'*' * route.at_floor}"

@@ -5,12 +5,15 @@ from collections.abc import Sequence
 
 from rich.cells import cell_len
 
+from pyqroute.model.picks import Pick, picked_demands
 from pyqroute.model.solution import Solution
-from pyqroute.report.digest import Digest
-from pyqroute.report.plan_tables import plan_tables, plan_warning
+from pyqroute.report.brief import MOST_ROWS, spread_table, top_link_tables, worst_table
+from pyqroute.report.digest import MOST_LISTED, Digest
+from pyqroute.report.hardware import hardware_tables, noise_apart
+from pyqroute.report.plan_tables import plan_tables
 from pyqroute.report.safety import printable
 from pyqroute.report.tables import STEP, Table, demand_table, link_table
-from pyqroute.report.verdict import Fact, facts, scope
+from pyqroute.report.verdict import Fact, cautions, facts, scope
 
 WIDTH = 110
 _GUTTER = "  "
@@ -18,20 +21,43 @@ _MOST_LINES_BESIDE = 3
 _LEAST_REMARK_WIDTH = 36
 _MOST_LINKS = 5
 _MOST_FAILURES = 40
+_THE_REST = (
+    "For every row, use --all-rows or --json, or --out with a .csv, .html or .json file. --pick NUMBER shows "
+    "one demand's route. In Python: to_text(all_rows=True), to_frame(), link_frame() and plot(pick=NUMBER)."
+)
 
 
-def solution_text(solution: Solution, width: int = WIDTH) -> str:
-    """The demands, the links most worth upgrading, the plan if there is one, and what was proved.
+def solution_text(
+    solution: Solution, width: int = WIDTH, *, all_rows: bool = False, pick: Pick = None
+) -> str:
+    """The demands, the links that matter most, the plan if there is one, and what was proved.
 
-    The summary comes last, where it is still on the screen after a long table. Routes and sentences
-    wrap at `width` columns.
+    Many demands are summed up, unless `all_rows`. The verdict comes last, where it is still on the
+    screen after a long table. Routes and sentences wrap at `width` columns.
     """
     digest = Digest(solution)
-    blocks = [f"{printable(digest.network.name)}: {scope(solution)}", table_text(demand_table(digest), width)]
-    for table in (link_table(digest, _MOST_LINKS), *plan_tables(digest, _MOST_FAILURES)):
-        blocks.append(f"{table.title}\n{table_text(table, width)}")
-    if warning := plan_warning(solution.plan):
-        blocks.append(textwrap.fill(warning, width))
+    brief = digest.many and not all_rows
+    blocks = [f"{printable(digest.network.name)}: {scope(solution)}"]
+    if brief:
+        worst = worst_table(digest, via=False)
+        tables = [spread_table(digest), worst, *noise_apart(digest, worst.demands), *top_link_tables(digest)]
+    else:
+        demands = demand_table(digest)
+        blocks.append(table_text(demands, width))
+        tables = [
+            *noise_apart(digest, demands.demands),
+            link_table(digest, None if all_rows else _MOST_LINKS),
+        ]
+    most_left_out = None if all_rows else MOST_ROWS if brief else MOST_LISTED
+    tables += hardware_tables(digest, most_left_out)
+    tables += plan_tables(digest, None if all_rows else _MOST_FAILURES)
+    if picked := picked_demands(solution.problem, pick):
+        tables += [demand_table(digest, picked, "Picked demands"), *noise_apart(digest, picked)]
+    blocks += [f"{table.title}\n{table_text(table, width)}" for table in tables]
+    remarks = cautions(solution)
+    if brief or (most_left_out and len(solution.problem.left_out) > most_left_out):
+        remarks.insert(0, _THE_REST)
+    blocks += [textwrap.fill(remark, width, break_on_hyphens=False) for remark in remarks]
     return "\n\n".join([*blocks, _facts_text(facts(solution), width)])
 
 

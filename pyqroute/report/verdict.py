@@ -6,9 +6,12 @@ from typing import NamedTuple
 from pyqroute.model.solution import Solution, Status
 from pyqroute.report import numerals
 from pyqroute.report.numerals import counted
+from pyqroute.report.plan_tables import plan_warning
 from pyqroute.report.safety import printable
 
 MEASURE_NAMES = {"skf": "secret key fraction", "de": "distillable entanglement", "negativity": "negativity"}
+
+_NEGLIGIBLE_SHARE = 1e-3  # nats a unit of weight: an optimum this close needs no interpreting
 
 
 class Fact(NamedTuple):
@@ -28,6 +31,8 @@ def scope(solution: Solution) -> str:
     if repeaters:
         parts.append(counted(repeaters, "repeater"))
     parts += [counted(len(links), "span" if repeaters else "link"), counted(len(problem.demands), "demand")]
+    if problem.left_out:
+        parts[-1] += f" served and {len(problem.left_out):,} left out"
     measures = set(problem.measures)
     return ", ".join([*parts, MEASURE_NAMES[measures.pop()] if len(measures) == 1 else "mixed measures"])
 
@@ -39,6 +44,8 @@ def headline(solution: Solution) -> str:
     proved = "not proved optimal"
     if math.isfinite(solution.gap):
         proved += f", gap {numerals.at_most(solution.gap, 3)} nats"
+        if len(solution.routes) > 1:
+            proved += f", or {_shared(solution, solution.gap)}"
     stopper = _stopper(solution)
     return f"stopped by {stopper}, {proved}" if stopper else proved
 
@@ -49,18 +56,30 @@ def proof(solution: Solution) -> str:
     ending = f"Stopped by {stopper}. " if stopper else ""
     if solution.status is Status.OPTIMAL:
         where = " with these repeaters" if solution.plan and solution.plan.repeaters else ""
-        return f"{ending}Proved: no routing{where} is better by more than {solution.target_gap:g} nats."
+        claim = f"{ending}Proved: no routing{where} is better by more than {solution.target_gap:g} nats."
+        loose = solution.target_gap > _NEGLIGIBLE_SHARE * sum(solution.problem.weights)
+        return f"{claim} {_meaning(solution, solution.target_gap)}" if loose else claim
     if solution.method == "allocate":
         return "These are the best rates for the given routes. Nothing is proved about other routes."
     if not math.isfinite(solution.upper_bound):
         reason = "No bound was proved by then" if stopper else "This method proved no bound"
         return f"{ending}Not proved optimal. {reason}, so a better routing may exist."
-    room = numerals.growth(solution.gap / sum(solution.problem.weights), round_up=True)
     return (
         f"{ending}Not proved optimal. Proved: the optimum lies between "
-        f"{numerals.nats_at_least(solution.log_utility)} and {numerals.nats_at_most(solution.upper_bound)}, "
-        f"so the typical demand's utility can rise by at most {room}."
+        f"{numerals.nats_at_least(solution.log_utility)} and {numerals.nats_at_most(solution.upper_bound)}. "
+        f"{_meaning(solution, solution.gap)}"
     )
+
+
+def cautions(solution: Solution) -> list[str]:
+    """What a reader must know before trusting the figures."""
+    problem, remarks = solution.problem, [plan_warning(solution.plan)]
+    if left := len(problem.left_out):
+        remarks.append(
+            f"{left:,} of the {left + len(problem.demands):,} demands cannot be served on any route. The log "
+            "utility and what is proved of it count only the others."
+        )
+    return [*filter(None, remarks), *(f"Warning: {printable(warning)}" for warning in solution.warnings)]
 
 
 def gain_over_shortest_paths(solution: Solution) -> Fact | None:
@@ -100,6 +119,25 @@ def facts(solution: Solution) -> list[Fact]:
     if solution.details.get("fallback") == "shortest-path":
         ran += " It was stopped before it had a routing, so these are the shortest paths."
     return [*lines, Fact("Method", printable(solution.method), ran), _status(solution)]
+
+
+def _shared(solution: Solution, gap: float) -> str:
+    """Such as "0.043 nats a demand". A gap grows with the weights, so it is shared out among them."""
+    weights = solution.problem.weights
+    unit = "a demand" if all(weight == 1 for weight in weights) else "a unit of weight"
+    return f"{numerals.at_most(gap / sum(weights))} nats {unit}"
+
+
+def _meaning(solution: Solution, gap: float) -> str:
+    weights = solution.problem.weights
+    room = numerals.growth(gap / sum(weights), round_up=True)
+    if len(weights) == 1:
+        return f"So the demand's utility can rise by at most {room}."
+    mean = "geometric mean" if len(set(weights)) == 1 else "weighted geometric mean"
+    return (
+        f"That is a gap of {_shared(solution, gap)}, so the typical demand's utility can rise by at most "
+        f"{room}. Typical means the {mean}: a single demand may gain more."
+    )
 
 
 def _status(solution: Solution) -> Fact:

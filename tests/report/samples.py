@@ -3,16 +3,20 @@
 import math
 from collections import Counter
 from dataclasses import replace
-from itertools import pairwise
+from functools import cache
+from itertools import combinations, pairwise
 
 import networkx as nx
 from hypothesis import strategies as st
 
 import pyqroute as qr
 from pyqroute.model.evaluation import evaluate
+from pyqroute.model.hardware import NODE_PARAMETERS, parameters_of
 from pyqroute.model.plan import LinkFailure, Plan, RepeaterStep
 
 AWKWARD_NAMES = ["<b>", "=1+1", r"$\x$", "[/red]", "</script>&amp;\"'", "\x1b[31mred\n", "_under"]
+IDEAL = qr.Hardware()
+REAL = qr.Hardware(link_fidelity=0.99, swap_success=0.5, swap_fidelity=0.995)
 
 
 def routed(problem, **fields):
@@ -26,7 +30,8 @@ def routed(problem, **fields):
     share = 0.1 / max(map(len, crossed))
     log_rates = tuple(
         min(network.links[link].log_rate_constant + math.log(share / crowd[link]) for link in links)
-        for links in crossed
+        - network.swap_loss(path)
+        for links, path in zip(crossed, paths, strict=True)
     )
     value = evaluate(problem, paths, log_rates).log_utility
     zeros = (0.0,) * len(routes)
@@ -36,21 +41,42 @@ def routed(problem, **fields):
     return replace(solution, **fields)
 
 
-def placed(places, links):
+def placed(places, links, hardware=IDEAL):
     """The network of {id: (latitude, longitude)} and (source, target, km) triples."""
-    nodes = [qr.Node(id, None, *place) for id, place in places.items()]
-    return qr.Network(nodes, [qr.Link.of_fibre(*link) for link in links], name="sample")
+    swapping = parameters_of(hardware, NODE_PARAMETERS)
+    nodes = [qr.Node(id, None, *place, **swapping) for id, place in places.items()]
+    return qr.Network(nodes, [qr.Link.of_fibre(*link, hardware) for link in links], name="sample")
 
 
-def kite():
+def kite(hardware=IDEAL):
     """A triangle with a tail. Demands from Ash to Dale and from Birch to Dale share the tail."""
     places = {"Ash": (50.0, 4.0), "Birch": (50.4, 4.1), "Cedar": (50.2, 4.6), "Dale": (50.2, 5.4)}
     links = [("Ash", "Birch", 45), ("Ash", "Cedar", 48), ("Birch", "Cedar", 42), ("Cedar", "Dale", 57)]
-    return placed(places, links)
+    return placed(places, links, hardware)
 
 
 def kite_solution(**fields):
     return routed(qr.Problem(kite(), [("Ash", "Dale"), ("Dale", "Birch")]), **fields)
+
+
+def noisy_solution(hardware=REAL):
+    """Two demands with one swap and none, between which a third has a floor that no route reaches."""
+    demands = [
+        ("Ash", "Dale"),
+        qr.Demand("Birch", "Dale", min_fidelity=0.99, name="=strict"),
+        ("Ash", "Birch"),
+    ]
+    return routed(qr.Problem.servable(kite(hardware), demands))
+
+
+@cache
+def grid_solution(side=4, hardware=IDEAL):
+    """Every pair of a square grid whose links all differ in length: 120 demands at the usual side."""
+    places = {f"{'ABCDEFGHIJK'[x]}{y + 1}": (50 + y / 4, 4 + x / 3) for x in range(side) for y in range(side)}
+    names = list(places)
+    edges = nx.convert_node_labels_to_integers(nx.grid_2d_graph(side, side)).edges
+    links = [(names[a], names[b], 10 + 17 * math.sqrt(k) % 30) for k, (a, b) in enumerate(edges)]
+    return routed(qr.Problem.servable(placed(places, links, hardware), list(combinations(names, 2))))
 
 
 def planned_solution(**changes):

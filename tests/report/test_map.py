@@ -11,9 +11,10 @@ from matplotlib.figure import Figure
 import pyqroute as qr
 from pyqroute.report import style
 from pyqroute.report.digest import Digest
-from pyqroute.report.map import map_figure
 from pyqroute.report.map.layout import lay_out
+from pyqroute.report.map.paint import map_figure
 from pyqroute.report.map.scene import build_scene
+from pyqroute.report.map.view import choose_view
 from tests.cases import network_of
 from tests.report.samples import kite, kite_solution, placed, planned_solution, routed, solutions
 
@@ -177,7 +178,8 @@ def test_the_drawn_names_overlap_neither_each_other_nor_the_edge():
 
 def test_five_hundred_nodes_and_two_hundred_demands_are_all_drawn():
     network = qr.load_network("topohub:gabriel/500/0")
-    scene = scene_of(network, qr.random_demands(network, 200))
+    digest = Digest(routed(qr.Problem(network, qr.random_demands(network, 200))))
+    scene = build_scene(digest, choose_view(digest, view="strands"))
     points = np.array(list(places(scene, network).values()))
     assert np.sort(np.abs(points[:, None] - points))[:, 1].min() > 15
     assert len({group.lines[0].colour for group in scene.layers["routes"]}) == 200

@@ -67,7 +67,10 @@ def test_an_unproved_solution_says_what_ended_it_and_claims_only_its_bound(statu
     assert [c for c in ("the time limit", "Ctrl-C") if f"Stopped by {c}" in text] == (
         [cause] if cause else []
     )
-    claim = "lies between -3.653811 and -3.453810, so the typical demand's utility can rise by at most 11%"
+    claim = (
+        "lies between -3.653811 and -3.453810. That is a gap of 0.11 nats a demand, "
+        "so the typical demand's utility can rise by at most 11%"
+    )
     assert (claim in text) == ("Upper bound" in text) == ("Proved:" in text) == math.isfinite(gap)
 
 

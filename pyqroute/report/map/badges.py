@@ -3,7 +3,7 @@
 from collections import defaultdict
 from typing import NamedTuple
 
-from pyqroute.report import style
+from pyqroute.report import numerals, style
 from pyqroute.report.digest import Digest
 from pyqroute.report.plan_tables import worst_first
 
@@ -27,7 +27,9 @@ def link_badges(digest: Digest) -> tuple[list[Badge], list[tuple[str, str]]]:
     }
     least = 1e-3 * max(values.values())
     badges = [
-        Badge(index, f"▲ {value:#.3g}", style.UPGRADE) for index, value in values.items() if value >= least
+        Badge(index, f"▲ {numerals.significant(value)}", style.UPGRADE)
+        for index, value in values.items()
+        if value >= least
     ]
     key = [("▲ highest upgrade values", style.UPGRADE)]
     plan = digest.solution.plan

@@ -1,9 +1,11 @@
 """The caption above a map and the key below it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from pyqroute.report import numerals, style
 from pyqroute.report.digest import Digest, Route
+from pyqroute.report.hardware import unusual_settings
+from pyqroute.report.map.gauge import Gauge
 from pyqroute.report.map.shapes import Dot, Group, Line, Words
 from pyqroute.report.plan_tables import plan_warning
 from pyqroute.report.safety import printable, shortened
@@ -14,13 +16,23 @@ PAD = 8.0
 _SIZE = 8.0
 _ROW = 13.5
 _GUTTER = 16.0
+_GAP = 5.0
 
 
-def chip(centre: complex, demand: int) -> Group:
-    """A demand's number on a disc of its colour."""
-    colour = style.demand_colour(demand)
+def chip(centre: complex, demand: int, colour: str) -> Group:
+    """A demand's number on a disc of its colour, which is drawn out for a long number."""
     number = Words(centre, str(demand + 1), 6.8 if demand < 9 else 5.8, style.ink_on(colour), "middle", True)
+    if reach := chip_width([demand]) / 2 - CHIP_RADIUS:
+        return Group(
+            demand, [Line([centre - reach, centre + reach], colour, 2 * CHIP_RADIUS)], words=[number]
+        )
     return Group(demand, dots=[Dot(centre, CHIP_RADIUS, colour)], words=[number])
+
+
+def chip_width(demands: Iterable[int]) -> float:
+    """The width of the widest chip of these demands."""
+    digits = len(str(max(demands, default=0) + 1))
+    return 2 * CHIP_RADIUS + (0 if digits <= 2 else 4.1 * digits - 6)
 
 
 class Sheet:
@@ -70,22 +82,28 @@ def caption(digest: Digest, width: float) -> Sheet:
     sheet.write(f"Log utility {value}, {headline(solution)}", style.INK, size=9)
     sheet.new_row()
     sheet.write(scope(solution))
-    if warning := plan_warning(solution.plan):
-        sheet.write(warning, style.FAILURE)
+    if not digest.network.is_ideal:
+        sheet.new_row()
+        sheet.write(", ".join(unusual_settings(digest.network)))
+    for warning in filter(None, [plan_warning(solution.plan), *solution.warnings]):
+        sheet.new_row()
+        sheet.write(printable(warning), style.FAILURE)
     return sheet
 
 
-def add_demands(sheet: Sheet, digest: Digest) -> None:
-    """Each demand's number, ends, rate and fidelity, in columns."""
+def add_demands(sheet: Sheet, digest: Digest, colours: Mapping[int, str]) -> None:
+    """The number, ends, rate and fidelity of each demand in `colours`, in columns."""
     mixed = len({route.measure for route in digest.routes}) > 1
-    entries = [(_ends(digest, route), _figures(route, mixed)) for route in digest.routes]
+    routes = [digest.routes[demand] for demand in colours]
+    entries = [(_ends(digest, route), _figures(route, mixed)) for route in routes]
     left, right = (
         max(style.text_width(text, _SIZE) for text in texts) for texts in zip(*entries, strict=True)
     )
-    indent = 2 * CHIP_RADIUS + 4
-    for demand, (ends, figures) in enumerate(entries):
+    width = chip_width(colours)
+    indent = width + 4
+    for (demand, colour), (ends, figures) in zip(colours.items(), entries, strict=True):
         at = sheet.take(indent + left + 7 + right)
-        group = chip(at + CHIP_RADIUS, demand)
+        group = chip(at + width / 2, demand, colour)
         group.words += [
             Words(at + indent, ends, _SIZE),
             Words(at + indent + left + 7, figures, _SIZE, style.MUTED),
@@ -94,8 +112,8 @@ def add_demands(sheet: Sheet, digest: Digest) -> None:
     sheet.new_row(skip=5)
 
 
-def add_symbols(sheet: Sheet, digest: Digest, entries: Sequence[tuple[str, str]]) -> None:
-    """What the shades, lines and marks mean, followed by these (text, colour) entries."""
+def add_strand_scale(sheet: Sheet, digest: Digest) -> None:
+    """What the strands and their borders mean."""
     highest = max(fibre.load for fibre in digest.fibres)
     at = sheet.write("one strand for each demand", indent=21)
     strands = [Line([at + 2.6j * k, at + 15 + 2.6j * k], style.demand_colour(k + 1), 1.8) for k in (-1, 0, 1)]
@@ -103,6 +121,41 @@ def add_symbols(sheet: Sheet, digest: Digest, entries: Sequence[tuple[str, str]]
     at = sheet.write(f"link load, 0 to {highest:.2g}", indent=42)
     ramp = [Line([at + 4 + 3.5 * k, at + 5 + 3.5 * k], style.load_shade(k / 8), 7) for k in range(9)]
     sheet.groups.append(Group(lines=ramp))
+
+
+def add_load_scale(sheet: Sheet, digest: Digest, gauge: Gauge) -> None:
+    """What the colours and the widths of the bands mean, with samples as wide as on the map."""
+    highest = max(fibre.load for fibre in digest.fibres)
+    ramp = [Line([2 * k, 2 * k + 2], style.load_colour(k / 35), 8) for k in range(36)]
+    _add_scale(sheet, ["link load  0", ramp, f"{highest:.2g}"])
+    widths = {len(fibre.users): width for fibre, width in zip(digest.fibres, gauge.widths, strict=True)}
+    crowds = sorted(widths.keys() - {0})
+    middling = min(crowds, key=lambda crowd: abs(crowd - crowds[-1] / 4))
+    parts: list[str | list[Line]] = ["demands on a link"]
+    for crowd in sorted({crowds[0], middling, crowds[-1]}):
+        parts += [[Line([0, 12], style.load_colour(0.4), widths[crowd])], f"{crowd:,}"]
+    _add_scale(sheet, parts)
+
+
+def _add_scale(sheet: Sheet, parts: Sequence[str | list[Line]]) -> None:
+    """Texts and samples side by side, on one row. Each sample's lines run to the right from 0."""
+    sizes = [
+        style.text_width(part, _SIZE) if isinstance(part, str) else part[-1].points[-1].real + part[0].width
+        for part in parts
+    ]
+    at, group = sheet.take(sum(sizes) + _GAP * (len(parts) - 1)), Group()
+    for part, size in zip(parts, sizes, strict=True):
+        if isinstance(part, str):
+            group.words.append(Words(at, part, _SIZE, style.MUTED))
+        else:
+            start = at + part[0].width / 2
+            group.lines += [line._replace(points=[start + point for point in line.points]) for line in part]
+        at += size + _GAP
+    sheet.groups.append(group)
+
+
+def add_symbols(sheet: Sheet, digest: Digest, entries: Sequence[tuple[str, str]]) -> None:
+    """What the other lines and marks mean, followed by these (text, colour) entries."""
     if not all(fibre.users for fibre in digest.fibres):
         at = sheet.write("unused link", indent=20)
         sheet.groups.append(Group(lines=[Line([at, at + 15], style.FAINT, 0.9)]))

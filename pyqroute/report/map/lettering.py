@@ -8,12 +8,14 @@ from pyqroute.report.digest import Digest
 from pyqroute.report.labels import Room
 from pyqroute.report.map import key, marks
 from pyqroute.report.map.badges import Badge
+from pyqroute.report.map.gauge import Gauge
 from pyqroute.report.map.ground import Ground
 from pyqroute.report.map.shapes import Dot, Group, Line, Words
-from pyqroute.report.map.strands import Strands
+from pyqroute.report.map.view import View
 from pyqroute.report.safety import shortened
 
-_CHIP = 2 * key.CHIP_RADIUS + 0.8
+_CHIP_GAP = 0.8
+_CHIP = 2 * key.CHIP_RADIUS + _CHIP_GAP
 _CHIPS_IN_A_ROW = 6
 _MOST_LABELS = 600
 _MOST_ALWAYS_LABELLED = 40
@@ -23,15 +25,18 @@ class Lettering:
     """Labels a map whose `layers` are drawn. What is asked for first gets the best places."""
 
     def __init__(
-        self, digest: Digest, ground: Ground, strands: Strands, layers: Mapping[str, list[Group]]
+        self, digest: Digest, ground: Ground, gauge: Gauge, view: View, layers: Mapping[str, list[Group]]
     ) -> None:
-        self._digest, self._ground, self._strands = digest, ground, strands
+        self._digest, self._ground, self._gauge, self._view = digest, ground, gauge, view
         self._room = room = Room(ground.size.real, ground.size.imag)
         for group in layers["links"]:
             used = group.key is not None and digest.fibres[group.key].users
             for line in group.lines:
                 if line.colour != style.PAPER:
-                    room.add_line(line.points, line.width, 3.0 if used else 0.6)
+                    room.add_line(line.points, line.width, (1.2 if view.by_load else 3.0) if used else 0.6)
+        for group in layers["routes"] if view.by_load else ():
+            for line in group.lines:
+                room.add_line(line.points, line.width, 3.0)
         for group in layers["nodes"]:
             for dot in group.dots:
                 room.add_box(dot.centre, 1.6 * dot.radius, 1.6 * dot.radius)
@@ -43,7 +48,7 @@ class Lettering:
         """The badge's text, with a leader that leaves no doubt which link is meant."""
         anchors = [marks.along(self._ground.legs[badge.fibre], share) for share in (0.5, 0.38, 0.62)]
         box = style.text_width(badge.text, 7.5, bold=True), 9.0
-        half_band = marks.band_width(self._strands, len(self._digest.fibres[badge.fibre].users)) / 2
+        half_band = self._gauge.widths[badge.fibre] / 2
         centre = self._room.place(anchors, half_band + 7, *box, needed=True) or anchors[0]
         anchor = min(anchors, key=lambda point: abs(point - centre))
         leader = [anchor, _nearest_in_box(anchor, centre, *box)]
@@ -57,22 +62,26 @@ class Lettering:
 
     def node_labels(self) -> tuple[list[Group], list[Group]]:
         """The names that fit, those of the demands' ends first, and the demands' numbers."""
-        digest, radii = self._digest, self._strands.radii
+        digest, radii, view = self._digest, self._gauge.radii, self._view
         ending = defaultdict[int, list[int]](list)
-        for demand, route in enumerate(digest.routes):
+        for demand in view.colours:
             for end in (0, -1):
-                ending[route.stops[end]].append(demand)
-        numbered, few = len(digest.routes) <= style.MOST_NUMBERED, len(digest.sites) <= _MOST_ALWAYS_LABELLED
+                ending[digest.routes[demand].stops[end]].append(demand)
+        numbered, few = view.numbered, len(digest.sites) <= _MOST_ALWAYS_LABELLED
+        passed = {stop for demand in numbered for stop in digest.routes[demand].stops} if view.by_load else ()
+        pitch = key.chip_width(numbered) + _CHIP_GAP
+        full_size = 8.5 if few else 7.5 if numbered or view.by_load else 6.5
         names, chips, texts = [], [], _brief_names(digest)
-        for site in sorted(digest.sites, key=lambda site: (site not in ending, -radii[site]))[:_MOST_LABELS]:
+        ranked = sorted(digest.sites, key=lambda site: (site not in ending, site not in passed, -radii[site]))
+        for site in ranked[:_MOST_LABELS]:
             place, text = self._ground.places[site], texts[site]
-            size = (8.5 if few else 7.5 if numbered else 6.5) - (0 if site in ending else 0.8)
+            size = full_size - (0 if site in ending else 0.8)
             demands = ending.get(site, []) if numbered else []
-            box, name_at, chips_at = _arranged(style.text_width(text, size), size + 1, len(demands))
+            box, name_at, chips_at = _arranged(style.text_width(text, size), size + 1, len(demands), pitch)
             centre = self._room.place([place], radii[site] + 2, *box, needed=few or bool(demands))
             if centre is None:
                 continue
-            colour = style.INK if site in ending else style.MUTED
+            colour = style.INK if site in ending or site in passed else style.MUTED
             names.append(
                 Group(site, words=[Words(centre + name_at, text, size, colour, "middle", halo=True)])
             )
@@ -81,7 +90,7 @@ class Lettering:
                 names[-1].lines.append(
                     Line([place + away * radii[site] / abs(away), place + away], colour, 0.5)
                 )
-            chips += [key.chip(centre + at, demand) for at, demand in zip(chips_at, demands, strict=True)]
+            chips += [key.chip(centre + at, i, numbered[i]) for at, i in zip(chips_at, demands, strict=True)]
         return names, chips
 
 
@@ -96,18 +105,18 @@ def _brief_names(digest: Digest) -> dict[int, str]:
 
 
 def _arranged(
-    width: float, height: float, chips: int
+    width: float, height: float, chips: int, pitch: float
 ) -> tuple[tuple[float, float], complex, Sequence[complex]]:
     """The box of a name with its chips, and where each lies from its centre: beside it, or else below."""
     if not chips:
         return (width, height), 0j, []
     if chips <= 2:
-        whole = width + 1.5 + chips * _CHIP
-        return (whole, _CHIP), (whole - width) / 2, [(k + 0.5) * _CHIP - whole / 2 for k in range(chips)]
+        whole = width + 1.5 + chips * pitch
+        return (whole, _CHIP), (whole - width) / 2, [(k + 0.5) * pitch - whole / 2 for k in range(chips)]
     columns, rows = min(chips, _CHIPS_IN_A_ROW), -(-chips // _CHIPS_IN_A_ROW)
-    first = complex((1 - columns) * _CHIP, height + (1 - rows) * _CHIP) / 2
-    places = [first + _CHIP * complex(k % columns, k // columns) for k in range(chips)]
-    return (max(width, columns * _CHIP), height + rows * _CHIP), -0.5j * rows * _CHIP, places
+    first = complex((1 - columns) * pitch, height + (1 - rows) * _CHIP) / 2
+    places = [first + complex(k % columns * pitch, k // columns * _CHIP) for k in range(chips)]
+    return (max(width, columns * pitch), height + rows * _CHIP), -0.5j * rows * _CHIP, places
 
 
 def _nearest_in_box(point: complex, centre: complex, width: float, height: float) -> complex:

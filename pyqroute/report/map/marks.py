@@ -6,11 +6,14 @@ import numpy as np
 
 from pyqroute.report import style
 from pyqroute.report.digest import Digest
+from pyqroute.report.map.gauge import Gauge
 from pyqroute.report.map.ground import Ground, Leg
 from pyqroute.report.map.shapes import Dot, Group, Line, Words
 from pyqroute.report.map.strands import Strands
+from pyqroute.report.map.view import View
 
 _LEAST_REPEATER_SPACING = 13.0
+_LEAST_PICKED_WIDTH = 2.2
 
 
 def graticule(ground: Ground) -> list[Group]:
@@ -30,56 +33,67 @@ def graticule(ground: Ground) -> list[Group]:
     return [group]
 
 
-def links(digest: Digest, ground: Ground, strands: Strands) -> list[Group]:
-    """Hairlines for unused links. Along the strands of the others, a border that darkens with the load."""
+def links(digest: Digest, ground: Ground, gauge: Gauge, view: View) -> list[Group]:
+    """Hairlines for unused links. The others darken with their load: as a band, or a border to strands."""
     highest = max(fibre.load for fibre in digest.fibres) or 1.0
     groups = []
     for index, fibre in sorted(enumerate(digest.fibres), key=lambda item: item[1].load):
-        coats = [(style.FAINT, min(0.9, 0.4 + strands.lane / 4))]
-        if users := len(fibre.users):
-            border = style.load_shade(fibre.load / highest), band_width(strands, users)
-            coats = [border, (style.PAPER, strands.lane * (users + 0.24))]
+        share, width = fibre.load / highest, gauge.widths[index]
+        if not fibre.users:
+            coats = [(style.FAINT, 0.5 if view.by_load else min(0.9, 0.4 + gauge.lane / 4))]
+        elif view.by_load:
+            coats = [(style.load_colour(share), width)]
+        else:
+            coats = [(style.load_shade(share), width), (style.PAPER, gauge.lane * (len(fibre.users) + 0.24))]
         courses = _joined(ground.legs[index])
         groups.append(Group(index, lines=[Line(course, *coat) for coat in coats for course in courses]))
     return groups
 
 
-def band_width(strands: Strands, users: int) -> float:
-    """How wide a link with this many demands is drawn."""
-    return strands.lane * users + min(0.8 * strands.lane + 2, 4.4)
-
-
-def nodes(digest: Digest, ground: Ground, strands: Strands) -> list[Group]:
-    """A disc for each site, outlined more heavily where a demand ends."""
-    ends = {route.stops[end] for route in digest.routes for end in (0, -1)}
+def nodes(digest: Digest, ground: Ground, gauge: Gauge, view: View) -> list[Group]:
+    """A disc for each site. Where a demand that stands out ends, it is bolder, and among loads filled."""
+    ends = {
+        digest.routes[demand].stops[end]: colour
+        for demand, colour in reversed(view.colours.items())
+        for end in (0, -1)
+    }
     visited = {stop for route in digest.routes for stop in route.stops}
-    weight = min(1.0, 0.3 + strands.lane / 4)
     groups = []
     for site, place in ground.places.items():
         edge, width = (
             (style.INK, 1.3) if site in ends else (style.MUTED if site in visited else style.FAINT, 0.9)
         )
+        width *= min(1.0, 0.3 + (gauge.radii[site] / 8 if view.by_load else gauge.lane / 4))
         repeater = digest.network.nodes[site].repeater
-        radius = strands.radii[site] * (1.3 if repeater else 1)
-        groups.append(Group(site, dots=[Dot(place, radius, style.PAPER, edge, width * weight, repeater)]))
+        radius = gauge.radii[site] * (1.3 if repeater else 1)
+        disc = Dot(place, radius, style.PAPER, edge, width, repeater)
+        if view.by_load and site in ends:
+            disc = disc._replace(radius=radius + 1.2, fill=ends[site], edge_width=1.0)
+        groups.append(Group(site, dots=[disc]))
     return groups
 
 
-def routes(digest: Digest, strands: Strands) -> list[Group]:
-    """A strand for each demand, with a dot at either end."""
-    groups = []
-    for demand in range(len(digest.routes)):
-        colour, pieces = style.demand_colour(demand), strands.strand(demand)
-        lines = [
-            Line(points, colour, (0.76 if strands.lane > 1.2 else 0.88) * strands.lane) for points in pieces
-        ]
-        radius = max(0.66 * strands.lane, 1.2)
-        tips = [Dot(tip, radius, colour, style.PAPER, radius / 5) for tip in (pieces[0][0], pieces[-1][-1])]
-        groups.append(Group(demand, lines, tips))
-    return groups
+def routes(digest: Digest, ground: Ground, gauge: Gauge, view: View) -> list[Group]:
+    """The strands of the demands that stand out, above the faded ones of the others or above the loads."""
+    others = [] if view.by_load else [i for i in range(len(digest.routes)) if i not in view.colours]
+    colours = {demand: style.faded(style.demand_colour(demand)) for demand in others} | view.colours
+    strands, lane = Strands(digest, ground, gauge, colours), gauge.lane
+    casings, groups = [], []
+    for demand, colour in colours.items():
+        pieces, width = strands.strand(demand), (0.76 if lane > 1.2 else 0.88) * lane
+        if others and demand in view.colours:
+            width = max(width, _LEAST_PICKED_WIDTH)
+        group = Group(demand, [Line(points, colour, width) for points in pieces])
+        if view.by_load:
+            casings.append(Group(demand, [Line(points, style.PAPER, width + 1.6) for points in pieces]))
+        else:
+            radius, tips = max(0.87 * width, 1.2), (pieces[0][0], pieces[-1][-1])
+            group.dots = [Dot(tip, radius, colour, style.PAPER, radius / 5) for tip in tips]
+        groups.append(group)
+    return [*casings, *groups]
 
 
-def repeaters(digest: Digest, ground: Ground, strands: Strands) -> list[Group]:
+def repeaters(digest: Digest, ground: Ground, gauge: Gauge) -> list[Group]:
     """Diamonds along each chain: one for each repeater, or fewer where they would crowd."""
     plan = digest.solution.plan
     placed = {digest.fibre_between(step.source, step.target) for step in plan.repeaters} if plan else set()
@@ -96,7 +110,7 @@ def repeaters(digest: Digest, ground: Ground, strands: Strands) -> list[Group]:
         most = max(int(sum(abs(end - start) for start, end in legs) / _LEAST_REPEATER_SPACING) - 1, 1)
         if len(shares) > most:
             shares = np.linspace(0, 1, most // 2 + 3)[1:-1]
-        radius = min(1.2 + strands.lane / 2, 2.9)
+        radius = min(1.2 + gauge.lane / 2, 2.9)
         if index in placed:
             mark = Dot(0j, radius + 2.2, style.PLACED, style.PAPER, 0.9, diamond=True)
         elif fibre.users:

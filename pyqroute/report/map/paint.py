@@ -9,52 +9,57 @@ from matplotlib.collections import LineCollection, PatchCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle, Patch, RegularPolygon
 
+from pyqroute.model.picks import Pick
 from pyqroute.model.solution import Solution
 from pyqroute.report import style
 from pyqroute.report.digest import Digest
 from pyqroute.report.map.key import PAD
 from pyqroute.report.map.scene import build_scene
 from pyqroute.report.map.shapes import Dot, Group, Scene
+from pyqroute.report.map.view import View, choose_view
 from pyqroute.report.safety import plot_text, shortened
 
 _BORDER, _TITLE = 8.0, 22.0
 _ROOMY_WIDTH = 560.0
-_HALO = {"boxstyle": "round,pad=0.05", "facecolor": style.PAPER, "edgecolor": "none", "alpha": 0.72}
 _ALIGN = {"start": "left", "middle": "center", "end": "right"}
 
 
-def plot_map(solution: Solution, ax: Axes | None = None) -> Axes:
+def plot_map(
+    solution: Solution, ax: Axes | None = None, *, pick: Pick = None, view: str | None = None
+) -> Axes:
     """Draws the network with its routes and link loads, to fill `ax` or on a new pyplot figure."""
+    digest = Digest(solution)
+    chosen = choose_view(digest, pick, view)
     if ax is None:
         from matplotlib import pyplot
 
-        return _fill(pyplot.figure(), solution)
+        return _fill(pyplot.figure(), digest, chosen)
     box = ax.get_position(original=True).transformed(ax.figure.transSubfigure)
     size = complex(box.width, box.height) * 72 / ax.figure.dpi
     # On small axes the type shrinks too, so that the network keeps some room.
-    digest = Digest(solution)
-    roomy = max(_ROOMY_WIDTH, 90 * math.sqrt(len(digest.sites) + len(digest.routes)))
+    strands = len(chosen.colours if chosen.by_load else digest.routes)
+    roomy = max(_ROOMY_WIDTH, 90 * math.sqrt(len(digest.sites) + strands))
     zoom = max(min(1.0, (min(size.real, 1.4 * size.imag) / roomy) ** 0.6), 0.5)
-    scene = build_scene(digest, size / zoom)
-    _paint(ax, scene, solution.problem.network.name, min(zoom, size.imag / scene.height))
+    scene = build_scene(digest, chosen, size / zoom)
+    _paint(ax, scene, digest.network.name, min(zoom, size.imag / scene.height))
     return ax
 
 
-def map_figure(solution: Solution) -> Figure:
+def map_figure(solution: Solution, *, pick: Pick = None, view: str | None = None) -> Figure:
     """The map on a figure of its own, which pyplot knows nothing of."""
-    figure = Figure()
-    _fill(figure, solution)
+    figure, digest = Figure(), Digest(solution)
+    _fill(figure, digest, choose_view(digest, pick, view))
     return figure
 
 
-def _fill(figure: Figure, solution: Solution) -> Axes:
-    scene = build_scene(Digest(solution))
+def _fill(figure: Figure, digest: Digest, view: View) -> Axes:
+    scene = build_scene(digest, view)
     width, height = scene.width + 2 * _BORDER, scene.height + 2 * _BORDER + _TITLE
     figure.set_layout_engine("none")
     figure.set_facecolor(style.PAPER)
     figure.set_size_inches(width / 72, height / 72)
     ax = figure.add_axes((_BORDER / width, _BORDER / height, scene.width / width, scene.height / height))
-    _paint(ax, scene, solution.problem.network.name, 1.0)
+    _paint(ax, scene, digest.network.name, 1.0)
     return ax
 
 
@@ -89,7 +94,7 @@ def _paint(ax: Axes, scene: Scene, title: str, zoom: float) -> None:
                 va="baseline",
                 zorder=depth + 0.6,
                 in_layout=False,
-                bbox=_HALO if words.halo else None,
+                bbox=style.HALO if words.halo else None,
                 **font,
             )
 

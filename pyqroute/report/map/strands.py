@@ -2,15 +2,14 @@
 
 import cmath
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import cmp_to_key, partial
-from statistics import median
 from typing import NamedTuple
 
 from pyqroute.report.digest import Digest
+from pyqroute.report.map.gauge import Gauge
 from pyqroute.report.map.ground import Ground, Leg
 
-_WIDEST_LANE, _NARROWEST_LANE = 3.4, 0.5
 _CURVE_STEPS = 6
 
 
@@ -26,29 +25,21 @@ class _Run(NamedTuple):
 
 
 class Strands:
-    """Gives each demand its own lane on every link that it crosses.
+    """Gives each of the demands `shown` its own lane on every link that it crosses."""
 
-    Attributes:
-        lane: The distance between two neighbouring strands.
-        radii: For each site, the radius of a disc wide enough for the strands that meet there.
-    """
-
-    def __init__(self, digest: Digest, ground: Ground) -> None:
+    def __init__(self, digest: Digest, ground: Ground, gauge: Gauge, shown: Collection[int]) -> None:
         self._digest, self._ground = digest, ground
-        used = [index for index, fibre in enumerate(digest.fibres) if fibre.users]
-        reach = median(sum(abs(end - start) for start, end in ground.legs[index]) for index in used)
-        crowd = max(len(fibre.users) for fibre in digest.fibres)
-        self.lane = max(min(_WIDEST_LANE, reach / 11, min(0.42 * reach, 26) / crowd), _NARROWEST_LANE)
-        self.radii = dict.fromkeys(digest.sites, min(max(reach / 18, 1.5), 3.2))
-        for fibre in digest.fibres:
-            for end in fibre.ends if fibre.users else ():
-                self.radii[end] = max(self.radii[end], self.lane * (0.55 * len(fibre.users) + 1.1))
-        self._steps = [{fibre: step for step, fibre in enumerate(route.fibres)} for route in digest.routes]
+        self._lane, self._radii = gauge.lane, gauge.radii
+        self._steps = {
+            demand: {fibre: step for step, fibre in enumerate(digest.routes[demand].fibres)}
+            for demand in shown
+        }
         self._offsets: dict[tuple[int, int], float] = {}
-        for index in used:
-            users = sorted(digest.fibres[index].users, key=cmp_to_key(partial(self._compare, index)))
+        for index, fibre in enumerate(digest.fibres):
+            users = [user for user in fibre.users if user in self._steps]
+            users.sort(key=cmp_to_key(partial(self._compare, index)))
             for place, user in enumerate(users):
-                self._offsets[index, user] = (place - (len(users) - 1) / 2) * self.lane
+                self._offsets[index, user] = (place - (len(users) - 1) / 2) * self._lane
 
     def strand(self, demand: int) -> list[list[complex]]:
         """The polylines of a demand, from its source to its target: one, unless it crosses the map's edge."""
@@ -56,8 +47,8 @@ class Strands:
         lines: list[list[complex]] = []
         for before, run, after in zip([None, *runs[:-1]], runs, [*runs[1:], None], strict=True):
             # At each corner the strand leaves its lane, and curves over to the next one.
-            lead = max(run.lead, _inside_corner(before, run, self.lane))
-            tail = max(run.tail, _inside_corner(run, after, self.lane))
+            lead = max(run.lead, _inside_corner(before, run, self._lane))
+            tail = max(run.tail, _inside_corner(run, after, self._lane))
             share = min(1.0, 0.9 * abs(run.end - run.start) / (lead + tail))
             first = run.start + run.heading * complex(share * lead, run.offset)
             last = run.end + run.heading * complex(-share * tail, run.offset)
@@ -72,8 +63,8 @@ class Strands:
         for step, fibre in enumerate(route.fibres):
             legs = self._legs_from(route.stops[step], fibre)
             offset = self._offsets[fibre, demand] * self._sense(demand, fibre)
-            entry, leaving = (0.85 * self.radii[site] for site in route.stops[step : step + 2])
-            cuts = [entry, *[self.lane] * (len(legs) - 1), leaving]
+            entry, leaving = (0.85 * self._radii[site] for site in route.stops[step : step + 2])
+            cuts = [entry, *[self._lane] * (len(legs) - 1), leaving]
             runs += [_Run(*leg, _heading(leg), offset, *cuts[k : k + 2]) for k, leg in enumerate(legs)]
         return runs
 

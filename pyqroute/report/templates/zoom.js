@@ -19,6 +19,7 @@ for (const frame of document.querySelectorAll(".pyqroute .frame:not(.ready)")) {
     view.height = share * height;
     moveTo(about.x - (about.x - view.x) * change, about.y - (about.y - view.y) * change);
     frame.classList.toggle("zoomed", share < 0.999);
+    map.dispatchEvent(new Event("zoom"));
   };
 
   for (const button of frame.querySelectorAll("button")) {

@@ -1,0 +1,45 @@
+"""The charts as SVG that can stand inside a page, where their demands can be picked."""
+
+import re
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from pyqroute.report.charts.axes import SIZE_INCHES
+from pyqroute.report.charts.progress import plot_progress
+from pyqroute.report.charts.tradeoff import plot_tradeoff, tradeoff_points
+from pyqroute.report.digest import Digest
+from pyqroute.report.files import figure_bytes
+
+_CLOUD_DPI = 200
+
+
+def inline_charts(digest: Digest) -> list[str]:
+    """Rate against fidelity, and the progress of the solve if it recorded any."""
+    solution = digest.solution
+    ax = plot_tradeoff(solution, _new_axes())
+    charts = [_svg(ax, "tradeoff")]
+    if digest.many:
+        # A cloud has no element for each demand, so the page is told where they lie, in the SVG's points.
+        shares = (ax.transData + ax.figure.transFigure.inverted()).transform(tradeoff_points(solution))
+        width, height = (72 * inches for inches in SIZE_INCHES)
+        places = " ".join(f"{x * width:.1f},{(1 - y) * height:.1f}" for x, y in shares)
+        charts[0] = charts[0].replace("<svg", f'<svg data-points="{places}"', 1)
+    if len(solution.trace) > 1:
+        charts.append(_svg(plot_progress(solution, _new_axes()), "progress"))
+    return charts
+
+
+def _new_axes() -> Axes:
+    return Figure(figsize=SIZE_INCHES, layout="constrained").add_subplot()
+
+
+def _svg(ax: Axes, name: str) -> str:
+    """The figure of `ax`, less the prologue and the style rule that would reach the whole page."""
+    assert isinstance(ax.figure, Figure)
+    svg = figure_bytes(ax.figure, "svg", _CLOUD_DPI).decode()
+    svg = re.sub(r'<style.*?</style>| xmlns(:\w+)?="[^"]*"', "", svg[svg.index("<svg") :], flags=re.DOTALL)
+    # A demand's marks can be picked. The other ids must differ from those of the next chart.
+    svg = re.sub(r'id="(point|curve|number)-(\d+)"', r'data-demand="\2"', svg)
+    svg = re.sub(r'(id="|href="#|url\(#)', rf"\1{name}-", svg)
+    return svg.replace("<svg", f'<svg role="img" aria-label="{ax.get_title("left")}"', 1)
