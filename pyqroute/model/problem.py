@@ -40,7 +40,7 @@ class Problem:
 
     Raises:
         InputError: If any demand cannot be served, in which case it names them all, or if there are
-            more than 100,000 demands or 50 million demands × links.
+            more than 100,000 demands or 20 million demands × links.
     """
 
     network: Network

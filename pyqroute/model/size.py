@@ -9,7 +9,7 @@ from pyqroute.model.network import Network
 
 MAX_DEMANDS = 100_000
 
-MAX_DEMANDS_TIMES_LINKS = 50_000_000
+MAX_DEMANDS_TIMES_LINKS = 20_000_000
 """The engines' time and memory grow with this product."""
 
 

@@ -10,7 +10,7 @@ from pyqroute.model import size
 from tests.cases import network_of
 
 LINE = network_of([("Lab", "Library", 10), ("Library", "Clinic", 20), ("Port", "Pier", 5)])
-MESH = network_of([(a, b, 1) for a, b in combinations(range(101), 2)][:5000])
+MESH = network_of([(a, b, 1) for a, b in combinations(range(101), 2)][:2000])
 
 
 def ends(demands):
@@ -38,7 +38,7 @@ def test_bad_nodes_are_refused(nodes, message):
 
 def test_the_limit_on_demands_times_links_is_exact():
     assert len(qr.Problem(MESH, [(0, 1)] * 10_000).demands) == 10_000
-    with pytest.raises(qr.InputError, match=r"10,001 demands × 5,000 links .* 50,000,000.* at most 10,000"):
+    with pytest.raises(qr.InputError, match=r"10,001 demands × 2,000 links .* 20,000,000.* at most 10,000"):
         qr.Problem(MESH, [(0, 1)] * 10_001)
 
 
