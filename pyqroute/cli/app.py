@@ -17,6 +17,7 @@ COMMANDS = (
     "compare",
     "info",
     "networks",
+    "show",
     "check",
     "sweep",
     "reproduce",

@@ -7,6 +7,7 @@ from typer import Option
 from pyqroute.cli import options
 from pyqroute.cli.inputs import ProblemOptions
 from pyqroute.cli.results import check_outs, deliver
+from pyqroute.cli.showing import ShowOptions
 from pyqroute.cli.streams import notice
 
 
@@ -27,6 +28,8 @@ def command(
     threads: options.Threads = None,
     outs: options.Outs = None,
     as_json: options.AsJson = False,
+    *,
+    showing: ShowOptions,
 ) -> None:
     """Place repeaters, and find what each cut would cost.
 
@@ -37,7 +40,7 @@ def command(
 
     check_outs(outs or (), inputs.files)
     solution = plan(
-        inputs.load(),
+        showing.checked(inputs.load()),
         repeaters,
         failures=failures,
         time_limit_s=time_limit,
@@ -52,4 +55,4 @@ def command(
         notice(f"Note: Placed {placed} of {wanted} repeaters, since no further one gains more than the gap.")
     elif not (solution.plan.complete or solution.interrupted):
         notice("Note: The time ran out before the study was complete; allow more with --time-limit.")
-    deliver(solution, outs or (), as_json=as_json)
+    deliver(solution, outs or (), showing, as_json=as_json)

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 
 from pyqroute.cli.interrupts import interrupts_deferred
+from pyqroute.cli.showing import ShowOptions
 from pyqroute.cli.status import Exit
 from pyqroute.cli.streams import emit, emit_json, notice, output_failed
 from pyqroute.model.errors import InputError
@@ -30,13 +31,13 @@ def check_outs(outs: Sequence[str], inputs: Sequence[str]) -> None:
             check_output_path(out)
 
 
-def deliver(solution: Solution, outs: Sequence[str], *, as_json: bool) -> None:
+def deliver(solution: Solution, outs: Sequence[str], showing: ShowOptions, *, as_json: bool) -> None:
     """Saves and prints `solution`, then exits if it was interrupted or could not be written.
 
     The files come first, since a pager may hold up standard output for as long as it likes.
     """
     with interrupts_deferred() as presses:
-        saved = [out for out in outs if _saved(solution, out)]
+        saved = save_all(solution, outs, showing)
     try:
         if as_json:
             from pyqroute.io.solutions import solution_json
@@ -45,7 +46,7 @@ def deliver(solution: Solution, outs: Sequence[str], *, as_json: bool) -> None:
             for warning in solution.warnings:
                 notice(f"Warning: {warning}")
         else:
-            emit(solution)
+            emit(solution.to_text(all_rows=showing.all_rows, pick=showing.pick))
     finally:
         lost = len(saved) < len(outs) or output_failed()
         if lost and not any(out.lower().endswith(".json") for out in saved):
@@ -57,6 +58,11 @@ def deliver(solution: Solution, outs: Sequence[str], *, as_json: bool) -> None:
         raise SystemExit(Exit.BAD_INPUT)
 
 
+def save_all(solution: Solution, outs: Sequence[str], showing: ShowOptions) -> list[str]:
+    """Tries each file, says how it went, and lists those that were written."""
+    return [out for out in outs if _saved(solution, out, showing)]
+
+
 def _same_file(first: str, second: str) -> bool:
     try:
         return os.path.samefile(os.path.expanduser(first), os.path.expanduser(second))
@@ -64,9 +70,9 @@ def _same_file(first: str, second: str) -> bool:
         return False
 
 
-def _saved(solution: Solution, out: str) -> bool:
+def _saved(solution: Solution, out: str, showing: ShowOptions) -> bool:
     try:
-        solution.save(out)
+        solution.save(out, pick=showing.pick, view=showing.view)
     except InputError as error:
         notice(f"Error: {error}")
     except Exception as error:  # whatever went wrong with one file, the others and the table still count

@@ -7,6 +7,7 @@ from typer import Option
 from pyqroute.cli import options
 from pyqroute.cli.inputs import ProblemOptions
 from pyqroute.cli.results import check_outs, deliver
+from pyqroute.cli.showing import ShowOptions
 from pyqroute.model.elements import NodeId
 from pyqroute.model.errors import InputError
 from pyqroute.model.problem import Problem
@@ -28,13 +29,15 @@ def command(
     ] = None,
     outs: options.Outs = None,
     as_json: options.AsJson = False,
+    *,
+    showing: ShowOptions,
 ) -> None:
     """Find the best routes, rates and fidelities.
 
     With no demands given, the network's own are used. Ctrl-C prints and saves the best answer so far.
     """
     check_outs(outs or (), inputs.files)
-    problem = inputs.load()
+    problem = showing.checked(inputs.load())
     solution = solve(
         problem,
         method,
@@ -49,7 +52,7 @@ def command(
         julia_solver=julia_solver,
         threads=threads,
     )
-    deliver(solution, outs or (), as_json=as_json)
+    deliver(solution, outs or (), showing, as_json=as_json)
 
 
 def _saved_routes(path: str, problem: Problem) -> tuple[tuple[NodeId, ...], ...]:

@@ -74,9 +74,9 @@ def test_a_terminal_shows_live_figures_and_ctrl_c_keeps_the_best(tmp_path):
 def test_ctrl_c_while_saving_loses_no_file(cli, monkeypatch):
     save = qr.Solution.save
 
-    def impatient(solution, path):
+    def impatient(solution, path, **choices):
         signal.raise_signal(signal.SIGINT)
-        save(solution, path)
+        save(solution, path, **choices)
 
     monkeypatch.setattr(qr.Solution, "save", impatient)
     before = signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -28,9 +28,14 @@ class View(NamedTuple):
         return self.colours if len(self.colours) <= style.MOST_NUMBERED else {}
 
 
+def known_view(name: object) -> str:
+    """The view that `name` spells."""
+    return one_of(name, VIEWS, "view")
+
+
 def choose_view(digest: Digest, pick: Pick = None, view: str | None = None) -> View:
     """The view that a user asks for. With no `view` named, many demands are shown by load."""
-    by_load = digest.many if view is None else one_of(view, VIEWS, "view") == "load"
+    by_load = digest.many if view is None else known_view(view) == "load"
     picked = picked_demands(digest.solution.problem, pick)
     if by_load:
         return View(True, style.pick_colours(picked))
