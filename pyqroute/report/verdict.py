@@ -114,6 +114,10 @@ def facts(solution: Solution) -> list[Fact]:
     if solution.samples:
         mean = sum(solution.samples) / len(solution.samples)
         remark = f"Over {counted(len(solution.samples), 'random routing')}, with seed {solution.seed}."
+        if unservable := solution.details.get("unservable_samples"):
+            remark += (
+                f" In {printable(unservable)} of them, a route was too noisy and the quietest took its place."
+            )
         lines.append(Fact("Sample mean", numerals.nats(mean), remark))
     ran = f"Ran for {numerals.duration(solution.seconds)} on the {printable(solution.engine)} engine."
     if solution.details.get("fallback") == "shortest-path":

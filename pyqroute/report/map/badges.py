@@ -45,7 +45,7 @@ def link_badges(digest: Digest) -> tuple[list[Badge], list[tuple[str, str]]]:
             count = "◆" * len(placed) if len(placed) <= 3 else f"{len(placed)} ◆"
             badges.append(Badge(fibre, f"{count} {gain}", style.PLACED))
     if plan.repeaters:
-        key.append(("◆ repeaters placed greedily, with the gain in nats", style.PLACED))
+        key.append(("◆ repeaters placed, with the gain in nats", style.PLACED))
 
     worst = [cut for cut in worst_first(plan.failures)[:_MOST_FAILURES] if cut.cut_off or cut.loss > 1e-9]
     for cut in worst:
