@@ -27,12 +27,19 @@ def method_labels(table: pd.DataFrame) -> pd.Series[str]:
     )
 
 
+def utility_per_demand(table: pd.DataFrame) -> pd.Series[float]:
+    """Each row's log utility, or its value if it is a bound, shared out among the demands that it serves."""
+    values = table["log_utility"].where(table["kind"] == "method", table["upper_bound"])
+    return values.where(np.isfinite(values)) / (table["demands"] - table["left_out"].fillna(0))
+
+
 def utility_figure(table: pd.DataFrame) -> Figure:
     """The log utility per demand, and how far each method falls short of the best on the same problem."""
     shown = table[table["kind"] == "method"] if (table["kind"] == "method").any() else table
     figure, left, right = _two_panels(table, shown, "Utility")
     value = shown["log_utility"]
-    _strips(left, table, value / shown["demands"], "log utility per demand (nats)", "no routing")
+    label = f"log utility per {'served ' * bool(shown['left_out'].any())}demand (nats)"
+    _strips(left, table, utility_per_demand(shown).where(value.notna()), label, "no routing")
     shortfall = value.groupby(shown["problem"]).transform("max") - value
     _strips(right, table, shortfall, "below the best found for the same problem (nats)", "no routing")
     _from_zero(right)

@@ -1,10 +1,14 @@
 import math
+from dataclasses import asdict
+from itertools import product
 
 import pandas as pd
 import pytest
 
+import pyqroute as qr
 from pyqroute.report.files import figure_bytes
 from pyqroute.report.sweep_charts import gap_figure, time_figure, utility_figure
+from pyqroute.report.sweep_hardware import hardware_figure, varied_settings
 
 COLUMNS = ["problem", "demands", "kind", "method", "engine", "log_utility", "upper_bound", "seconds"]
 ROWS = [
@@ -19,7 +23,7 @@ ROWS = [
 
 def table_of(rows):
     table = pd.DataFrame(rows, columns=COLUMNS)
-    return table.assign(network="net", gap=table["upper_bound"] - table["log_utility"])
+    return table.assign(network="net", left_out=0, gap=table["upper_bound"] - table["log_utility"])
 
 
 def dots(ax):
@@ -52,3 +56,40 @@ def test_times_are_shown_by_method_and_by_size():
 @pytest.mark.parametrize("draw", [utility_figure, gap_figure])
 def test_a_study_of_one_bound_draws_without_a_warning(draw):
     assert figure_bytes(draw(table_of(ROWS[2:3])), "png", dpi=30).startswith(b"\x89PNG")
+
+
+def hardware_table(**lists):
+    """One case of four demands for each mix of these settings, which loses a nat a demand to each step."""
+    rows = []
+    for steps in product(*map(enumerate, lists.values())):
+        setting = asdict(qr.Hardware()) | {"max_span_km": math.nan, "left_out": 0}
+        setting |= {name: value for name, (_, value) in zip(lists, steps, strict=True)}
+        value = -sum(step for step, _ in steps) * (4 - setting["left_out"])
+        rows.append(table_of([("a", 4, "method", "search", "embedded", value, value, 1.0)]).assign(**setting))
+    return pd.concat(rows, ignore_index=True)
+
+
+def curves(ax):
+    return {line.get_label(): list(line.get_ydata()) for line in ax.lines}
+
+
+def test_demands_left_out_do_not_dilute_the_utility_per_demand():
+    ax = utility_figure(hardware_table(modes=[1], left_out=[0, 3])).axes[0]
+    assert (dots(ax), "served" in ax.get_xlabel()) == ({"search": [-1, 0]}, True)
+
+
+@pytest.mark.filterwarnings("error")
+def test_each_varied_setting_gets_a_panel_with_a_line_for_each_value_of_another():
+    table = hardware_table(coherence_time_s=[math.inf, 1.0], max_span_km=[25, 50, math.nan])
+    assert varied_settings(table) == ["coherence_time_s", "max_span_km"]
+    memories, spans = hardware_figure(table).axes
+    assert [tick.get_text() for tick in spans.get_xticklabels()] == ["25", "50", "inf"]
+    assert curves(spans) == {"1": [-1, -2, -3], "inf": [0, -1, -2]}
+    assert curves(memories) == {"25": [-1, 0], "50": [-2, -1], "inf": [-3, -2]}
+
+
+def test_the_share_left_out_gets_a_panel_of_its_own():
+    table = hardware_table(midpoint=[False, True]).assign(left_out=[1, 0])
+    utility, left_out = hardware_figure(table).axes
+    assert (curves(utility), curves(left_out)) == ({"search": [0, -1]}, {"search": [25, 0]})
+    assert [tick.get_text() for tick in left_out.get_xticklabels()] == ["false", "true"]

@@ -23,7 +23,7 @@ FORMAT_VERSION = 2
 """Version 1 lacks the columns for which `Row` has defaults. A run rewrites its index, and keeps its files."""
 
 INDEX, TABLE, VERSIONS, LOCK = "sweep.json", "results.csv", "versions.json", ".sweep.lock"
-PLOTS = ("utility.png", "gap.png", "time.png")
+PLOTS = ("utility.png", "gap.png", "time.png", "hardware.png")
 _FINISHED = {"method": "solutions", "bound": "bounds"}
 _FAILED = "errors"
 _SUBFOLDERS = (*_FINISHED.values(), _FAILED)

@@ -52,12 +52,13 @@ def write_table(folder: Folder, rows: Sequence[Row], results: Mapping[str, Resul
 
 def write_plots(folder: Folder, frame: pd.DataFrame) -> None:
     """Draws the summary plots that are missing, if any case has finished."""
-    if frame["seconds"].isna().all() or all((folder.path / name).exists() for name in PLOTS):
-        return
     from pyqroute.report.sweep_charts import gap_figure, time_figure, utility_figure
+    from pyqroute.report.sweep_hardware import hardware_figure, varied_settings
 
-    for name, draw in zip(PLOTS, (utility_figure, gap_figure, time_figure), strict=True):
-        write_figure(draw(frame), folder.path / name)
+    drawings = [utility_figure, gap_figure, time_figure, hardware_figure if varied_settings(frame) else None]
+    for name, draw in zip(PLOTS, drawings, strict=True):
+        if draw and frame["seconds"].notna().any() and not (folder.path / name).exists():
+            write_figure(draw(frame), folder.path / name)
 
 
 def remove_plots(folder: Folder) -> None:
