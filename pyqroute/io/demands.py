@@ -15,12 +15,12 @@ from pyqroute.io.formats.node_link import json_demands
 from pyqroute.io.formats.recognise import is_json, read_document, read_structured
 from pyqroute.io.formats.workbook import DEMAND_SHEETS, LINK_SHEETS, NODE_SHEETS, one_sheet, sheets_named
 from pyqroute.io.json_text import parse_json
-from pyqroute.io.lookup import Lookup
 from pyqroute.io.rules.assemble import demand_count_note
 from pyqroute.io.rules.sites import Sites
 from pyqroute.io.tables.delimited import read_delimited
 from pyqroute.io.tables.demand_rows import table_demands
 from pyqroute.io.tables.frames import frame_table
+from pyqroute.io.tables.lookup import Lookup
 from pyqroute.io.tables.table import Table, labelled_matrix
 from pyqroute.io.tables.workbooks import read_sheets
 from pyqroute.io.wording import located, shown

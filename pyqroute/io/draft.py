@@ -1,10 +1,13 @@
 """A network as its file states it. Each format's reader fills a draft, and one set of rules finishes it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from enum import Enum, auto
 from typing import Any, NamedTuple
 
-from pyqroute.io.numbers import Notation
+from pyqroute.io.fields import length_field
+from pyqroute.io.globe import Place
+from pyqroute.io.numbers import Notation, is_blank
 from pyqroute.io.tables.table import Table
 from pyqroute.model.demand import Demand
 from pyqroute.model.elements import NodeId
@@ -12,11 +15,23 @@ from pyqroute.model.elements import NodeId
 TRAFFIC_NOTE = "The demands' values are classical traffic, and are unused."
 
 
+class Weights(Enum):
+    """What a link's `weight` usually is in a format. It counts only where no link states a length."""
+
+    LENGTHS = auto()
+    """It is the length, unless the nodes' coordinates say otherwise."""
+    ANYTHING = auto()
+    """It is the length only if there are no coordinates."""
+    COSTS = auto()
+    """It is the length only if the user gives its unit."""
+
+
 class NodeRecord(NamedTuple):
     """A node with its attributes under the names that the file uses."""
 
     id: NodeId
     attributes: Mapping[str, Any]
+    notation: Notation = Notation()
 
 
 class LinkRecord(NamedTuple):
@@ -25,6 +40,9 @@ class LinkRecord(NamedTuple):
     Attributes:
         one_way: Whether a record in the opposite direction would be the same fibre.
         place: Where the file has it, such as "Line 7", if the format has such places.
+        end_facts: The latitude and longitude of each end, where the link's own row gives them.
+        line_km: The length along the line that a map draws for it.
+        share: The part of the stated length and loss that is its own, where a line was cut.
     """
 
     source: NodeId
@@ -32,6 +50,20 @@ class LinkRecord(NamedTuple):
     attributes: Mapping[str, Any]
     one_way: bool = False
     place: str | None = None
+    end_facts: Sequence[Mapping[str, Any]] = ()
+    line_km: float | None = None
+    share: float = 1.0
+
+
+class LineRecord(NamedTuple):
+    """A fibre on a map, drawn in any number of parts. An end that the map does not name is None."""
+
+    source: NodeId | None
+    target: NodeId | None
+    parts: Sequence[Sequence[Place]]
+    attributes: Mapping[str, Any]
+    place: str
+    one_way: bool = True
 
 
 @dataclass
@@ -41,11 +73,14 @@ class Draft:
     Attributes:
         format: The format's name, for the notes.
         nodes: None if the format declares no nodes, so that the links bring them in.
+        lines: The fibres of a map, which the rules turn into links.
+        node_facts: What a table of nodes adds to the nodes that are declared.
+        graph_facts: The attributes of the whole graph.
         length_unit: The unit of lengths whose own name gives none, where the file states one.
         length_key: The attribute that holds the length, where its name does not say so.
+        no_lengths: The refusal, if the reader saw no lengths and nothing else comes to give any.
         pixels: Whether the file declares its coordinates to be pixels.
         demand_table: A table of demands that came with the links.
-        weight_is_length: Whether a link's `weight` goes before coordinates when no length is stated.
         remarks: Titles and comments, which may hint at a unit.
     """
 
@@ -55,10 +90,26 @@ class Draft:
     name: str | None = None
     demands: list[Demand] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    lines: list[LineRecord] = field(default_factory=list)
+    node_facts: list[NodeRecord] = field(default_factory=list)
+    graph_facts: Mapping[str, Any] = field(default_factory=dict)
     length_unit: str | None = None
     length_key: str | None = None
+    no_lengths: str | None = None
     pixels: bool = False
     demand_table: Table | None = None
-    weight_is_length: bool = True
+    weights: Weights = Weights.LENGTHS
     notation: Notation = field(default_factory=Notation)
     remarks: list[str] = field(default_factory=list)
+
+    @property
+    def needs_nodes(self) -> bool:
+        """Whether it declares no nodes, and some link has nothing better than a weight or a loss."""
+        return self.nodes is None and not all(map(self._has_length, self.links))
+
+    def _has_length(self, link: LinkRecord) -> bool:
+        return bool(link.end_facts) or any(
+            key == self.length_key or ((length := length_field(key)) and not length.guess)
+            for key, value in link.attributes.items()
+            if not is_blank(value)
+        )

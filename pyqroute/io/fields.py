@@ -46,16 +46,10 @@ END_COLUMNS = (
 )
 """The pairs of headings that name a row's two nodes."""
 
-HARDWARE_FIELDS = {
-    "efficiency": "efficiency",
-    "attemptperiods": "attempt_period_s",
-    "lossdbperkm": "loss_db_per_km",
-    "lossdbkm": "loss_db_per_km",
-    "rateconstanthz": "rate_constant_hz",
-    "lograteconstant": "log_rate_constant",
-    "ratedlengthkm": "rated_length_km",
-}
-"""The attributes that set one link's hardware, by their plain names."""
+_IN_DEGREES = ("", "deg", "degrees", "dd", "n", "e", "degn", "dege", "wgs84")
+LATITUDES = tuple(stem + unit for stem in ("latitude", "lat") for unit in _IN_DEGREES)
+LONGITUDES = tuple(stem + unit for stem in ("longitude", "lon", "lng", "long") for unit in _IN_DEGREES)
+"""The plain names of a node's coordinates."""
 
 UNIT_FIELDS = ("lengthunit", "lengthunits", "distanceunit", "distanceunits", "unit", "units")
 """The attributes, of a link or of a whole graph, that give the unit of length."""
@@ -65,6 +59,7 @@ _LENGTH_KEY = re.compile(
     r"(?:computed|total|fib(?:re|er)|link|edge|cable|route){0,2}(length|len|distance|dist|weight|)(?:in)?"
     rf"({'|'.join(UNIT_SPELLINGS)}|)"
 )
+_ACCENTS = re.compile(r"[\u0300-\u036f]")
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
 
 
@@ -115,6 +110,11 @@ def known_unit(name: object) -> str:
 def folded(text: str) -> str:
     """`text` apart from letter case, the form of its accents, and the width of its letters and blanks."""
     return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+
+
+def unaccented(text: str) -> str:
+    """`text` with no accents on its Latin, Greek and Cyrillic letters."""
+    return _ACCENTS.sub("", unicodedata.normalize("NFKD", text))
 
 
 def id_from_text(text: str) -> NodeId:

@@ -12,7 +12,8 @@ from pyqroute.model.checks import as_number
 from pyqroute.model.errors import InputError
 
 _QUANTITY = re.compile(
-    r"([-+−]?)([0-9.,](?:[0-9.,]|[ '’\xa0\u202f\u2009](?=[0-9]))*+)([eE][-+]?[0-9]++)?\s*+(%|[A-Za-z]*+)\.?"
+    r"([-+−]?)([0-9.,](?:[0-9.,]|[ '’\xa0\u202f\u2009](?=[0-9]))*+)([eE][-+]?[0-9]++)?"
+    r"\s*+(%|[dD][bB]/[kK]?[mM]|[µμ]s|[A-Za-z]*+)\.?"
 )
 _SPACERS = re.compile(r"[ '’\xa0\u202f\u2009]")
 _PLAIN = re.compile(r"[0-9]++(?:\.[0-9]{1,2}|\.[0-9]{4,}+)?")
@@ -20,7 +21,7 @@ _STYLES = {
     ".": re.compile(r"(?:[0-9]++|[1-9][0-9]{0,2}(?:[, ][0-9]{3})++)(?:\.[0-9]*+)?|\.[0-9]++"),
     ",": re.compile(r"(?:[0-9]++|[1-9][0-9]{0,2}(?:[. ][0-9]{3})++)(?:,[0-9]*+)?|,[0-9]++"),
 }
-_SUFFIXES = {"", "%", *UNIT_SPELLINGS}
+_SUFFIXES = {"", "%", "db", "db/km", *UNIT_SPELLINGS}
 _BLANKS = {"", "na", "n/a", "none", "null", "-", "–", "—"}
 
 
@@ -57,7 +58,7 @@ def is_blank(value: object) -> bool:
 
 
 def is_numeric(value: object) -> bool:
-    """Whether `value` is a number in some notation, perhaps with a unit of length or a per cent sign."""
+    """Whether `value` is a number in some notation, perhaps in per cent or in a unit of length or loss."""
     if isinstance(value, str):
         match = _QUANTITY.fullmatch(value.strip())
         return bool(match and match[4].lower() in _SUFFIXES and _readings(match))

@@ -12,11 +12,11 @@ def counted(count: int, noun: str) -> str:
     return f"{count} {noun}{'' if count == 1 else 's'}"
 
 
-def listed(items: Iterable[str], most: int = 12) -> str:
+def listed(items: Iterable[str], most: int = 12, joint: str = ", ") -> str:
     """The first items, and how many more there are."""
     texts = list(items)
     rest = f" and {len(texts) - most} more" if len(texts) > most else ""
-    return ", ".join(texts[:most]) + rest
+    return joint.join(texts[:most]) + rest
 
 
 def shown(value: object) -> str:

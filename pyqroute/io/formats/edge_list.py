@@ -4,8 +4,9 @@ import re
 from collections.abc import Sequence
 
 from pyqroute.io.draft import Draft, LinkRecord
-from pyqroute.io.fields import HARDWARE_FIELDS, UNIT_SPELLINGS, length_field, plain
+from pyqroute.io.fields import UNIT_SPELLINGS, length_field
 from pyqroute.io.numbers import is_numeric, notation_of
+from pyqroute.io.parameters import parameter_field
 from pyqroute.io.tables.table import (
     HEAD_ROWS,
     Header,
@@ -47,7 +48,7 @@ def read_edge_list(table: Table, needs_lengths: bool = True) -> Draft:
         name: c for c, name in enumerate(header.names) if name and c not in (header.source, header.target)
     }
     lengths = [c for name, c in others.items() if length_field(name) or name == draft.length_key]
-    numeric = lengths + [c for name, c in others.items() if plain(name) in HARDWARE_FIELDS]
+    numeric = lengths + [c for name, c in others.items() if parameter_field(name)]
     refuse_repeated(header.names, [header.names[c] for c in (header.source, header.target, *numeric)])
     # A sheet may hold look-up columns that run on below its links.
     rows = [

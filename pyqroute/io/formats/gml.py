@@ -7,7 +7,7 @@ import html
 import re
 from typing import Any, TypeAlias
 
-from pyqroute.io.draft import Draft, LinkRecord, NodeRecord
+from pyqroute.io.draft import Draft, LinkRecord, NodeRecord, Weights
 from pyqroute.io.fields import by_plain_name, id_from_text
 from pyqroute.io.formats.node_link import with_graph_facts
 from pyqroute.io.limits import check_nesting
@@ -49,7 +49,7 @@ def read_gml(text: str) -> Draft:
         links.append(
             LinkRecord(*ends, _attributes(block), facts.get("directed") == "1", f"Line {block.line}")
         )
-    return with_graph_facts(Draft("GML", nodes, links, weight_is_length=False), facts)
+    return with_graph_facts(Draft("GML", nodes, links, weights=Weights.ANYTHING), facts)
 
 
 def _parse(text: str) -> _Block:

@@ -2,7 +2,7 @@
 
 from xml.etree.ElementTree import Element
 
-from pyqroute.io.draft import Draft, LinkRecord, NodeRecord
+from pyqroute.io.draft import Draft, LinkRecord, NodeRecord, Weights
 from pyqroute.io.fields import by_plain_name, id_from_text
 from pyqroute.io.formats.node_link import with_graph_facts
 from pyqroute.io.formats.records import identity
@@ -32,7 +32,7 @@ def read_graphml(root: Element) -> Draft:
         links.append(
             LinkRecord(source, target, attributes, edge.get("directed", by_default).lower() == "true")
         )
-    draft = Draft("GraphML", nodes, links, weight_is_length=False)
+    draft = Draft("GraphML", nodes, links, weights=Weights.ANYTHING)
     return with_graph_facts(draft, by_plain_name(keys.data(graph)))
 
 

@@ -57,6 +57,7 @@ def with_graph_facts(draft: Draft, facts: Mapping[str, Any]) -> Draft:
             draft.length_unit = draft.length_unit or UNIT_SPELLINGS.get(unit.strip().lower())
             if draft.length_unit is None and not key.startswith("unit"):
                 raise InputError(f"The graph's unit of length is {shown(unit)}; use km, m, mi or ft.")
+    draft.graph_facts = facts
     draft.demands = json_demands(facts.get("demands"), draft.notes)
     return draft
 

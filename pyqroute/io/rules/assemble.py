@@ -1,17 +1,17 @@
 """From a draft to a network."""
 
-from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from pyqroute.io.draft import Draft, LinkRecord
-from pyqroute.io.fields import HARDWARE_FIELDS, plain
-from pyqroute.io.numbers import is_blank
-from pyqroute.io.rules.fibres import Fibre, fibre_of, merge
+from pyqroute.io.parameters import OF_NODES, stated_parameters
+from pyqroute.io.rules.fibres import Fibre, fibre_of, own_parameters
 from pyqroute.io.rules.lengths import Lengths
 from pyqroute.io.rules.options import Options
+from pyqroute.io.rules.parallel import merge
 from pyqroute.io.rules.sites import Sites
-from pyqroute.io.wording import counted, described, listed, shown
+from pyqroute.io.rules.usage import usage_notes
+from pyqroute.io.wording import counted, described, listed, located, shown
 from pyqroute.model.demand import Demand
 from pyqroute.model.elements import NodeId
 from pyqroute.model.errors import InputError
@@ -23,7 +23,9 @@ def assemble(draft: Draft, options: Options, default_name: str) -> Network:
     if not draft.links:
         raise InputError(f"It was read as {draft.format}, but has no links; add at least one.")
     notes = [f"Read as {draft.format}.", *draft.notes]
-    sites = Sites(draft, notes)
+    with located("The graph"):
+        hardware = replace(options.hardware, **stated_parameters(draft.graph_facts, OF_NODES, draft.notation))
+    sites = Sites(draft, notes, hardware)
     lengths = Lengths(draft, sites, options)
     fibres, unmeasured, loops = _fibres(draft, sites, lengths, options)
 
@@ -36,7 +38,7 @@ def assemble(draft: Draft, options: Options, default_name: str) -> Network:
         notes.append(
             f"Dropped {counted(len(loops), 'self-loop')}, at {listed(map(shown, dict.fromkeys(loops)))}."
         )
-    links = merge(fibres, options.parallel, notes)
+    links = merge(fibres, sites.nodes, options.parallel, notes)
     sites.adopt_positions([(link.source, link.target, link.length_km) for link in links])
     notes += lengths.unconfirmed()
 
@@ -50,10 +52,10 @@ def assemble(draft: Draft, options: Options, default_name: str) -> Network:
     if dropped:
         names = listed(map(described, dropped.values()), 40)
         notes.append(f"Dropped {counted(len(dropped), 'node')} with no coordinates: {names}.")
-    notes += _attribute_notes(draft.links, lengths.used_keys)
+    notes += usage_notes(draft, lengths.used_keys)
     demands = _demands(draft.demands, sites, dropped, notes)
     nodes = [node for node in sites.nodes.values() if node.id not in dropped]
-    network = Network(nodes, links, draft.name or default_name, demands)
+    network = Network(nodes, links, draft.name or default_name, demands, repeater_hardware=hardware)
     return replace(network, notes=notes + _shape_notes(network))
 
 
@@ -77,23 +79,15 @@ def _fibres(
             record = record._replace(source=source.id, target=target.id)
             if source is target:
                 loops.append(source.id)
-            elif (length_km := lengths.of(record, source, target)) is None:
+                continue
+            own = own_parameters(record, draft.notation)
+            if (length_km := lengths.of(record, source, target, own)) is None:
                 unmeasured.append(record)
             else:
-                fibres.append(fibre_of(record, length_km, options.hardware, draft.notation))
+                fibres.append(fibre_of(record, length_km, options.hardware, own))
         except InputError as error:
             raise InputError(f"{record.place}: {error}" if record.place else str(error)) from None
     return fibres, unmeasured, loops
-
-
-def _attribute_notes(links: Sequence[LinkRecord], length_keys: Collection[str]) -> list[str]:
-    counts = Counter(key for link in links for key, value in link.attributes.items() if not is_blank(value))
-    own = [
-        f"{key} ({counted(count, 'link')})" for key, count in counts.items() if plain(key) in HARDWARE_FIELDS
-    ]
-    unused = [shown(key) for key in counts if plain(key) not in HARDWARE_FIELDS and key not in length_keys]
-    notes = [f"Links' own hardware overrides the network's: {listed(own)}."] if own else []
-    return notes + ([f"Unused link data: {listed(unused)}."] if unused else [])
 
 
 def _demands(

@@ -1,21 +1,19 @@
-"""Each link's hardware, and the merging of links that join the same two nodes."""
+"""Each link's hardware: the network's, overridden by the link's own attributes."""
 
-import math
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import replace
-from itertools import zip_longest
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from pyqroute.io.draft import LinkRecord
-from pyqroute.io.fields import HARDWARE_FIELDS, plain
-from pyqroute.io.numbers import Notation, is_blank, number
-from pyqroute.io.wording import counted, listed, located, shown
-from pyqroute.model.checks import not_negative
-from pyqroute.model.elements import Link, NodeId
+from pyqroute.io.numbers import Notation
+from pyqroute.io.parameters import OF_LINKS, stated_parameters
+from pyqroute.io.wording import shown
+from pyqroute.model.elements import Link
 from pyqroute.model.errors import InputError
-from pyqroute.model.hardware import NATS_PER_DB, Hardware
+from pyqroute.model.hardware import LINK_PARAMETERS, NATS_PER_DB, Hardware
 
-_SETTINGS = ("efficiency", "attempt_period_s", "loss_db_per_km")
+_OUTRIGHT = ("rate_constant_hz", "log_rate_constant")
+_IN_RATE_CONSTANT = ("efficiency", "attempt_period_s", "modes", "loss_db")
 
 
 class Fibre(NamedTuple):
@@ -25,86 +23,42 @@ class Fibre(NamedTuple):
     one_way: bool
 
 
-def fibre_of(record: LinkRecord, length_km: float, hardware: Hardware, notation: Notation) -> Fibre:
-    """The link of `record`, whose own hardware attributes override `hardware`."""
-    source, target = record.source, record.target
-    stated = [
-        (HARDWARE_FIELDS[plain(key)], value)
-        for key, value in record.attributes.items()
-        if plain(key) in HARDWARE_FIELDS and not is_blank(value)
-    ]
-    if not stated:
-        return Fibre(Link.of_fibre(source, target, length_km, hardware), record.one_way)
-    with located(f"Link {shown(source)} – {shown(target)}"):
-        own = {name: number(value, name, notation) for name, value in stated}
-        hardware = replace(hardware, **{name: own[name] for name in _SETTINGS if name in own})
-        rated_km = not_negative(own.get("rated_length_km", length_km), "rated_length_km")
-        rivals = [name for name in ("efficiency", "attempt_period_s") if name in own]
-        if "log_rate_constant" in own and rivals and "rate_constant_hz" not in own:
-            raise InputError(f"log_rate_constant leaves no part for {rivals[0]}; remove one of them.")
+def own_parameters(record: LinkRecord, notation: Notation) -> dict[str, Any]:
+    """The hardware that a link states for itself."""
+    try:
+        own = stated_parameters(record.attributes, OF_LINKS, notation)
+        _refuse_rivals(own, record.share)
+    except InputError as error:
+        raise InputError(f"Link {shown(record.source)} – {shown(record.target)}: {error}") from None
+    if "loss_db" in own:
+        own["loss_db"] *= record.share
+    return own
+
+
+def fibre_of(record: LinkRecord, length_km: float, hardware: Hardware, own: Mapping[str, Any]) -> Fibre:
+    """The link of `record`, whose `own` parameters override `hardware`."""
+    if own:
+        hardware = replace(hardware, **{name: own[name] for name in LINK_PARAMETERS if name in own})
+    link = Link.of_fibre(
+        record.source, record.target, length_km, hardware, own.get("rate_constant_hz"), own.get("loss_db")
+    )
     if "log_rate_constant" in own and "rate_constant_hz" not in own:
-        # A graph from `Network.to_networkx` may have had its lengths edited since.
-        log_d = own["log_rate_constant"] - NATS_PER_DB * hardware.loss_db_per_km * (length_km - rated_km)
-        link = Link(source, target, length_km, log_d, hardware.loss_db_per_km)
-    else:
-        link = Link.of_fibre(source, target, length_km, hardware, own.get("rate_constant_hz"))
+        # A graph from `Network.to_networkx` may have had its lengths or hardware edited since.
+        if "modelled_log_rate_constant" in own:
+            change = link.log_rate_constant - own["modelled_log_rate_constant"]
+        else:
+            shortened_km = own.get("rated_length_km", length_km) - length_km
+            change = NATS_PER_DB * hardware.loss_db_per_km * shortened_km
+        link = replace(link, log_rate_constant=own["log_rate_constant"] + change)
     return Fibre(link, record.one_way)
 
 
-def merge(fibres: Sequence[Fibre], parallel: str, notes: list[str]) -> list[Link]:
-    """One link for each pair of nodes, in the order and direction first listed."""
-    groups: dict[frozenset[NodeId], list[Fibre]] = {}
-    for fibre in fibres:
-        groups.setdefault(frozenset((fibre.link.source, fibre.link.target)), []).append(fibre)
-    links, differing = [], []
-    opposite = alongside = 0
-    for group in groups.values():
-        first = group[0].link
-        if len(group) == 1:
-            links.append(first)
-            continue
-        separate = _separate_fibres(group)
-        opposite += len(group) - len(separate)
-        alongside += len(separate) - 1
-        best = min(separate, key=_shortest_then_best)
-        log_d = _log_sum([link.log_rate_constant for link in separate]) if parallel == "pool" else None
-        links.append(
-            replace(
-                best,
-                source=first.source,
-                target=first.target,
-                log_rate_constant=best.log_rate_constant if log_d is None else log_d,
-            )
+def _refuse_rivals(own: Mapping[str, Any], share: float) -> None:
+    outright = [name for name in _OUTRIGHT if name in own]
+    if outright and share != 1:
+        raise InputError(
+            f"{outright[0]} is for a whole line, which other nodes cut; draw each part by itself."
         )
-        longest = max(fibre.link.length_km for fibre in group)
-        if not math.isclose(longest, best.length_km, rel_tol=1e-9):
-            pair = f"{shown(first.source)} – {shown(first.target)}"
-            differing.append(f"{pair} ({best.length_km:g} to {longest:g} km)")
-    if opposite:
-        notes.append(f"Merged {counted(opposite, 'link')} listed again in the opposite direction.")
-    if alongside:
-        rule = "adding up their rate constants" if parallel == "pool" else "keeping the shortest of each pair"
-        notes.append(f"Merged {counted(alongside, 'parallel link')}, {rule}.")
-    if differing:
-        notes.append(f"Merged links differed in length, and the shortest is used: {listed(differing, 20)}.")
-    return links
-
-
-def _separate_fibres(group: Sequence[Fibre]) -> list[Link]:
-    """The physical fibres between two nodes. An arc and its opposite are one, and are never pooled."""
-    start = group[0].link.source
-    arcs = sorted((link for link, one_way in group if one_way), key=_shortest_then_best)
-    pairs = zip_longest(
-        (arc for arc in arcs if arc.source == start), (arc for arc in arcs if arc.source != start)
-    )
-    paired = [min(filter(None, pair), key=_shortest_then_best) for pair in pairs]
-    return paired + [link for link, one_way in group if not one_way]
-
-
-def _shortest_then_best(link: Link) -> tuple[float, float]:
-    return link.length_km, -link.log_rate_constant
-
-
-def _log_sum(logs: Sequence[float]) -> float:
-    top = max(logs)
-    return top + math.log(sum(math.exp(log - top) for log in logs))
+    rivals = [name for name in _IN_RATE_CONSTANT if name in own]
+    if outright == ["log_rate_constant"] and rivals and "modelled_log_rate_constant" not in own:
+        raise InputError(f"log_rate_constant leaves no part for {rivals[0]}; remove one of them.")

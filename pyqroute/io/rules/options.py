@@ -4,14 +4,19 @@ import math
 from typing import NamedTuple
 
 from pyqroute.io.fields import known_unit
-from pyqroute.model.checks import as_number, one_of
+from pyqroute.model.checks import as_number, not_negative, one_of
 from pyqroute.model.errors import InputError
 from pyqroute.model.hardware import Hardware
 
 PARALLEL_RULES = ("shortest", "pool")
 
+JOIN_WITHIN_M = 100.0
+"""How close the ends of a map's lines must be to meet. So much fibre costs half a per cent of the rate."""
+
 LENGTH_UNIT_OPTION = "length_unit (--length-unit)"
-"""How messages name the option."""
+NODES_OPTION = "nodes (--nodes)"
+JOIN_OPTION = "join_within_m (--join-within)"
+"""How messages name the options."""
 
 
 class Options(NamedTuple):
@@ -22,6 +27,7 @@ class Options(NamedTuple):
     parallel: str = "shortest"
     detour: float = 1.0
     drop_unlocated: bool = False
+    join_within_m: float = JOIN_WITHIN_M
 
 
 def checked_options(
@@ -30,6 +36,7 @@ def checked_options(
     parallel: object = "shortest",
     detour: object = 1.0,
     drop_unlocated: object = False,
+    join_within_m: object = JOIN_WITHIN_M,
 ) -> Options:
     """The options, or the refusal of the first that is unusable."""
     if not isinstance(hardware, Hardware):
@@ -48,4 +55,5 @@ def checked_options(
         one_of(parallel, PARALLEL_RULES, "rule for parallel links"),
         factor,
         bool(drop_unlocated),
+        not_negative(join_within_m, JOIN_OPTION),
     )

@@ -1,24 +1,21 @@
 """The nodes: their names, where they are, and which of them a link's end refers to."""
 
-import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from typing import Any
+from functools import cached_property
 
 from pyqroute.io.draft import Draft, LinkRecord, NodeRecord
-from pyqroute.io.fields import by_plain_name
-from pyqroute.io.numbers import Notation, is_blank, number
+from pyqroute.io.fields import folded
+from pyqroute.io.globe import Place, distance_km
+from pyqroute.io.rules.node_facts import node_fields
 from pyqroute.io.rules.spellings import confusion_notes, same_nodes
 from pyqroute.io.wording import described, listed, shown
-from pyqroute.model.elements import Node, NodeId, node_id
+from pyqroute.model.elements import Node, NodeId
 from pyqroute.model.errors import InputError
+from pyqroute.model.hardware import NODE_PARAMETERS, Hardware, unusual_parameters
 
-EARTH_RADIUS_KM = 6371.0
-
-_NAMES = ("name", "label", "locationname", "city")
-_LATITUDES = ("latitude", "lat")
-_LONGITUDES = ("longitude", "lon", "lng", "long")
-_DEGREES = Notation(".", ",")  # no angle has a thousands separator
+_SAME_SITE_KM = 0.1
 
 
 class Sites:
@@ -27,25 +24,31 @@ class Sites:
     Attributes:
         nodes: By id, in the file's order.
         pixels: Whether what the file calls latitudes and longitudes cannot be such.
+        disputed: For each node that its links' rows put in two places, what they say.
     """
 
-    def __init__(self, draft: Draft, notes: list[str]) -> None:
+    def __init__(self, draft: Draft, notes: list[str], hardware: Hardware = Hardware()) -> None:
         records = draft.nodes
         self._aliases: dict[NodeId, NodeId] = {}
         if records is None:
             self._aliases = same_nodes(draft.links, notes)
             records = [NodeRecord(end, {}) for end in dict.fromkeys(self._aliases.values())]
         self.nodes: dict[NodeId, Node] = {}
-        unreadable: list[str] = []
+        self.disputed: dict[NodeId, str] = {}
+        self._unreadable: list[str] = []
+        usual = unusual_parameters(hardware, NODE_PARAMETERS)
         for record in records:
             if record.id in self.nodes:
                 raise InputError(f"Two nodes have the id {shown(record.id)}; give each node its own id.")
-            self.nodes[record.id] = _node(record, unreadable)
-        if unreadable:
-            notes.append(
-                f"Warning: coordinates that are no decimal degrees are unused: {listed(unreadable, 5)}."
-            )
+            self.nodes[record.id] = Node(record.id, **usual | node_fields(record, self._unreadable))
         self._by_text = {str(identity).strip(): identity for identity in self.nodes}
+        self._add_facts(draft.node_facts)
+        self._place_ends(draft.links)
+        if self._unreadable:
+            unreadable = listed(self._unreadable, 5)
+            notes.append(f"Warning: coordinates that are no decimal degrees are unused: {unreadable}.")
+        if self.disputed:
+            notes.append(f"Warning: the first place is used where {listed(self.disputed.values(), 3)}.")
         stray = next((node for node in self.nodes.values() if not _on_the_globe(node)), None)
         self.pixels = draft.pixels or stray is not None
         if stray:
@@ -57,19 +60,20 @@ class Sites:
         notes += confusion_notes(list(self.nodes.values()))
 
     def find(self, end: NodeId) -> Node | None:
-        """The node with this id, where 7 matches "7"."""
+        """The node with this id, where 7 matches "7", or else the only one of this name."""
         end = self._aliases.get(end, end)
-        return self.nodes.get(end) or self.nodes.get(self._by_text.get(str(end).strip(), end))
+        if node := self.nodes.get(end) or self.nodes.get(self._by_text.get(str(end).strip(), end)):
+            return node
+        # A number that is no id is a slip, even if some node has it as a label.
+        named = self._by_spelling.get(folded(end), ()) if isinstance(end, str) and not end.isdigit() else ()
+        return self.nodes[next(iter(named))] if len(named) == 1 else None
 
     def ends(self, link: LinkRecord) -> tuple[Node, Node]:
         """The two nodes of a link, which must be declared."""
         source, target = self.find(link.source), self.find(link.target)
         if source is None or target is None:
-            missing = link.source if source is None else link.target
-            raise InputError(
-                f"Link {shown(link.source)} – {shown(link.target)} ends at the undeclared node "
-                f"{shown(missing)}; add the node or correct the id."
-            )
+            missing = self._missing(link.source if source is None else link.target)
+            raise InputError(f"Link {shown(link.source)} – {shown(link.target)} ends at {missing}.")
         return source, target
 
     def adopt_positions(self, spans: Sequence[tuple[NodeId, NodeId, float]]) -> None:
@@ -85,15 +89,52 @@ class Sites:
             if ratio is not None and 0.9 < ratio < 3:
                 self.nodes = placed
 
+    @cached_property
+    def _by_spelling(self) -> dict[str, set[NodeId]]:
+        spellings = defaultdict(set)
+        for node in self.nodes.values():
+            for text in (str(node.id), node.label):
+                spellings[folded(text)].add(node.id)
+        return spellings
+
+    def _missing(self, end: NodeId) -> str:
+        if len(named := self._by_spelling.get(folded(str(end)), ())) > 1:
+            return f"{shown(end)}, which names several nodes; use one of {listed(sorted(map(shown, named)))}"
+        return f"the undeclared node {shown(end)}; add the node or correct the id"
+
+    def _add_facts(self, records: Sequence[NodeRecord]) -> None:
+        changed: dict[NodeId, Node] = {}
+        for record in records:
+            node = self.find(record.id)
+            if node is None:
+                raise InputError(f"The table of nodes has a row for {self._missing(record.id)}.")
+            if node.id in changed:
+                raise InputError(f"The table of nodes has two rows for {described(node)}; keep one.")
+            changed[node.id] = replace(node, **node_fields(record, self._unreadable))
+        self.nodes.update(changed)
+        vars(self).pop("_by_spelling", None)  # the table may have given names
+
+    def _place_ends(self, links: Sequence[LinkRecord]) -> None:
+        """Gives nodes that have no coordinates those in their links' rows."""
+        first: dict[NodeId, str | None] = {}
+        for link in links:
+            for end, facts in zip((link.source, link.target), link.end_facts, strict=False):
+                node, fields = self.find(end), node_fields(NodeRecord(end, facts), self._unreadable)
+                if node is None or not fields:
+                    continue
+                moved = replace(node, **fields)
+                if node.latitude is None:
+                    self.nodes[node.id], first[node.id] = moved, link.place
+                elif node.id in first and (gap := great_circle_km(node, moved) or 0) > _SAME_SITE_KM:
+                    rows = f"{first[node.id]} and {link.place} put {shown(node.id)} {gap:.3g} km apart"
+                    self.disputed.setdefault(node.id, rows)
+
 
 def great_circle_km(a: Node, b: Node) -> float | None:
     """The haversine distance, if both nodes have geographic coordinates."""
     if a.latitude is None or a.longitude is None or b.latitude is None or b.longitude is None:
         return None
-    north, east = math.radians(b.latitude - a.latitude), math.radians(b.longitude - a.longitude)
-    narrowing = math.cos(math.radians(a.latitude)) * math.cos(math.radians(b.latitude))
-    haversine = math.sin(north / 2) ** 2 + narrowing * math.sin(east / 2) ** 2
-    return 2 * EARTH_RADIUS_KM * math.asin(min(1.0, math.sqrt(haversine)))
+    return distance_km(Place(a.longitude, a.latitude), Place(b.longitude, b.latitude))
 
 
 def typical_detour(spans: Iterable[tuple[Node, Node, float]]) -> float | None:
@@ -102,48 +143,8 @@ def typical_detour(spans: Iterable[tuple[Node, Node, float]]) -> float | None:
     return ratios[len(ratios) // 2] if ratios else None
 
 
-def _node(record: NodeRecord, unreadable: list[str]) -> Node:
-    if not record.attributes:
-        return Node(record.id)
-    facts = by_plain_name(record.attributes)
-    names = (str(node_id(facts[key])).strip() for key in _NAMES if facts.get(key) is not None)
-    stated = [
-        next((facts[k] for k in keys if not is_blank(facts.get(k))), None)
-        for keys in (_LATITUDES, _LONGITUDES)
-    ]
-    latitude, longitude = map(_coordinate, stated)
-    for value, degrees in zip(stated, (latitude, longitude), strict=True):
-        if degrees is None and value is not None and str(value).lower() != "nan":
-            unreadable.append(f"{shown(value)} at {shown(record.id)}")
-    if latitude is None or longitude is None:
-        latitude = longitude = None
-    repeater = str(facts.get("repeater")).strip().lower() in ("true", "1", "1.0", "yes")
-    return Node(record.id, next(filter(None, names), None), latitude, longitude, _position(facts), repeater)
-
-
-def _coordinate(value: object) -> float | None:
-    """A finite number, or None. A link that needs an unusable coordinate is refused later."""
-    if value is None:
-        return None
-    try:
-        figure = number(value.removesuffix("°") if isinstance(value, str) else value, "It", _DEGREES)
-    except InputError:
-        return None
-    return figure if math.isfinite(figure) else None
-
-
-def _position(facts: Mapping[str, Any]) -> tuple[float, float] | None:
-    pair = facts.get("position", facts.get("pos", (facts.get("x"), facts.get("y"))))
-    if hasattr(pair, "tolist"):
-        pair = pair.tolist()
-    if not isinstance(pair, list | tuple) or len(pair) != 2:
-        return None
-    x, y = map(_coordinate, pair)
-    return None if x is None or y is None else (x, y)
-
-
 def _on_the_globe(node: Node) -> bool:
-    return abs(node.latitude or 0) <= 90 and abs(node.longitude or 0) <= 180
+    return Place(node.longitude or 0, node.latitude or 0).on_the_globe
 
 
 def _as_drawn(node: Node) -> Node:

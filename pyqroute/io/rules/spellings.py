@@ -6,11 +6,11 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 
 from pyqroute.io.draft import LinkRecord
-from pyqroute.io.fields import folded
+from pyqroute.io.fields import folded, unaccented
 from pyqroute.io.wording import counted, described, listed, shown
 from pyqroute.model.elements import Node, NodeId
 
-_PUNCTUATION = re.compile(r"(?<![0-9])[ ._](?![0-9])|[ .]$")
+_BETWEEN_DIGITS = re.compile(r"(?<=[0-9])[\W_]++(?=[0-9])|\A-(?=[0-9])")
 
 
 def same_nodes(links: Sequence[LinkRecord], notes: list[str]) -> dict[NodeId, NodeId]:
@@ -28,19 +28,26 @@ def same_nodes(links: Sequence[LinkRecord], notes: list[str]) -> dict[NodeId, No
     for end in dict.fromkeys(end for link in links for end in (link.source, link.target)):
         same[end] = end if _key(end) in joined else first.setdefault(_key(end), end)
     if merged := [f"{shown(end)} as {shown(node)}" for end, node in same.items() if end != node]:
-        notes.append(f"Took other spellings for the same node: {listed(merged)}.")
-    alike = defaultdict(list)
-    for node in dict.fromkeys(same.values()):
-        if isinstance(node, str):
-            alike[_PUNCTUATION.sub("", folded(node))].append(shown(node))
-    if groups := [" and ".join(group) for group in alike.values() if len(group) > 1]:
-        notes.append(f"Warning: these look alike but are separate nodes: {listed(groups)}.")
+        notes.append(f"Warning: took other spellings for the same node: {listed(merged)}.")
     return same
 
 
 def confusion_notes(nodes: Sequence[Node]) -> list[str]:
-    """Notes on names that a demand cannot use."""
+    """Notes on ids and names that look alike, and on names that a demand cannot use."""
     notes = []
+    alike: dict[str, dict[str, NodeId]] = defaultdict(dict)
+    for node in nodes:
+        for text in (node.id, node.name):
+            if isinstance(text, str) and (outline := _outline(text)):
+                alike[outline].setdefault(text, node.id)
+    groups = [
+        listed(map(shown, group), joint=" and ") for group in alike.values() if len({*group.values()}) > 1
+    ]
+    if groups:
+        notes.append(
+            f"Warning: these look alike but are separate nodes: {listed(groups)}. "
+            "If they are one site, spell it one way."
+        )
     names = Counter(node.name for node in nodes if node.name)
     if shared := [shown(name) for name, count in names.items() if count > 1]:
         notes.append(
@@ -56,7 +63,13 @@ def confusion_notes(nodes: Sequence[Node]) -> list[str]:
     return notes
 
 
+def _outline(text: str) -> str:
+    """`text` apart from case, accents, spacing and punctuation, but "1.2" is not "12", nor "-1" "1"."""
+    parts = _BETWEEN_DIGITS.split(unaccented(folded(text)))
+    return " ".join("".join(c for c in part if unicodedata.category(c)[0] in "LMN") for part in parts)
+
+
 def _key(end: NodeId) -> NodeId:
     if not isinstance(end, str):
-        return end
+        return str(end) if isinstance(end, int) else end
     return folded(end) if sum(map(str.isalpha, end)) > 2 else unicodedata.normalize("NFC", end)

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from pyqroute.io.fields import plain
-from pyqroute.io.lookup import Lookup
 from pyqroute.io.numbers import Notation, is_blank, is_numeric, notation_of, number
+from pyqroute.io.tables.lookup import Lookup
 from pyqroute.io.tables.table import (
     HEAD_ROWS,
     Header,

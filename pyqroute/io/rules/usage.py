@@ -1,0 +1,62 @@
+"""Notes on which of the links' and nodes' attributes were used, and warnings on near misses."""
+
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping
+from typing import Any
+
+from pyqroute.io.draft import Draft
+from pyqroute.io.numbers import is_blank
+from pyqroute.io.parameters import OF_LINKS, OF_NODES, likely_parameter, names_parameter, parameter_field
+from pyqroute.io.wording import counted, listed, shown
+
+_MOST_HINTS = 200
+
+
+def usage_notes(draft: Draft, length_keys: Collection[str]) -> list[str]:
+    """What overrides the network's hardware, what is unused, and what may have been meant to be used."""
+    of_links = _counts(link.attributes for link in draft.links)
+    of_nodes = _counts(node.attributes for node in (*(draft.nodes or ()), *draft.node_facts))
+    notes = []
+    for kind, counts, names in (("link", of_links, OF_LINKS), ("node", of_nodes, OF_NODES)):
+        own = [
+            _use(key, counted(count, kind)) for key, count in counts.items() if names_parameter(key, names)
+        ]
+        if own:
+            notes.append(f"{kind.title()}s' own hardware overrides the network's: {listed(own)}.")
+    if own := [key for key in draft.graph_facts if names_parameter(key, OF_NODES)]:
+        notes.append(f"The graph's own hardware overrides the network's: {listed(map(shown, own))}.")
+    unused = [key for key in of_links if not names_parameter(key, OF_LINKS) and key not in length_keys]
+    if unused:
+        notes.append(f"Unused link data: {listed(map(shown, unused))}.")
+    misses = [
+        *_misses(unused, "links"),
+        *_misses([key for key in of_nodes if not names_parameter(key, OF_NODES)], "nodes"),
+        *(
+            f"{shown(key)} of the graph (give it to each link)"
+            for key in draft.graph_facts
+            if names_parameter(key, OF_LINKS)
+        ),
+    ]
+    return notes + ([f"Warning: these have no effect: {listed(misses)}."] if misses else [])
+
+
+def _counts(records: Iterable[Mapping[Any, Any]]) -> Counter[str]:
+    return Counter(str(key) for record in records for key, value in record.items() if not is_blank(value))
+
+
+def _use(key: str, count: str) -> str:
+    field = parameter_field(key)
+    return (
+        f"{key} ({count})"
+        if field is None or key == field.name
+        else f"{shown(key)} as {field.name} ({count})"
+    )
+
+
+def _misses(keys: list[str], owners: str) -> Iterable[str]:
+    for key in keys[:_MOST_HINTS]:
+        if parameter_field(key):
+            other = "nodes, in a table of nodes" if owners == "links" else "links"
+            yield f"{shown(key)} of the {owners} (give it to the {other})"
+        elif meant := likely_parameter(key):
+            yield f"{shown(key)} of the {owners} (if that is what it holds, call it {meant})"
