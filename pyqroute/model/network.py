@@ -10,6 +10,7 @@ from functools import cached_property
 from itertools import pairwise
 from typing import TYPE_CHECKING, TypeAlias
 
+from pyqroute.model.attributes import link_attributes, node_attributes
 from pyqroute.model.checks import nearest
 from pyqroute.model.demand import Demand
 from pyqroute.model.elements import Link, Node, NodeId, node_id
@@ -200,16 +201,13 @@ class Network:
         return replace(self, links=[link for j, link in enumerate(self.links) if j not in dropped])
 
     def to_networkx(self) -> nx.Graph[NodeId]:
-        """A new graph that `load_network` turns back into the same nodes and links."""
+        """A new graph that `load_network` turns back into the same nodes, links and hardware."""
         import networkx as nx
 
-        graph: nx.Graph[NodeId] = nx.Graph(name=self.name)
-        for node in self.nodes:
-            facts = {k: v for k, v in vars(node).items() if k != "id" and k not in NODE_PARAMETERS}
-            stated = {k: v for k, v in facts.items() if v is not None and v is not False}
-            graph.add_node(node.id, **stated, **unusual_parameters(node, NODE_PARAMETERS))
-        for link in self.links:
-            graph.add_edge(link.source, link.target, length_km=link.length_km, **_own_hardware(link))
+        shared = unusual_parameters(self.repeater_hardware)
+        graph: nx.Graph[NodeId] = nx.Graph(name=self.name, **shared)
+        graph.add_nodes_from((node.id, node_attributes(node, shared)) for node in self.nodes)
+        graph.add_edges_from((link.source, link.target, link_attributes(link)) for link in self.links)
         return graph
 
     @cached_property
@@ -232,17 +230,3 @@ def require_network(network: object) -> None:
     """Refuses anything but a `Network`, such as the graph that it should have been read from."""
     if not isinstance(network, Network):
         raise InputError(f"The network is a {type(network).__name__}; pass it through load_network first.")
-
-
-def _own_hardware(link: Link) -> dict[str, float]:
-    """What sets a link apart from default fibre. The rated length lets an edited length take effect."""
-    usual = Hardware()
-    if link.loss_db_per_km == usual.loss_db_per_km and link.log_rate_constant == usual.log_rate_constant(
-        link.length_km
-    ):
-        return {}
-    return {
-        "log_rate_constant": link.log_rate_constant,
-        "loss_db_per_km": link.loss_db_per_km,
-        "rated_length_km": link.length_km,
-    }

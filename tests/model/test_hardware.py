@@ -1,6 +1,7 @@
 """The parameters of links and nodes, against the formulas of docs/model.md written out by hand."""
 
 import math
+from dataclasses import astuple
 
 import numpy as np
 import pytest
@@ -9,7 +10,7 @@ from hypothesis import strategies as st
 
 import pyqroute as qr
 from pyqroute.model.hardware import LINK_PARAMETERS, NODE_PARAMETERS
-from tests.model.strategies import HARDWARE, built_with
+from tests.model.strategies import HARDWARE, built_with, mixed_networks
 
 OUT_OF_RANGE = {
     "efficiency": [0, 1.01],
@@ -99,3 +100,22 @@ def test_spans_are_the_links_that_their_stretch_of_fibre_would_be(hardware, km, 
     )
     for repeater in network.nodes[2:]:
         assert all(getattr(repeater, name) == getattr(hardware, name) for name in NODE_PARAMETERS)
+
+
+@given(mixed_networks(), st.floats(30, 300))
+def test_a_graph_carries_all_hardware_there_and_back(network, span_km):
+    network = network.with_repeaters(span_km)
+    again = qr.load_network(network.to_networkx())
+    assert (again.nodes, again.repeater_hardware) == (network.nodes, network.repeater_hardware)
+
+    def by_ends(links):
+        return {frozenset((link.source, link.target)): astuple(link)[2:] for link in links}
+
+    assert by_ends(again.links) == by_ends(network.links)
+
+
+def test_an_edit_of_the_graph_moves_a_measured_rate_constant():
+    link = qr.Link.of_fibre("a", "b", 50, rate_constant_hz=7)
+    graph = qr.Network([qr.Node("a"), qr.Node("b")], [link]).to_networkx()
+    graph.edges["a", "b"].update(length_km=100, modes=3)
+    assert qr.load_network(graph).links[0].rate_constant_hz == pytest.approx(7 * 3 / 10)
