@@ -97,11 +97,12 @@ def _worth_table(digest: Digest) -> Table:
         Column("now", [_extent(settings(digest.network, name)) for name in values]),
         Column("merit", [IMPROVEMENTS[name] for name in values], numeric=False),
         Column("value", [numerals.significant(value) for value in values.values()]),
-        Column(f"{_STEP - 1:.0%} more merit", [numerals.growth(gain * value) for value in values.values()]),
+        Column("gain", [numerals.growth(gain * value) for value in values.values()]),
     ]
     notes = [
-        "Value: nats gained for each unit of ln(merit) everywhere, to first order and at these routes. The "
-        "last column is the rise in the typical demand's utility. The odds of p are p / (1 - p)."
+        "Value: nats gained for each unit of ln(merit) everywhere, to first order and at these routes. Gain: "
+        f"how much {_STEP - 1:.0%} more merit raises the typical demand's utility. "
+        "The odds of p are p / (1 - p)."
     ]
     return Table("What better hardware is worth", columns, notes)
 

@@ -77,6 +77,9 @@ class Page:
     def reported(self, method):
         return [event["params"] for event in self.events if event.get("method") == method]
 
+    def complaints(self):
+        return self.reported("Runtime.exceptionThrown") + self.reported("Log.entryAdded")
+
     def value(self, expression):
         answer = self.call("Runtime.evaluate", expression=expression, returnByValue=True)
         assert "exceptionDetails" not in answer, answer

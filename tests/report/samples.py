@@ -1,6 +1,7 @@
 """Solutions built without an engine, so that a test can state exactly what is to be shown."""
 
 import math
+import re
 from collections import Counter
 from dataclasses import replace
 from functools import cache
@@ -16,6 +17,7 @@ from pyqroute.model.plan import LinkFailure, Plan, RepeaterStep
 
 AWKWARD_NAMES = ["<b>", "=1+1", r"$\x$", "[/red]", "</script>&amp;\"'", "\x1b[31mred\n", "_under"]
 IDEAL = qr.Hardware()
+FAINT_NOISE = qr.Hardware(link_fidelity=0.9999, swap_success=0.5, swap_fidelity=0.9999)
 REAL = qr.Hardware(link_fidelity=0.99, swap_success=0.5, swap_fidelity=0.995)
 
 
@@ -110,7 +112,7 @@ def awkward_solution():
 
 
 @st.composite
-def solutions(draw):
+def solutions(draw, hardware=IDEAL):
     """Small networks with any mix of coordinates, repeaters, equal places and extreme lengths."""
     size = draw(st.integers(2, 8))
     places = st.tuples(st.sampled_from([-90, 0, 45, 45.001, 90]), st.sampled_from([-180, -170, 0, 10, 179]))
@@ -121,6 +123,15 @@ def solutions(draw):
     pairs = st.tuples(st.integers(0, size - 1), st.integers(0, size - 1)).filter(lambda p: p[0] != p[1])
     ends = {(draw(st.integers(0, b - 1)), b) for b in range(1, size)}
     ends |= {tuple(sorted(pair)) for pair in draw(st.lists(pairs, max_size=4))}
-    links = [qr.Link.of_fibre(*pair, draw(st.sampled_from([0, 1, 50, 20_000]))) for pair in sorted(ends)]
+    links = [
+        qr.Link.of_fibre(*pair, draw(st.sampled_from([0, 1, 50, 20_000])), hardware) for pair in sorted(ends)
+    ]
+    nodes = [replace(node, **parameters_of(hardware, NODE_PARAMETERS)) for node in nodes]
     network = qr.Network(nodes, links).with_spans([draw(st.sampled_from([1, 1, 2, 5])) for _ in links])
     return routed(qr.Problem(network, draw(st.lists(pairs, min_size=1, max_size=4))))
+
+
+def rows_under(text, title):
+    """The cells of the printed table whose title starts so, less its headings, notes and blank cells."""
+    (block,) = (block for block in text.split("\n\n") if block.startswith(title))
+    return [re.split(" {2,}", line.strip()) for line in block.splitlines()[3:] if "  " in line]

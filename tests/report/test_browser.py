@@ -1,20 +1,7 @@
-import os
-
 import pytest
 
 from pyqroute.report.safety import printable
-from tests.report.browser import CHROMIUM, open_browser
 from tests.report.samples import AWKWARD_NAMES, awkward_solution, kite_solution, planned_solution
-
-pytestmark = pytest.mark.skipif(
-    CHROMIUM is None or os.name != "posix", reason="needs Chromium on PATH, on a POSIX system"
-)
-
-
-@pytest.fixture(scope="module")
-def browser(tmp_path_factory):
-    with open_browser(tmp_path_factory.mktemp("profile")) as page:
-        yield page
 
 
 @pytest.fixture(scope="module")
@@ -36,10 +23,6 @@ def lit(page, within=""):
     return sorted(demand for demand, opacity in shown if opacity == "1")
 
 
-def complaints(page):
-    return page.reported("Runtime.exceptionThrown") + page.reported("Log.entryAdded")
-
-
 def test_a_click_on_a_demand_highlights_its_route_and_another_clears_it(page):
     assert lit(page) == [0, 1]
     page.click("tbody[data-demand='1']")
@@ -49,7 +32,7 @@ def test_a_click_on_a_demand_highlights_its_route_and_another_clears_it(page):
     assert set(page.each(".charts .picked", "e.dataset.demand")) == {"1"}
     page.click("tbody[data-demand='1']")
     assert lit(page) == [0, 1]
-    assert not complaints(page)
+    assert not page.complaints()
 
 
 def test_a_click_on_the_map_picks_the_row_and_escape_clears_it(page):
@@ -93,7 +76,7 @@ def test_the_map_zooms_and_a_drag_moves_it_without_picking(page):
 def test_the_page_asks_for_nothing_but_itself(page, report):
     asked = {event["request"]["url"] for event in page.reported("Network.requestWillBeSent")}
     assert asked - {"data:,"} == {report.as_uri()}
-    assert not complaints(page)
+    assert not page.complaints()
 
 
 def test_awkward_names_stay_text(browser, tmp_path):
@@ -105,7 +88,7 @@ def test_awkward_names_stay_text(browser, tmp_path):
     browser.click("tbody[data-demand='0']")
     assert "<b> → =1+1" in browser.each("figcaption", "e.textContent")[0]
     assert browser.each("b, h1 *", "e.tagName") == []
-    assert not complaints(browser)
+    assert not browser.complaints()
 
 
 def test_two_solutions_in_one_notebook_are_picked_apart(browser, tmp_path):
@@ -120,4 +103,4 @@ def test_two_solutions_in_one_notebook_are_picked_apart(browser, tmp_path):
     assert (lit(browser, "#cell0"), lit(browser, "#cell1")) == ([1], [0, 1])
     browser.click("#cell1 tbody[data-demand='0']")
     assert (lit(browser, "#cell0"), lit(browser, "#cell1")) == ([1], [0])
-    assert not complaints(browser)
+    assert not browser.complaints()

@@ -1,14 +1,16 @@
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from matplotlib import pyplot
+from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 
 import pyqroute as qr
 from pyqroute.model.evaluation import evaluate
 from tests.cases import network_of
-from tests.report.samples import kite_solution, planned_solution, routed
+from tests.report.samples import grid_solution, kite_solution, noisy_solution, planned_solution, routed
 
 
 @pytest.fixture
@@ -38,8 +40,9 @@ def test_each_demand_is_a_point_in_view(ax):
     assert ax.get_xlim()[0] < 0.9
 
 
-def test_a_curve_is_what_the_model_gives_when_one_rate_changes(ax):
-    solution = kite_solution()
+@pytest.mark.parametrize("sample", [kite_solution, noisy_solution])
+def test_a_curve_is_what_the_model_gives_when_one_rate_changes(ax, sample):
+    solution = sample()
     solution.plot_tradeoff(ax)
     paths = solution.problem.paths(solution.routes)
     for fidelity, rate in drawn(ax, "curve-0").get_xydata():
@@ -72,3 +75,34 @@ def test_with_no_axes_a_plot_opens_a_pyplot_figure(method):
     figure = getattr(kite_solution(), method)().figure
     assert figure.number in pyplot.get_fignums()
     pyplot.close(figure)
+
+
+def test_many_demands_are_one_cloud_from_which_only_the_picked_stand_out(ax):
+    solution = grid_solution()
+    solution.plot_tradeoff(ax, pick=7)
+    (cloud,) = ax.collections
+    np.testing.assert_equal(np.array(cloud.get_offsets()).T, [solution.fidelities, solution.rates])
+    assert all(ax.viewLim.contains(*point) for point in cloud.get_offsets())
+    assert [line.get_gid() for line in ax.lines] == ["point-6", "curve-6"]
+    assert [text.get_text() for text in ax.texts] == ["7"]
+
+
+def test_the_clouds_legend_gives_each_point_its_hops(ax):
+    solution = grid_solution()
+    solution.plot_tradeoff(ax)
+    classes = {}
+    for handle, label in zip(ax.get_legend().legend_handles, key(ax), strict=True):
+        limits = [int(word) for word in label.split() if word.isdigit()]
+        classes[to_hex(handle.get_color())] = range(limits[0], limits[-1] + 1)
+    assert len(classes) > 2
+    for colour, swaps in zip(ax.collections[0].get_facecolors(), solution.swaps, strict=True):
+        assert swaps + 1 in classes[to_hex(colour)]
+
+
+def test_a_cloud_has_one_line_for_a_floor_that_many_share(ax):
+    problem = grid_solution().problem
+    demands = [replace(demand, min_fidelity=0.8) for demand in problem.demands]
+    routed(qr.Problem(problem.network, demands)).plot_tradeoff(ax)
+    assert [line.get_xdata()[0] for line in ax.lines] == [0.8]
+    assert ax.get_xlim()[0] < 0.8
+    assert key(ax).count("fidelity floor") == 1

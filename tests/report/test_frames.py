@@ -5,7 +5,7 @@ from hypothesis import given, settings
 
 import pyqroute as qr
 from tests.cases import network_of
-from tests.report.samples import kite_solution, planned_solution, solutions
+from tests.report.samples import FAINT_NOISE, kite_solution, noisy_solution, planned_solution, solutions
 
 DEMAND_COLUMNS = """demand name source target source_name target_name measure weight min_fidelity rate_hz
     log_rate fidelity werner measure_value log_utility length_km hops repeaters route_names route
@@ -14,7 +14,7 @@ LINK_COLUMNS = """source target source_name target_name length_km rate_constant_
     demand_numbers load werner bright_state upgrade_value chain fixed_noise"""
 
 
-@pytest.mark.parametrize("solution", [kite_solution, planned_solution])
+@pytest.mark.parametrize("solution", [kite_solution, planned_solution, noisy_solution])
 def test_the_columns_do_not_depend_on_the_problem(solution):
     assert list(solution().to_frame()) == DEMAND_COLUMNS.split()
     assert list(solution().link_frame()) == LINK_COLUMNS.split()
@@ -45,12 +45,16 @@ def test_links_list_their_demands():
 
 
 @settings(max_examples=25)
-@given(solutions())
+@given(solutions() | solutions(FAINT_NOISE))
 def test_the_two_frames_agree_with_each_other_and_with_the_solution(solution):
     demands, links = solution.to_frame(), solution.link_frame()
     assert demands["log_utility"].sum() == pytest.approx(solution.log_utility)
     for row in demands.itertuples():
         crossed = links[[row.demand in numbers for numbers in links["demand_numbers"]]]
         assert (len(crossed), crossed["length_km"].sum(), crossed["werner"].prod()) == pytest.approx(
-            (row.hops, row.length_km, row.werner)
+            (row.hops, row.length_km, math.exp(-row.load_noise))
         )
+        assert row.fixed_noise + row.load_noise == pytest.approx(-math.log(row.werner))
+        assert crossed["fixed_noise"].sum() <= row.fixed_noise + 1e-12
+        shares = row.log_link_rate - crossed["log_rate_constant"]
+        assert (shares.map(math.exp) <= crossed["load"] * (1 + 1e-9)).all()

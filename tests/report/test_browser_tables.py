@@ -1,0 +1,155 @@
+import pytest
+
+import pyqroute as qr
+from tests.cases import network_of
+from tests.report.samples import REAL, grid_solution, routed
+
+SOLUTION = grid_solution(4, REAL)
+FRAME = SOLUTION.to_frame().set_index("demand")
+DEMANDS = ".beside section:first-child"
+
+
+@pytest.fixture(scope="module")
+def report(tmp_path_factory):
+    path = tmp_path_factory.mktemp("report") / "grid.html"
+    SOLUTION.save(path)
+    return path
+
+
+@pytest.fixture
+def page(browser, report):
+    browser.open(report)
+    yield browser
+    assert not browser.complaints()
+
+
+def on_show(page):
+    """The numbers of the demands whose rows are laid out, from the top."""
+    rows = page.each(f"{DEMANDS} tbody", "e.offsetHeight && +e.dataset.demand + 1")
+    return [number for number in rows if number]
+
+
+def on_every_page(page):
+    numbers, onward = on_show(page), f"{DEMANDS} [aria-label='Next rows']"
+    while page.each(f"{onward}:enabled", "e.click()"):
+        numbers += on_show(page)
+    return numbers
+
+
+def sort_by(page, heading):
+    place = page.each(f"{DEMANDS} th", "e.textContent").index(heading) + 1
+    page.click(f"{DEMANDS} th:nth-child({place}) button")
+
+
+def type_filter(page, text):
+    page.click(f"{DEMANDS} input")
+    page.call("Input.insertText", text=text)
+
+
+def overlaid_links(page):
+    drawn = set(page.each(".map .overlay polyline", "e.getAttribute('points')"))
+    links = page.each(".links polyline", "[+e.parentNode.dataset.link, e.getAttribute('points')]")
+    return {link for link, points in links if points in drawn}
+
+
+def test_the_pages_hold_every_demand_once_and_the_worst_served_come_first(page):
+    assert len(on_show(page)) == 12
+    numbers = on_every_page(page)
+    assert sorted(numbers) == list(FRAME.index)
+    assert FRAME["log_utility"][numbers].round(9).is_monotonic_increasing
+
+
+def test_a_heading_sorts_all_rows_up_and_then_down(page):
+    sort_by(page, "km")
+    assert FRAME["length_km"][on_every_page(page)].round(1).is_monotonic_increasing
+    sort_by(page, "km")
+    assert FRAME["length_km"][on_every_page(page)].round(1).is_monotonic_decreasing
+    sort_by(page, "to")
+    assert FRAME["target"][on_every_page(page)].is_monotonic_increasing
+
+
+def test_rates_too_small_for_a_double_sort_and_filter_by_their_exponents(browser, tmp_path):
+    lengths = [20_000 + 137 * (k * 7 % 41) for k in range(41)]
+    network = network_of([("hub", f"n{k}", km) for k, km in enumerate(lengths)])
+    routed(qr.Problem(network, [("hub", f"n{k}") for k in range(41)])).save(tmp_path / "far.html")
+    browser.open(tmp_path / "far.html")
+    sort_by(browser, "#")
+    sort_by(browser, "pairs/s")
+    type_filter(browser, "pairs>1e-410")
+    # 20,000 km give 1.5e-399 pairs/s, and each 50 km more a tenth of that.
+    assert [lengths[number - 1] for number in on_every_page(browser)] == list(range(20_548, 19_999, -137))
+
+
+@pytest.mark.parametrize(
+    ("text", "wanted"),
+    [
+        ("b2", FRAME["route_names"].str.contains("B2")),
+        ("from=B2", FRAME["source"] == "B2"),
+        ('"A1" swaps >= 4', FRAME["route_names"].str.contains("A1") & (FRAME["swaps"] >= 4)),
+        ("fixed_noise<0.02 km>20", (FRAME["fixed_noise"] < 0.02) & (FRAME["length_km"] > 20)),
+        ("#17", FRAME.index == 17),
+    ],
+)
+def test_the_filter_takes_names_and_comparisons(page, text, wanted):
+    type_filter(page, text)
+    assert 0 < wanted.sum() < len(FRAME)
+    assert sorted(on_every_page(page)) == list(FRAME.index[wanted])
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("<b>x", "No row matches"),
+        ("speed>3", 'no column "speed"'),
+        ("f>3", "More than one"),
+        ("km>far", "no number"),
+    ],
+)
+def test_a_filter_that_finds_nothing_or_is_wrong_says_so(page, text, words):
+    type_filter(page, text)
+    assert words in page.each(f"{DEMANDS} .tools", "e.innerText")[0]
+
+
+def test_a_picked_route_is_drawn_over_the_loads_until_it_is_cleared(page):
+    number, crossing = on_show(page)[0], SOLUTION.link_frame()["demand_numbers"]
+    page.click(f"tbody[data-demand='{number - 1}']")
+    page.click("[aria-label='Zoom in']")
+    assert overlaid_links(page) == {link for link, numbers in crossing.items() if number in numbers}
+    assert page.each(".map .overlay text", "e.textContent") == list(FRAME.loc[number, ["source", "target"]])
+    assert " → ".join(FRAME["route"][number]) in page.each("figcaption", "e.textContent")[0]
+    page.press("Escape")
+    assert page.each(".overlay, .picked, .covered", "1") == []
+
+
+def test_a_link_or_a_node_narrows_the_table_to_its_demands(page):
+    page.click(".links [data-link='5']")
+    assert sorted(on_every_page(page)) == list(SOLUTION.link_frame()["demand_numbers"][5])
+    page.click(".nodes [data-node='5']")
+    assert sorted(on_every_page(page)) == list(FRAME.query("source == 'B2' or target == 'B2'").index)
+    page.click(f"{DEMANDS} .narrowed")
+    assert len(on_every_page(page)) == len(FRAME)
+
+
+def test_a_click_on_a_point_of_the_cloud_finds_its_row_behind_a_filter(page):
+    best = FRAME["rate_hz"].idxmax()
+    type_filter(page, "swaps>3")
+    page.value(f"document.querySelectorAll('[id$=cloud-skf] use')[{best - 1}].id = 'best'")
+    page.click("#best")
+    assert page.each("tbody.picked[data-demand]", "+e.dataset.demand + 1") == [best]
+    assert best in on_show(page)
+    assert page.middle("[data-points] .overlay circle") == pytest.approx(page.middle("#best"), abs=0.5)
+
+
+def test_a_page_can_open_with_a_demand_picked(browser, tmp_path):
+    SOLUTION.save(tmp_path / "picked.html", pick="A1:A2")
+    browser.open(tmp_path / "picked.html")
+    assert 1 in on_show(browser)
+    assert overlaid_links(browser) == {SOLUTION.problem.network.link_between[0, 1]}
+
+
+def test_a_notebook_draws_the_route_of_a_row_too(browser, tmp_path):
+    (path := tmp_path / "cell.html").write_text(f'<meta charset="utf-8">{SOLUTION._repr_html_()}', "utf-8")
+    browser.open(path)
+    browser.click("tbody[data-demand]")
+    assert len(overlaid_links(browser)) == FRAME["hops"][on_show(browser)[0]]
+    assert not browser.complaints()
