@@ -4,6 +4,7 @@ import math
 
 import pandas as pd
 
+from pyqroute.model.cautions import optimistic_demands
 from pyqroute.model.demand import Demand
 from pyqroute.model.problem import Problem
 from pyqroute.model.sensitivity import IMPROVEMENTS
@@ -18,7 +19,7 @@ _ASKED = ("name", "source", "target", "source_name", "target_name", "measure", "
 def demand_frame(solution: Solution) -> pd.DataFrame:
     """One row per demand, in order. The column `log_utility` adds up to the solution's."""
     digest, evaluation = Digest(solution), solution.evaluation
-    nodes = digest.network.nodes
+    nodes, optimistic = digest.network.nodes, set(optimistic_demands(solution.problem, evaluation))
     rows = []
     for i, route in enumerate(digest.routes):
         demand = route.demand
@@ -42,6 +43,7 @@ def demand_frame(solution: Solution) -> pd.DataFrame:
                 "log_link_rate": evaluation.log_link_rates[i],
                 "fixed_noise": evaluation.fixed_noises[i],
                 "load_noise": evaluation.load_noises[i],
+                "optimistic": i in optimistic,
             }
         )
     return pd.DataFrame(rows)

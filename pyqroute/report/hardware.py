@@ -27,7 +27,9 @@ def noise_table(digest: Digest, shown: Sequence[int]) -> Table:
         columns.append(
             Column("link pairs/s", [numerals.from_log(evaluation.log_link_rates[i]) for i in shown])
         )
-        notes.append("Each link of a route makes link pairs/s for it; pairs/s is what the swaps deliver.")
+        notes.append(
+            "Link pairs/s: what each link makes for the demand. Pairs/s: what the swaps then deliver."
+        )
     if any(evaluation.fixed_noises):
         parts = {"fixed noise": evaluation.fixed_noises, "load noise": evaluation.load_noises}
         columns += [Column(name, [numerals.noise(part[i]) for i in shown]) for name, part in parts.items()]
@@ -75,11 +77,20 @@ def settings(network: Network, name: str) -> list[float]:
 def unusual_settings(network: Network) -> list[str]:
     """Each parameter that is not the paper's throughout, such as "swap_success 0.5 to 0.9"."""
     found = {name: settings(network, name) for name in (*PARAMETERS, "loss_db")}
-    return [
+    unusual = [
         f"{name} {_extent(values)}"
         for name, values in found.items()
         if values and values != [getattr(Hardware, name, None)]
     ]
+    own = sum(
+        not math.isclose(
+            link.log_rate_constant,
+            link.hardware.log_rate_constant(link.length_km, link.loss_db),
+            abs_tol=1e-9,
+        )
+        for link in network.links
+    )
+    return [*unusual, f"rate_constant_hz set for {numerals.counted(own, 'link')}"] if own else unusual
 
 
 def _extent(values: Sequence[float]) -> str:

@@ -88,6 +88,9 @@ def test_settings_that_differ_from_place_to_place_are_given_as_ranges():
         "swap_success 0.25 to 1",
         "loss_db 12",
     ]
+    links = [qr.Link.of_fibre("Ash", "Birch", 45, rate_constant_hz=7), *network.links[1:]]
+    assert unusual_settings(replace(network, links=links)) == ["rate_constant_hz set for 1 link"]
+    assert unusual_settings(network.with_repeaters(10)) == []
 
 
 def test_each_demand_left_out_is_listed_with_its_cause():
@@ -150,6 +153,12 @@ def test_a_warning_is_in_every_form_and_its_names_stay_text():
     assert all("The fidelity is optimistic for demand 1" in form for form in (text, page, fragment, caption))
     assert "coherence_time_s 0.5" in caption
     assert "<u>" not in page + fragment
+
+
+def test_the_frame_marks_each_demand_that_the_warning_is_about():
+    problem = qr.Problem(kite(qr.Hardware(coherence_time_s=0.5)), [("Ash", "Birch"), ("Ash", "Dale")])
+    assert list(routed(problem).to_frame()["optimistic"]) == [False, True]
+    assert not kite_solution().to_frame()["optimistic"].any()
 
 
 @settings(max_examples=20)
