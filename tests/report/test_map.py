@@ -9,6 +9,7 @@ from hypothesis import given, settings
 from matplotlib.figure import Figure
 
 import pyqroute as qr
+from pyqroute.model.plan import Plan, RepeaterStep
 from pyqroute.report import style
 from pyqroute.report.digest import Digest
 from pyqroute.report.map.layout import lay_out
@@ -216,3 +217,16 @@ def test_any_route_runs_from_its_source_to_its_target_and_all_is_finite(solution
     assert all(
         0 < disc.centre.real < scene.width and 0 < disc.centre.imag < scene.height for disc in discs.values()
     )
+
+
+def test_nodes_that_cannot_swap_and_repeaters_placed_at_nodes_are_marked():
+    nodes = [replace(node, swap_success=float(node.id == "Cedar")) for node in kite().nodes]
+    plan = Plan(-9.0, (RepeaterStep("Cedar", "Cedar", 0, -8.0, 1.0, proved=True),))
+    scene = build_scene(
+        Digest(routed(qr.Problem(replace(kite(), nodes=nodes), [("Ash", "Dale")]), plan=plan))
+    )
+    discs = [group.dots[0] for group in scene.layers["nodes"]]
+    assert [disc.fill == style.END_ONLY for disc in discs] == [True, True, False, True]
+    assert [disc.edge == style.PLACED for disc in discs] == [False, False, True, False]
+    assert "node that cannot swap" in texts(scene, "key")
+    assert "node that cannot swap" not in texts(build_scene(Digest(kite_solution())), "key")

@@ -163,6 +163,9 @@ def add_symbols(sheet: Sheet, digest: Digest, entries: Sequence[tuple[str, str]]
         long = any(len(fibre.links) > 3 for fibre in digest.fibres)
         at = sheet.write("repeater (fewer are drawn where they crowd)" if long else "repeater", indent=11)
         sheet.groups.append(Group(dots=[Dot(at + 3.5, 3, style.PAPER, style.INK, 0.6, diamond=True)]))
+    if not all(digest.network.nodes[site].swap_success for site in digest.sites):
+        at = sheet.write("node that cannot swap", indent=12)
+        sheet.groups.append(Group(dots=[Dot(at + 4, 3.6, style.END_ONLY, style.MUTED, 0.9)]))
     for text, colour in entries:
         sheet.write(text, colour)
 

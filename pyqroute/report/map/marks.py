@@ -58,15 +58,19 @@ def nodes(digest: Digest, ground: Ground, gauge: Gauge, view: View) -> list[Grou
         for end in (0, -1)
     }
     visited = {stop for route in digest.routes for stop in route.stops}
-    groups = []
+    plan, groups = digest.solution.plan, []
+    equipped = {step.source for step in plan.repeaters if step.source == step.target} if plan else set()
     for site, place in ground.places.items():
         edge, width = (
             (style.INK, 1.3) if site in ends else (style.MUTED if site in visited else style.FAINT, 0.9)
         )
         width *= min(1.0, 0.3 + (gauge.radii[site] / 8 if view.by_load else gauge.lane / 4))
-        repeater = digest.network.nodes[site].repeater
+        node = digest.network.nodes[site]
+        repeater = node.repeater or node.id in equipped
+        if node.id in equipped:
+            edge, width = style.PLACED, 2.0
         radius = gauge.radii[site] * (1.3 if repeater else 1)
-        disc = Dot(place, radius, style.PAPER, edge, width, repeater)
+        disc = Dot(place, radius, style.PAPER if node.swap_success else style.END_ONLY, edge, width, repeater)
         if view.by_load and site in ends:
             disc = disc._replace(radius=radius + 1.2, fill=ends[site], edge_width=1.0)
         groups.append(Group(site, dots=[disc]))
