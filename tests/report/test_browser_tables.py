@@ -154,3 +154,11 @@ def test_a_notebook_draws_the_route_of_a_row_too(browser, tmp_path):
     browser.click("tbody[data-demand]")
     assert len(overlaid_links(browser)) == FRAME["hops"][on_show(browser)[0]]
     assert not browser.complaints()
+
+
+def test_printing_shows_every_row_that_passes_the_filter(page):
+    type_filter(page, "swaps<2")
+    page.value("dispatchEvent(new Event('beforeprint'))")
+    assert sorted(on_show(page)) == list(FRAME.query("swaps < 2").index)
+    page.value("dispatchEvent(new Event('afterprint'))")
+    assert len(on_show(page)) == 12

@@ -30,6 +30,8 @@ class Listing {
     for (const button of this.turners) {
       button.addEventListener("click", () => this.show(this.first + button.value * this.pageRows));
     }
+    window.addEventListener("beforeprint", () => this.show(this.first, true));
+    window.addEventListener("afterprint", () => this.show(this.first));
     this.show(0);
   }
 
@@ -87,14 +89,14 @@ class Listing {
     this.show(0);
   }
 
-  show(first) {
+  show(first, unpaged = false) {
     const [count, total] = [this.passing.length, this.given.length];
     for (const row of this.shown) row.hidden = true;
     this.first = first;
-    this.shown = this.passing.slice(first, first + this.pageRows);
+    this.shown = unpaged ? this.passing : this.passing.slice(first, first + this.pageRows);
     for (const row of this.shown) row.hidden = false;
     this.table.tHead.after(...this.shown);
-    if (!this.tools) return;
+    if (!this.tools || unpaged) return;
     const last = first + this.shown.length;
     const [from, to, passing, all] = [first + 1, last, count, total].map((number) => number.toLocaleString("en"));
     const range = count ? `${from}–${to} of ${passing}` : "No row matches";
