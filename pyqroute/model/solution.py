@@ -15,7 +15,6 @@ from pyqroute.model.cautions import coherence_warnings
 from pyqroute.model.elements import NodeId
 from pyqroute.model.evaluation import Evaluation, evaluate
 from pyqroute.model.measures import fidelity
-from pyqroute.model.picks import Pick
 from pyqroute.model.plan import Plan
 from pyqroute.model.problem import Problem
 from pyqroute.model.sensitivity import hardware_values, upgrade_values
@@ -23,6 +22,8 @@ from pyqroute.model.sensitivity import hardware_values, upgrade_values
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
+
+    from pyqroute.model.picks import Pick
 
 
 class Status(StrEnum):

@@ -5,12 +5,9 @@ from dataclasses import replace
 from functools import partial
 
 from pyqroute.report import numerals
-from pyqroute.report.digest import Digest
+from pyqroute.report.digest import MOST_ROWS, Digest
 from pyqroute.report.hardware import loses_pairs
 from pyqroute.report.tables import Column, Table, demand_table, link_table
-
-MOST_ROWS = 10
-"""How many demands, or other rows, a brief report lists of a kind."""
 
 _MOST_LINKS = 5
 _SHARES = {"least": 0.0, "10%": 0.1, "median": 0.5, "90%": 0.9, "most": 1.0}

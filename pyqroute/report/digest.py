@@ -17,6 +17,9 @@ from pyqroute.report.safety import printable
 MOST_LISTED = 40
 """With more demands than this, reports sum up and maps show loads."""
 
+MOST_ROWS = 10
+"""How many demands, or other rows, a brief report lists of a kind."""
+
 
 @dataclass(frozen=True)
 class Route:

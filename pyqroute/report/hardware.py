@@ -47,7 +47,7 @@ def with_noise(digest: Digest, table: Table) -> Table:
 
 def noise_apart(digest: Digest, shown: Sequence[int]) -> list[Table]:
     """`noise_table` with the demands' labels, to follow a table that has no room for it."""
-    if digest.network.is_ideal:
+    if digest.network.is_ideal or not shown:
         return []
     noise, routes = noise_table(digest, shown), [digest.routes[position] for position in shown]
     columns = [*label_columns(digest, routes), *noise.columns]

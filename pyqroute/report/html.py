@@ -11,9 +11,9 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from pyqroute.model.picks import Pick, picked_demands
 from pyqroute.model.solution import Solution
 from pyqroute.report import numerals, style, verdict
-from pyqroute.report.brief import MOST_ROWS, spread_table, top_link_tables, worst_table
+from pyqroute.report.brief import spread_table, top_link_tables, worst_table
 from pyqroute.report.charts.inline import inline_charts
-from pyqroute.report.digest import MOST_LISTED, Digest
+from pyqroute.report.digest import MOST_LISTED, MOST_ROWS, Digest
 from pyqroute.report.hardware import hardware_tables, unusual_settings, with_noise
 from pyqroute.report.map.scene import build_scene
 from pyqroute.report.map.view import View, choose_view

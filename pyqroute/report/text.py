@@ -1,15 +1,15 @@
-"""A solution as plain text. Apart from users' names it is ASCII, so that any terminal or log can take it."""
+"""A solution as plain text. Apart from users' names it is ASCII, so that any terminal or log can take it.
+
+What only many demands or real hardware need is imported late, so that a small solution prints at once.
+"""
 
 import textwrap
 from collections.abc import Sequence
-
-from rich.cells import cell_len
+from dataclasses import replace
 
 from pyqroute.model.picks import Pick, picked_demands
 from pyqroute.model.solution import Solution
-from pyqroute.report.brief import MOST_ROWS, spread_table, top_link_tables, worst_table
-from pyqroute.report.digest import MOST_LISTED, Digest
-from pyqroute.report.hardware import hardware_tables, noise_apart
+from pyqroute.report.digest import MOST_LISTED, MOST_ROWS, Digest
 from pyqroute.report.plan_tables import plan_tables
 from pyqroute.report.safety import printable
 from pyqroute.report.tables import STEP, Table, demand_table, link_table
@@ -20,7 +20,6 @@ _GUTTER = "  "
 _MOST_LINES_BESIDE = 3
 _LEAST_REMARK_WIDTH = 36
 _MOST_LINKS = 5
-_MOST_FAILURES = 40
 _THE_REST = (
     "For every row, use --all-rows or --json, or --out with a .csv, .html or .json file. --pick NUMBER shows "
     "one demand's route. In Python: to_text(all_rows=True), to_frame(), link_frame() and plot(pick=NUMBER)."
@@ -37,38 +36,45 @@ def solution_text(
     """
     digest = Digest(solution)
     brief = digest.many and not all_rows
-    blocks = [f"{printable(digest.network.name)}: {scope(solution)}"]
+    most = None if all_rows else MOST_ROWS if brief else MOST_LISTED
     if brief:
-        worst = worst_table(digest, via=False)
-        tables = [spread_table(digest), worst, *noise_apart(digest, worst.demands), *top_link_tables(digest)]
+        from pyqroute.report.brief import spread_table, top_link_tables, worst_table
+
+        tables = [spread_table(digest), worst_table(digest, via=False), *top_link_tables(digest)]
     else:
-        demands = demand_table(digest)
-        blocks.append(table_text(demands, width))
         tables = [
-            *noise_apart(digest, demands.demands),
+            replace(demand_table(digest), title=""),
             link_table(digest, None if all_rows else _MOST_LINKS),
         ]
-    most_left_out = None if all_rows else MOST_ROWS if brief else MOST_LISTED
-    tables += hardware_tables(digest, most_left_out)
-    tables += plan_tables(digest, None if all_rows else _MOST_FAILURES)
+    tables += plan_tables(digest, None if all_rows else MOST_LISTED)
     if picked := picked_demands(solution.problem, pick):
-        tables += [demand_table(digest, picked, "Picked demands"), *noise_apart(digest, picked)]
-    blocks += [f"{table.title}\n{table_text(table, width)}" for table in tables]
+        tables.append(demand_table(digest, picked, "Picked demands"))
+    if solution.problem.left_out or not digest.network.is_ideal:
+        from pyqroute.report.hardware import hardware_tables, noise_apart
+
+        explained = [each for table in tables for each in (table, *noise_apart(digest, table.demands))]
+        tables = [*explained, *hardware_tables(digest, most)]
     remarks = cautions(solution)
-    if brief or (most_left_out and len(solution.problem.left_out) > most_left_out):
+    if brief or (most and len(solution.problem.left_out) > most):
         remarks.insert(0, _THE_REST)
-    blocks += [textwrap.fill(remark, width, break_on_hyphens=False) for remark in remarks]
-    return "\n\n".join([*blocks, _facts_text(facts(solution), width)])
+    return "\n\n".join(
+        [
+            f"{printable(digest.network.name)}: {scope(solution)}",
+            *(f"{table.title}\n{table_text(table, width)}".removeprefix("\n") for table in tables),
+            *(textwrap.fill(remark, width, break_on_hyphens=False) for remark in remarks),
+            _facts_text(facts(solution), width),
+        ]
+    )
 
 
 def table_text(table: Table, width: int = WIDTH) -> str:
     """The headings, rows and notes of `table`. Routes stand beside their rows if they fit, or else below."""
-    sizes = [max(map(cell_len, (column.heading, *column.cells))) for column in table.columns]
+    sizes = [max(map(_width, (column.heading, *column.cells))) for column in table.columns]
 
     def line(cells: Sequence[str]) -> str:
         padded = []
         for cell, size, column in zip(cells, sizes, table.columns, strict=True):
-            padding = " " * (size - cell_len(cell))
+            padding = " " * (size - _width(cell))
             padded.append(padding + cell if column.numeric else cell + padding)
         return _GUTTER.join(padded)
 
@@ -81,9 +87,9 @@ def table_text(table: Table, width: int = WIDTH) -> str:
 def _with_routes(
     head: list[str], rows: list[str], routes: Sequence[Sequence[str]], width: int, number_width: int
 ) -> list[str]:
-    indent = " " * (cell_len(head[0]) + len(_GUTTER))
+    indent = " " * (_width(head[0]) + len(_GUTTER))
     wrapped = [_wrapped_route(stops or ["(direct)"], width - len(indent)) for stops in routes]
-    longest = max(cell_len(part) for parts in wrapped for part in parts)
+    longest = max(_width(part) for parts in wrapped for part in parts)
     if len(indent) + longest <= width and max(map(len, wrapped)) <= _MOST_LINES_BESIDE:
         lines = [f"{head[0]}{_GUTTER}via", head[1] + _GUTTER + "-" * max(longest, 3)]
         for row, (first, *rest) in zip(rows, wrapped, strict=True):
@@ -99,7 +105,7 @@ def _with_routes(
 def _wrapped_route(stops: Sequence[str], room: int) -> list[str]:
     lines = [stops[0]]
     for stop in stops[1:]:
-        if cell_len(lines[-1] + STEP + stop) <= room:
+        if _width(lines[-1] + STEP + stop) <= room:
             lines[-1] += STEP + stop
         else:
             lines.append(STEP.lstrip() + stop)
@@ -114,3 +120,12 @@ def _facts_text(lines: Sequence[Fact], width: int) -> str:
         parts = textwrap.wrap(remark, max(width - len(lead), _LEAST_REMARK_WIDTH), break_on_hyphens=False)
         wrapped.append(lead + ("\n" + " " * len(lead)).join(parts))
     return "\n".join(wrapped)
+
+
+def _width(text: str) -> int:
+    """The columns that printable text takes. Most is ASCII, which need not wait for rich to load."""
+    if text.isascii():
+        return len(text)
+    from rich.cells import cell_len
+
+    return cell_len(text)

@@ -164,12 +164,12 @@ def test_any_solution_prints_a_row_for_each_demand(solution):
     assert [line[0] for line in table if line[0] != " "] == [str(n + 1) for n in range(len(solution.routes))]
 
 
-def test_printing_and_saving_json_load_neither_pandas_nor_matplotlib(tmp_path):
+def test_printing_and_saving_json_load_no_heavy_library(tmp_path):
     planned_solution().save(tmp_path / "in.json")
     code = (
         "import sys, pyqroute; solution = pyqroute.load_solution('in.json'); print(solution);"
         "solution.save('out.json');"
-        "print(sorted({'pandas', 'matplotlib', 'jinja2'} & set(sys.modules)))"
+        "print(sorted({'pandas', 'matplotlib', 'jinja2', 'rich'} & set(sys.modules)))"
     )
     done = subprocess.run(
         [sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True, check=True
