@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Collection
 from statistics import median
 from typing import NamedTuple
 
@@ -11,6 +11,7 @@ from pyqroute.report.map.ground import Ground
 
 _WIDEST_LANE, _NARROWEST_LANE = 3.4, 0.5
 _WIDEST_BAND, _NARROWEST_BAND = 12.0, 1.1
+_PICKED_END = 1.2
 
 
 class Gauge(NamedTuple):
@@ -36,7 +37,7 @@ def strand_gauge(digest: Digest, ground: Ground) -> Gauge:
     return Gauge(lane, widths, _radii(digest, reach, needs))
 
 
-def load_gauge(digest: Digest, ground: Ground, picked: Iterable[int]) -> Gauge:
+def load_gauge(digest: Digest, ground: Ground, picked: Collection[int]) -> Gauge:
     """Bands that widen with the square root of their demands, so that a link with few still shows."""
     reach, crowd = _typical_length(digest, ground), max(len(fibre.users) for fibre in digest.fibres)
     widest = max(min(reach / 5, _WIDEST_BAND, 3.5 * math.sqrt(crowd)), 3 * _NARROWEST_BAND)
@@ -44,7 +45,10 @@ def load_gauge(digest: Digest, ground: Ground, picked: Iterable[int]) -> Gauge:
     strands = Counter(fibre for demand in picked for fibre in digest.routes[demand].fibres)
     lane = max(min(_WIDEST_LANE, 2 * widest / max(strands.values(), default=1)), _NARROWEST_LANE)
     needs = [0.56 * max(width, lane * (strands[index] + 0.7)) for index, width in enumerate(widths)]
-    return Gauge(lane, widths, _radii(digest, reach, needs))
+    radii = _radii(digest, reach, needs)
+    for end in {digest.routes[demand].stops[end] for demand in picked for end in (0, -1)}:
+        radii[end] += _PICKED_END
+    return Gauge(lane, widths, radii)
 
 
 def _typical_length(digest: Digest, ground: Ground) -> float:

@@ -72,7 +72,7 @@ def nodes(digest: Digest, ground: Ground, gauge: Gauge, view: View) -> list[Grou
         radius = gauge.radii[site] * (1.3 if repeater else 1)
         disc = Dot(place, radius, style.PAPER if node.swap_success else style.END_ONLY, edge, width, repeater)
         if view.by_load and site in ends:
-            disc = disc._replace(radius=radius + 1.2, fill=ends[site], edge_width=1.0)
+            disc = disc._replace(fill=ends[site], edge_width=1.0)
         groups.append(Group(site, dots=[disc]))
     return groups
 
