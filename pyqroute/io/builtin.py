@@ -4,7 +4,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from pyqroute.io.draft import Draft
-from pyqroute.io.formats.node_link import read_node_link
+from pyqroute.io.formats import node_link
 from pyqroute.io.json_text import parse_json
 from pyqroute.io.wording import shown
 from pyqroute.model.checks import nearest
@@ -68,4 +68,4 @@ def topohub_files() -> dict[str, Path]:
 
 
 def _read(path: Path) -> Draft:
-    return read_node_link(parse_json(path.read_text(encoding="utf-8")))
+    return node_link.read(parse_json(path.read_text(encoding="utf-8")))

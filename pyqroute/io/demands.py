@@ -11,16 +11,17 @@ from pyqroute.io.builtin import is_named, read_named
 from pyqroute.io.draft import TRAFFIC_NOTE, Draft
 from pyqroute.io.fields import by_plain_name
 from pyqroute.io.files import CODE_PAGES, as_path, decode, is_archive, read_bytes
-from pyqroute.io.formats.node_link import json_demands
-from pyqroute.io.formats.recognise import is_json, read_document, read_structured
-from pyqroute.io.formats.workbook import DEMAND_SHEETS, LINK_SHEETS, NODE_SHEETS, one_sheet, sheets_named
-from pyqroute.io.json_text import parse_json
+from pyqroute.io.graph_facts import json_demands
+from pyqroute.io.json_text import is_json, parse_json
+from pyqroute.io.markdown_text import unfenced
+from pyqroute.io.recognise import read_document, read_structured
 from pyqroute.io.rules.assemble import demand_count_note
 from pyqroute.io.rules.sites import Sites
 from pyqroute.io.tables.delimited import read_delimited
 from pyqroute.io.tables.demand_rows import table_demands
 from pyqroute.io.tables.frames import frame_table
 from pyqroute.io.tables.lookup import Lookup
+from pyqroute.io.tables.sheets import DEMAND_SHEETS, LINK_SHEETS, NODE_SHEETS, one_sheet, sheets_named
 from pyqroute.io.tables.table import Table, labelled_matrix
 from pyqroute.io.tables.workbooks import read_sheets
 from pyqroute.io.wording import located, shown
@@ -84,7 +85,7 @@ def _in_any_code_page(data: bytes, network: Network) -> DemandList:
         text = decode(data, code_page)
         notes = text.notes
         try:
-            return _finished(_text_demands(text.content, network, notes), notes)
+            return _finished(_text_demands(unfenced(text.content).content, network, notes), notes)
         except InputError as error:
             first_error = first_error or error
             if text.code_page is None:
@@ -94,7 +95,9 @@ def _in_any_code_page(data: bytes, network: Network) -> DemandList:
 
 def _text_demands(text: str, network: Network, notes: list[str]) -> list[Demand]:
     if not is_json(text):
-        if found := read_structured(text):
+        found = read_structured(text)
+        # A list that declares no nodes is a table of pairs, whatever else its rows hold.
+        if found and found.nodes is not None:
             return _own_demands(found, network, notes)
         return table_demands(read_delimited(text, width=2), network, notes)
     data = parse_json(text)

@@ -1,9 +1,9 @@
 """A network as its file states it. Each format's reader fills a draft, and one set of rules finishes it."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import Enum, auto
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 from pyqroute.io.fields import length_field
 from pyqroute.io.globe import Place
@@ -12,7 +12,10 @@ from pyqroute.io.tables.table import Table
 from pyqroute.model.demand import Demand
 from pyqroute.model.elements import NodeId
 
+COSTS_NOTE = "The links' capacities and costs are not lengths, and are unused."
 TRAFFIC_NOTE = "The demands' values are classical traffic, and are unused."
+
+NO_LENGTHS_REMEDY = "Give each link a length_km or a loss_db, or coordinates in a table of nodes (--nodes)"
 
 
 class Weights(Enum):
@@ -73,11 +76,13 @@ class Draft:
     Attributes:
         format: The format's name, for the notes.
         nodes: None if the format declares no nodes, so that the links bring them in.
+        listed_nodes: False if `nodes` are mere labels, as along the edges of a matrix.
         lines: The fibres of a map, which the rules turn into links.
         node_facts: What a table of nodes adds to the nodes that are declared.
         graph_facts: The attributes of the whole graph.
         length_unit: The unit of lengths whose own name gives none, where the file states one.
         length_key: The attribute that holds the length, where its name does not say so.
+        guessed_key: An attribute that may hold the length, and counts as a weight does.
         no_lengths: The refusal, if the reader saw no lengths and nothing else comes to give any.
         pixels: Whether the file declares its coordinates to be pixels.
         demand_table: A table of demands that came with the links.
@@ -90,11 +95,13 @@ class Draft:
     name: str | None = None
     demands: list[Demand] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    listed_nodes: bool = True
     lines: list[LineRecord] = field(default_factory=list)
     node_facts: list[NodeRecord] = field(default_factory=list)
     graph_facts: Mapping[str, Any] = field(default_factory=dict)
     length_unit: str | None = None
     length_key: str | None = None
+    guessed_key: str | None = None
     no_lengths: str | None = None
     pixels: bool = False
     demand_table: Table | None = None
@@ -102,10 +109,16 @@ class Draft:
     notation: Notation = field(default_factory=Notation)
     remarks: list[str] = field(default_factory=list)
 
+    def with_nodes(self, records: list[NodeRecord]) -> Self:
+        """This draft with a table of nodes, which declares them if nothing else has."""
+        if self.nodes:
+            return replace(self, node_facts=self.node_facts + records, listed_nodes=True)
+        return replace(self, nodes=records)
+
     @property
     def needs_nodes(self) -> bool:
-        """Whether it declares no nodes, and some link has nothing better than a weight or a loss."""
-        return self.nodes is None and not all(map(self._has_length, self.links))
+        """Whether it says nothing of its nodes, and some link has nothing better than a weight or a loss."""
+        return (self.nodes is None or not self.listed_nodes) and not all(map(self._has_length, self.links))
 
     def _has_length(self, link: LinkRecord) -> bool:
         return bool(link.end_facts) or any(

@@ -43,6 +43,9 @@ END_COLUMNS = (
     ("nodea", "nodez"),
     ("sitea", "siteb"),
     ("aend", "zend"),
+    ("von", "nach"),
+    ("van", "naar"),
+    ("origen", "destino"),
 )
 """The pairs of headings that name a row's two nodes."""
 

@@ -3,6 +3,7 @@
 import codecs
 import os
 import re
+from io import BufferedIOBase, BytesIO
 from typing import NamedTuple
 
 from pyqroute.io.limits import MAX_BYTES
@@ -19,7 +20,12 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _BINARY_KINDS = {
-    (b"\x1f\x8b", b"BZh91AY", b"\xfd7zXZ", b"7z\xbc\xaf"): "compressed; unpack it first",
+    (
+        b"\x1f\x8b",
+        b"BZh91AY",
+        b"\xfd7zXZ",
+        b"7z\xbc\xaf",
+    ): "compressed twice, or not by gzip or bzip2; unpack it first",
     (b"\xd0\xcf\x11\xe0",): "an .xls workbook, or one with a password; save it as plain .xlsx or as CSV",
     (b"%PDF-", b"\x89PNG", b"\xff\xd8\xff"): "a document or a picture; give the data as text or as .xlsx",
 }
@@ -27,7 +33,9 @@ _DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,200}?encoding\s*=\s*["']([\w.-]+)"""
 _CONTROL = re.compile(r"[\x00-\x08]")
 _STRAY = re.compile(r"[\udc80-\udcff]")
 _ACCENT = re.compile(r"[^\x00-\x7f\udc80-\udcff]")
+_PACKED = re.compile(rb"\x1f\x8b|BZh[1-9]1AY")
 _CHUNK_BYTES = 1 << 16
+_LIMIT = f"the size limit of {MAX_BYTES // 10**6} MB"
 
 
 class Text(NamedTuple):
@@ -59,14 +67,10 @@ def as_path(source: object, wanted: str) -> str:
 
 
 def read_bytes(path: str) -> bytes:
-    """The content of a file or a pipe, if it is within the limit."""
-    chunks: list[bytes] = []
+    """The content of a file or a pipe, unpacked if it is gzip or bzip2, and within the limit."""
     try:
         with open(os.path.expanduser(path), "rb") as file:
-            size = os.fstat(file.fileno()).st_size
-            while size <= MAX_BYTES and (chunk := file.read(_CHUNK_BYTES)):
-                chunks.append(chunk)
-                size = max(size, _CHUNK_BYTES * (len(chunks) - 1) + len(chunk))
+            data = None if os.fstat(file.fileno()).st_size > MAX_BYTES else _within_limit(file)
     except FileNotFoundError:
         raise InputError("There is no such file; check the path.") from None
     except IsADirectoryError:
@@ -74,11 +78,41 @@ def read_bytes(path: str) -> bytes:
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error
         raise InputError(f"It cannot be read ({cause}); check the path and its permissions.") from None
-    if size > MAX_BYTES:
-        raise InputError(
-            f"It passes the size limit of {MAX_BYTES // 10**6} MB; keep only the part that you need."
-        )
-    return b"".join(chunks)
+    if data is None:
+        raise InputError(f"It passes {_LIMIT}; keep only the part that you need.")
+    return _unpacked(data) if _PACKED.match(data) else data
+
+
+def stem(path: str) -> str:
+    """The name of a file without its folder and suffixes: "links" for links.csv.gz."""
+    name = os.path.basename(path)
+    return os.path.splitext(re.sub(r"(?i)\.(gz|bz2)$", "", name))[0] or name
+
+
+def _within_limit(file: BufferedIOBase) -> bytes | None:
+    content = bytearray()
+    while chunk := file.read(_CHUNK_BYTES):
+        content += chunk
+        if len(content) > MAX_BYTES:
+            return None
+    return bytes(content)
+
+
+def _unpacked(packed: bytes) -> bytes:
+    """It stops at the limit, however much more the file would unpack to."""
+    import bz2
+    import gzip
+    import zlib
+
+    source = BytesIO(packed)
+    try:
+        with bz2.BZ2File(source) if packed.startswith(b"BZh") else gzip.GzipFile(fileobj=source) as file:
+            data = _within_limit(file)
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"It is compressed, but damaged or cut short ({error}); copy it again.") from None
+    if data is None:
+        raise InputError(f"Unpacked, it passes {_LIMIT}; keep only the part that you need.")
+    return data
 
 
 def is_archive(data: bytes) -> bool:
@@ -91,6 +125,8 @@ def decode(data: bytes, code_page: str = CODE_PAGES[0]) -> Text:
     for starts, kind in _BINARY_KINDS.items():
         if data.startswith(starts):
             raise InputError(f"The file is {kind}.")
+    if data[257:262] == b"ustar" and b"\0" in data[:257]:
+        raise InputError("The file is a tar archive; unpack it, and give a file from it.")
     content, assumed = _decoded(data, code_page)
     # Some tools add a second byte-order mark, and DOS tools an end-of-file mark.
     content = content.replace("\ufeff", "").rstrip("\x1a\x00").replace("\r\n", "\n").replace("\r", "\n")

@@ -2,20 +2,35 @@
 
 import json
 import re
-from itertools import accumulate
 from typing import Any
 
 from pyqroute.io.limits import check_nesting
 from pyqroute.io.wording import shown
 from pyqroute.model.errors import InputError
 
-_ALL_BUT_BRACKETS = re.compile(r'"(?:[^"\\]++|\\.)*+"?|[^"\[\]{}]++', re.DOTALL)
+# A table may begin with a node called "[x]", so one bracket is not enough.
+_START = re.compile(
+    r'\s*+(?:(?://|/\*|#|```)[^\n]*+\s*+)*+(?:\{\s*+(?:["\'}/]|\Z|\w++\s*+:)|\[\s*+(?:[\[\]{"]|\Z))'
+)
+_OBJECT_LINES = re.compile(r"(?:\s*+\{[^\n]*\}[ \t]*+(?:\n|\Z)){2,}+\s*+")
+_TO_NEXT_BRACKET = re.compile(r'(?:"(?:[^"\\]++|\\.)*+"?|[^"\[\]{}]++)*+(?:([\[{])|[\]}]|\Z)', re.DOTALL)
+
+
+def is_json(text: str) -> bool:
+    """Whether `text` begins as a JSON object or list does."""
+    return _START.match(text) is not None
+
+
+def parse_json_lines(text: str) -> Any:
+    """The data in `text`, which is a list if each of several lines holds an object."""
+    if _OBJECT_LINES.fullmatch(text):
+        return parse_json("[" + re.sub(r"\}(?=[ \t]*+\n\s*+\{)", "},", text) + "]")
+    return parse_json(text)
 
 
 def parse_json(text: str) -> Any:
     """The data in `text`."""
-    brackets = _ALL_BUT_BRACKETS.sub("", text)
-    check_nesting(max(accumulate(1 if bracket in "[{" else -1 for bracket in brackets), default=0))
+    _check_depth(text)
     try:
         return json.loads(text, object_pairs_hook=_object)
     except InputError:
@@ -43,6 +58,15 @@ def format_json(data: object, indent: str = "") -> str:
 
 
 _compact = json.JSONEncoder(allow_nan=False, default=lambda numpy_scalar: numpy_scalar.item()).encode
+
+
+def _check_depth(text: str) -> None:
+    depth = 0
+    for match in _TO_NEXT_BRACKET.finditer(text):
+        depth = depth + 1 if match[1] else depth - 1
+        check_nesting(depth)
+        if depth < 0:
+            return
 
 
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -3,21 +3,14 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable
 from dataclasses import replace
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from pyqroute.io.builtin import BUILTIN_NETWORKS, is_named, read_named
 from pyqroute.io.draft import Draft
-from pyqroute.io.files import as_path, read_bytes
-from pyqroute.io.formats.edge_list import read_edge_list
-from pyqroute.io.formats.node_link import read_graph
-from pyqroute.io.formats.recognise import read_document, read_file
 from pyqroute.io.rules.assemble import assemble, demand_count_note
-from pyqroute.io.rules.options import Options, checked_options
-from pyqroute.io.tables.demand_rows import table_demands
-from pyqroute.io.tables.frames import frame_table
+from pyqroute.io.rules.options import JOIN_WITHIN_M, NODES_OPTION, Options, checked_options
 from pyqroute.io.wording import located
 from pyqroute.model.checks import nearest
 from pyqroute.model.errors import InputError
@@ -30,56 +23,103 @@ if TYPE_CHECKING:
 
 
 def load_network(
-    source: str | os.PathLike[str] | nx.Graph[Any] | pd.DataFrame | Mapping[str, Any] | Network,
+    source: str | os.PathLike[str] | nx.Graph[Any] | pd.DataFrame | Iterable[Any] | Network,
     *,
+    nodes: str | os.PathLike[str] | pd.DataFrame | Iterable[Any] | None = None,
     hardware: Hardware = Hardware(),
     length_unit: str | None = None,
     parallel: str = "shortest",
     detour: float = 1.0,
     drop_unlocated: bool = False,
+    join_within_m: float = JOIN_WITHIN_M,
 ) -> Network:
     """Reads a network. Its `notes` say what was assumed, merged, dropped or unused.
 
     Args:
         source: "BREN", "UNIC" or "ARNES"; a name such as "topohub:sndlib/germany50"; the path of a file,
             whose format is recognised by its content; a networkx graph whose edges have `length_km`;
-            a data frame of links; or parsed JSON.
-        hardware: For every link that has no attribute of the same name.
+            a data frame of links; a list of `(a, b, km)`; a square array or data frame of distances;
+            or parsed JSON.
+        nodes: A table of the nodes' names, coordinates and hardware: a path, a data frame, a list of
+            records, or a mapping from id to attributes.
+        hardware: For every link and node that has no attribute of the same name.
         length_unit: "km", "m", "mi" or "ft", for lengths whose unit the source does not state.
         parallel: Of parallel fibres, "shortest" keeps one, and "pool" adds up their rate constants.
         detour: The factor on lengths that are computed as great circles.
         drop_unlocated: Leave out links whose length cannot be known, with their nodes of no position.
+        join_within_m: How close the unnamed ends of a map's lines must be to meet.
 
     Raises:
         InputError: If the source cannot be read, or a length is missing or in doubt.
     """
-    options = checked_options(hardware, length_unit, parallel, detour, drop_unlocated)
-    # Graphs and frames are told by their methods, so that neither library need be imported.
-    anything: Any = source
+    options = checked_options(hardware, length_unit, parallel, detour, drop_unlocated, join_within_m)
     if isinstance(source, Network):
-        return _as_it_is(source, options)
+        return _finish(source, nodes, options)
     if isinstance(source, str) and is_named(source):
-        return _finish(read_named(source), options)
-    if hasattr(source, "itertuples"):
-        return _finish(read_edge_list(frame_table(anything)), options)
-    if hasattr(source, "is_multigraph"):
-        return _finish(read_graph(anything), options)
-    if isinstance(source, Mapping):
-        return _finish(read_document(source), options)
-    path = as_path(source, "a network's name, a path, a networkx graph or a data frame")
+        return _finish(read_named(source), nodes, options)
+    # The readers are imported only now, so that a network by name loads quickly.
+    if isinstance(source, str | os.PathLike):
+        return _load_file(os.fsdecode(source), nodes, options)
+    from pyqroute.io.objects import read_object
+
+    return _finish(read_object(source), nodes, options)
+
+
+def _load_file(path: str, nodes: object, options: Options) -> Network:
+    from pyqroute.io.files import read_bytes, stem
+    from pyqroute.io.node_tables import nodes_beside
+    from pyqroute.io.recognise import read_file
+
     _refuse_unknown_name(path)
     with located(path):
-        return _finish(read_file(read_bytes(path)), options, Path(path).stem)
+        found = read_file(read_bytes(path))
+        wanted = (
+            nodes is None and isinstance(found, Draft) and (found.nodes is None or not found.listed_nodes)
+        )
+        beside = nodes_beside(path) if wanted else None
+        if beside is None or isinstance(found, Network):
+            return _finish(found, nodes, options, stem(path))
+        if found.needs_nodes:
+            return _with_nodes_beside(found, beside, options, stem(path))
+        return _finish(_noting_unused(found, beside), None, options, stem(path))
 
 
-def _finish(found: Draft | Network, options: Options, default_name: str = "network") -> Network:
+def _with_nodes_beside(draft: Draft, beside: str, options: Options, name: str) -> Network:
+    """The user did not ask for that file, so it counts only if the links get their lengths from it."""
+    try:
+        alone = _finish(_noting_unused(draft, beside), None, options, name)
+    except InputError:
+        with located(f"With the nodes of {os.path.basename(beside)!r} beside it"):
+            return _finish(draft, beside, options, name)
+    try:
+        both = _finish(draft, beside, options, name)
+    except InputError:
+        return alone
+    return alone if both.total_km == alone.total_km else both
+
+
+def _noting_unused(draft: Draft, beside: str) -> Draft:
+    note = f"{os.path.basename(beside)!r} beside it is unused, unless it is given as {NODES_OPTION}."
+    return replace(draft, notes=[*draft.notes, note])
+
+
+def _finish(
+    found: Draft | Network, nodes: object, options: Options, default_name: str = "network"
+) -> Network:
     if isinstance(found, Network):
-        return _as_it_is(found, options)
+        return _as_it_is(found, nodes, options)
+    if nodes is not None:
+        from pyqroute.io.node_tables import load_nodes
+
+        notes = list(found.notes)
+        found = replace(found.with_nodes(load_nodes(nodes, notes)), notes=notes)
     network = assemble(found, options, default_name)
     if found.demand_table is None:
         return network
+    from pyqroute.io.tables.demand_rows import table_demands
+
     # The user may bring other demands, so a fault in these does not stop the network from loading.
-    notes: list[str] = []
+    notes = []
     try:
         demands = table_demands(found.demand_table, network, notes)
         notes.insert(0, demand_count_note(demands))
@@ -88,8 +128,8 @@ def _finish(found: Draft | Network, options: Options, default_name: str = "netwo
     return replace(network, demands=demands, notes=(*network.notes, *notes))
 
 
-def _as_it_is(network: Network, options: Options) -> Network:
-    if options != Options():
+def _as_it_is(network: Network, nodes: object, options: Options) -> Network:
+    if nodes is not None or options != Options():
         raise InputError(
             f"The network {network.name!r} already has its lengths and hardware; "
             "drop the reading options, or load it from its original source."

@@ -65,6 +65,12 @@ def is_numeric(value: object) -> bool:
     return isinstance(value, Real | Decimal) and not isinstance(value, bool)
 
 
+def written_unit(value: object) -> str:
+    """The unit after the number in a cell, if it has both."""
+    match = _QUANTITY.fullmatch(value) if isinstance(value, str) else None
+    return match[4] if match else ""
+
+
 def quantity(value: object, item: str, notation: Notation) -> tuple[float, str]:
     """The number in `value`, and the unit written after it, if any."""
     if not isinstance(value, str):

@@ -1,6 +1,7 @@
 """One small network in every format, and ways to look at what was read."""
 
 import json
+import math
 from io import BytesIO
 
 import openpyxl
@@ -157,6 +158,14 @@ TEXTS = {
     "sndlib": SNDLIB,
     "sndlib-xml": SNDLIB_XML,
 }
+
+
+def chord_km(*ends):
+    """The great circle between names or (latitude, longitude). It shares no formula with the haversine."""
+    points = []
+    for north, east in (map(math.radians, PLACES.get(end, end)) for end in ends):
+        points.append((math.cos(north) * math.cos(east), math.cos(north) * math.sin(east), math.sin(north)))
+    return 2 * 6371.0 * math.asin(math.dist(*points) / 2)
 
 
 def lengths(network):

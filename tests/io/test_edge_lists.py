@@ -9,8 +9,39 @@ from tests.io.samples import CSV, TEXTS, TRIANGLE, lengths, notes
 PLAIN = TEXTS["plain"]
 ROWS = CSV.partition("\n")[2]
 GERMAN = CSV.replace(",", ";").replace(".", ",")
+MARKDOWN = "".join(
+    f"| {row.replace(',', ' | ')} |\n" for row in CSV.replace("km\n", "km\n:--,---,--:\n").split()
+)
 
 SAME_NETWORK = {
+    "Markdown": MARKDOWN,
+    "Markdown in prose": f"# Our fibres\n\nAs leased, in 2024:\n\n{MARKDOWN}\nAsk us for more.\n",
+    "Markdown with no outer bars": "from | to | km\n-|-|-\n" + ROWS.replace(",", " | "),
+    "Markdown in bold": MARKDOWN.replace("source", "**source**") + "| **Total** | | **1560.75** |",
+    "a database's grid": "+--+--+\n"
+    + MARKDOWN.replace("| :-- | --- | --: |", "+==+==+")
+    + "+--+--+\n(3 rows)",
+    "a box": "┌─┬─┐\n" + MARKDOWN.replace("| :-- | --- | --: |", "├─┼─┤").replace("|", "│") + "└─┴─┘",
+    "underlined headings": "from to km\n---- -- ==\n" + PLAIN,
+    "a fence": f"Here it is:\n\n```csv\n{CSV}```\nThat is all, 3 links.\n",
+    "a fence round Markdown": f"~~~\n{MARKDOWN}~~~",
+    "a total": CSV + "Total,,1560.75\n",
+    "a total in the second column": CSV + ",TOTAL (km):,1560.75\nAverage,,520.25\n",
+    "a total with a count": CSV + "Total,3 links,1560.75\n",
+    "a total with no label": CSV + ",,1560.75\n",
+    "a total with no header": PLAIN + "Sum 1560.75\n",
+    "a subtotal": CSV.replace("160\n", "160\nSubtotal,,280.5\n"),
+    "a footnote": CSV + "\nSource: our survey,,\n",
+    "a row of units": "source,target,length\n,,m\nZürich,Bern,120500\n"
+    "Bern,Genève,160000\nGenève,Zürich,1280250",
+    "a row of units in brackets": CSV.replace("km\n", "km\n[-],[-],[km]\n"),
+    "a unit between blanks": "from to length\n(km)\n" + PLAIN,
+    "unknown ends among more columns": "No,Alice,Bob,Owner,Length (km),Loss (dB)\n"
+    + "".join(f"{n},{a},{b},us,{km},9\n" for n, ((a, b), km) in enumerate(TRIANGLE.items())),
+    "ends that differ in their side": "Length (km),PoP A,Region,PoP Z\n"
+    + "".join(f"{km},{a},west,{b}\n" for (a, b), km in TRIANGLE.items()),
+    "ends that share their values": "Vendor,Here,There,Trasse (km)\n"
+    + "".join(f"x,{r}\n" for r in ROWS.split()),
     "no header": ROWS,
     "no final newline": CSV.strip(),
     "tabs": CSV.replace(",", "\t"),
@@ -79,14 +110,17 @@ REFUSALS = [
     ("source,target,km,note\na,b,12,5,old\n", "Line 2: .*line up"),
     ("a," * 20_000, "limit of 16,384 columns"),
     (CSV.replace("160", ""), "Line 3: .*has no length"),
-    (CSV + "Total,,1560.75\n", "Line 5: The second node is empty"),
+    (CSV + "Basel,,1560.75\n", "Line 5: The second node is empty"),
+    (CSV + ",,12\n", "Line 5: The first node is empty"),
+    ("Vendor,Region,Kind,km,dB\nx,y,z,5,2\n", "Line 1: it is not clear which two .* call them source and"),
+    ("source,target,length_km\n,,m\na,b,5\n", "Line 2: the unit 'm' contradicts the heading 'length_km'"),
+    ("Id,Label,Longitude,Latitude\n3,Ash,5.1,52.0\n", "lists nodes, not links"),
+    (MARKDOWN + "\nMore\n\n| id | name |\n|--|--|\n| 1 | a |", "Line 9 begins a second table"),
     (CSV.replace("\nBern", '\n"Bern'), "Line 3: a quoted cell does not end"),
     ("a,b,5\n" + CSV, "Line 1 looks like a link"),
     ("a;b;800\nb;c;1.200\n", "Line 2: .*ambiguous.*1.2000 or 1200"),
     ('a,b,"1,200"\n', "ambiguous"),
     ("# lengths in metres\n1 2 800\n", "km is in doubt.*metres"),
-    ("0 5 7\n5 0 9\n7 9 0\n", "adjacency matrix"),
-    (",a,b\na,0,5\nb,5,0\n", "adjacency matrix"),
     ("node 1 0\nnode 2 0\nlink 1 2\n", "tagged"),
     ("Bern 46.95 7.45\nChur 46.85 9.53\n", "more like a measurement"),
 ]
@@ -110,6 +144,9 @@ def test_a_list_in_doubt_is_refused(load, content, message):
         ("[/red],Site #1,5\n", ["[/red]", "Site #1"]),
         ("a b 5\nA b 6\n", ["a", "b", "A"]),
         ("Man MAN 5\n", ["Man", "MAN"]),
+        ("a,b,5\nb,Total,5\nTotal,c,7\n", ["a", "b", "Total", "c"]),
+        ("a,b,5\nb,c,6\nMax,Mean,7\n", ["a", "b", "c", "Max", "Mean"]),
+        ("| u | v | km |\n|--|--|--|\n| a\\|b | 2*3* | 5 |\n", ["a|b", "2*3*"]),
         ("Links of 2024\n1 2 5\n2 3 5\n", [1, 2, 3]),
     ],
 )
@@ -125,6 +162,8 @@ def test_ids_stay_as_they_were_written(load, content, ids):
         ("1 2 900\n2 1 1150\n", "1 – 2 (900 to 1150 km)"),
         (CSV.replace("\nBern", "\nBern."), "'Bern' and 'Bern.'"),
         ("source,target,length_km,loss\na,b,5,0.3\n", "Unused link data: 'loss'"),
+        (CSV + "Total,,1700\n", "Warning: the total is 1700, but the rows add up to 1560.75"),
+        ("u,v,km,loss_db_per_km\na,b,5,200\n", "Warning: an attenuation is 200 dB/km"),
         ("1 2 12000\n", "Warning: links are up to 12000 km"),
     ],
 )

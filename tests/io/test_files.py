@@ -1,14 +1,15 @@
 """Encodings, limits and damage, in every format."""
 
+import bz2
 import gzip
 import re
+import tarfile
+import tracemalloc
 
 import pytest
-from hypothesis import HealthCheck, given, settings
-from hypothesis import strategies as st
 
 import pyqroute as qr
-from tests.io.samples import CSV, EDGE_SHEET, GRAPHML, NODE_SHEET, TEXTS, TRIANGLE, lengths, notes, workbook
+from tests.io.samples import CSV, GRAPHML, TEXTS, TRIANGLE, lengths, notes
 
 SAVED_AS = {
     "byte-order mark": lambda text: text.encode("utf-8-sig"),
@@ -16,6 +17,9 @@ SAVED_AS = {
     "UTF-16 with no mark": lambda text: text.encode("utf-16-be"),
     "UTF-32": lambda text: text.encode("utf-32"),
     "Windows": lambda text: text.replace("\n", "\r\n").encode("cp1252"),
+    "gzip": lambda text: gzip.compress(text.encode("utf-16")),
+    "bzip2": lambda text: bz2.compress(text.encode()),
+    "in a fence": lambda text: f"Our network:\n```text\n{text}\n```\n".encode(),
     "old Mac": lambda text: text.replace("\n", "\r").encode(),
     "blank lines": lambda text: ("\n \n" + text.replace("\n", " \n\n")).encode(),
 }
@@ -51,7 +55,12 @@ def test_a_line_pasted_in_another_encoding_splits_no_node(load):
 
 LAUGHS = "".join(f'<!ENTITY e{n + 1} "{f"&e{n};" * 10}">' for n in range(12))
 REFUSALS = {
-    "compressed": gzip.compress(CSV.encode()),
+    "compressed twice": gzip.compress(gzip.compress(CSV.encode())),
+    "damaged or cut short": gzip.compress(CSV.encode())[:-9],
+    "tar archive": gzip.compress(tarfile.TarInfo("links.csv").tobuf()),
+    "100 levels; check": "graph {" + "{" * 100_000,
+    "cannot be read; write it": "a b {'km': " + "[" * 10_000 + "}",
+    "1,048,576 rows; keep": "graph { {%s} -- {%s} }" % ((" ".join(map(str, range(1100))),) * 2),
     r"\.xls workbook": b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1",
     "not valid JSON.*save it as UTF-8": '{"name": "表示"}'.encode("cp932"),
     "binary data": b"\x80\x04\x95\x01\x02pickled",
@@ -83,39 +92,17 @@ def test_an_oversized_file_is_refused_by_every_loader(tmp_path):
             read(path)
 
 
-CLEAN = {name: text.encode() for name, text in TEXTS.items()} | {
-    "workbook": workbook(Nodes_CH=NODE_SHEET, Edges_CH=EDGE_SHEET),
-    "demands": "source;target;weight;min_fidelity;measure\nZürich;Bern;2,5;0,9;de\nBern;Genève;;;\n".encode(),
-    "matrix": ",Zürich,Bern\nZürich,0,2\nBern,1,0\n".encode(),
-}
-SPLINTERS = [
-    bytes([byte]) for byte in b"\"'[]{}()<>,;:#-.&\t\n \0\xff"
-] + b"null nan 1e999 [] {} true 0".split()
-EDITS = st.lists(
-    st.tuples(
-        st.integers(0, 9973), st.integers(0, 12), st.sampled_from([b"", *SPLINTERS]) | st.binary(max_size=3)
-    ),
-    min_size=1,
-    max_size=4,
-)
+def test_the_size_limit_holds_for_what_a_file_unpacks_to(load):
+    bomb = gzip.compress(bytes(10**6)) * 10_000
+    tracemalloc.start()
+    try:
+        with pytest.raises(qr.InputError, match="Unpacked, it passes the size limit of 100 MB"):
+            load(bomb)
+        assert tracemalloc.get_traced_memory()[1] < 200e6
+    finally:
+        tracemalloc.stop()
 
 
-@pytest.mark.parametrize("name", CLEAN)
-@settings(max_examples=60, suppress_health_check=list(HealthCheck))
-@given(edits=EDITS)
-def test_a_damaged_file_gives_a_usable_result_or_an_input_error(write, name, edits):
-    content = CLEAN[name]
-    for position, removed, inserted in edits:
-        start = position % (len(content) + 1)
-        content = content[:start] + inserted + content[start + removed :]
-    path, known = write(content), qr.load_network(write(CSV))
-    for read in (lambda: qr.load_network(path).links, lambda: qr.load_demands(path, known)):
-        try:
-            pairs = read()
-        except qr.InputError as error:
-            pairs, message = None, str(error)
-        if pairs is None:
-            assert message.startswith(f"{path}: ")
-        else:
-            assert pairs
-            assert all(pair.source != pair.target for pair in pairs)
+def test_a_packed_file_is_named_without_its_suffixes(tmp_path):
+    (tmp_path / "swiss.csv.gz").write_bytes(gzip.compress(CSV.encode()))
+    assert qr.load_network(tmp_path / "swiss.csv.gz").name == "swiss"

@@ -1,7 +1,5 @@
 """The traps of each structured format."""
 
-import math
-
 import networkx as nx
 import pytest
 
@@ -14,19 +12,12 @@ from tests.io.samples import (
     SNDLIB_XML,
     TRIANGLE,
     as_json,
+    chord_km,
     gnpy,
     lengths,
     node_link,
     notes,
 )
-
-
-def chord_km(a, b):
-    """The great circle by way of the chord, which shares no formula with the haversine."""
-    points = []
-    for north, east in (map(math.radians, samples.PLACES[name]) for name in (a, b)):
-        points.append((math.cos(north) * math.cos(east), math.cos(north) * math.sin(east), math.sin(north)))
-    return 2 * 6371.0 * math.asin(math.dist(*points) / 2)
 
 
 @pytest.mark.parametrize("name", [name for name in samples.TEXTS if "sndlib" not in name])
@@ -116,8 +107,21 @@ def test_gnpy_adds_up_spans_and_takes_the_shorter_direction(load):
     network = load(as_json(data))
     assert lengths(network) == {("A", "B"): 40.5, ("B", "C"): 9}
     assert network.nodes[0] == qr.Node("A", position=(3.0, 2.0))
-    assert "loss_coef (0.25) is unused" in notes(network)
+    assert network.links[0].rate_constant_hz == pytest.approx(150 * 10 ** (-(40 * 0.2 + 0.5 * 0.25) / 10))
     assert "Left out 1 fibre" in notes(network)
+
+
+def test_gnpy_counts_connectors_and_joints_but_not_padding(load):
+    first = {"length": 10, "loss_coef": 0.3, "con_in": 0.5, "con_out": 0.25, "att_in": 9}
+    second = {"length": 20, "loss_coef": 0.2, "lumped_losses": [{"position": 7, "loss": 2}]}
+    data = gnpy([("A", first, "Fused", second, "B")])
+    data["elements"][3]["params"] = {"loss": 1}
+    assert load(as_json(data)).links[0].loss_db == pytest.approx(3 + 0.75 + 1 + 4 + 2)
+
+
+def test_a_gnpy_loss_that_depends_on_the_frequency_is_warned_of(load):
+    network = load(as_json(gnpy([("A", {"length": 10, "loss_coef": {"value": [0.3, 0.4]}}, "B")])))
+    assert "Warning: a loss_coef that depends on the frequency is unused" in notes(network)
 
 
 def test_wrapped_gnpy_has_numbers_as_text_and_prefixed_types(load):
@@ -142,7 +146,7 @@ def test_sequence_joins_half_channels_and_ignores_classical_ones(load):
     network = load(channels(("a", "m", 2000), ("b", "m", 3000), ("b", "c", 700), cchannels=classical))
     assert lengths(network) == {("a", "b"): 5, ("b", "c"): 0.7}
     assert len(network.nodes) == 3
-    assert "attenuation (0.0003) is unused" in notes(network)
+    assert [link.loss_db_per_km for link in network.links] == [0.3, 0.3]
 
 
 def rewired(data, start, end):
@@ -171,9 +175,13 @@ REFUSALS = {
     "ends inside the section 'LINKS'": SNDLIB[: SNDLIB.index("  L3")],
     "Demand 1 ends at the undeclared node 'Basel'": SNDLIB.replace("D1 ( Zürich", "D1 ( Basel"),
     "not valid JSON at line 1": '{"nodes": [],}',
-    "no known format, and has the keys 'type'": '{"type": "FeatureCollection"}',
+    "no known format, and has the keys 'type'": '{"type": "Topology"}',
     "'length_km' two different values": as_json(node_link()).replace("120.5", '120.5, "length_km": 12'),
-    "Node 1 has no usable 'id'": '{"nodes": [{"name": "a"}], "links": []}',
+    "Node 2 has no usable 'id'": '{"nodes": [{"id": 1}, {"name": "a"}], "links": []}',
+    "different values of modes": as_json(
+        gnpy([("A", {"length": 5, "modes": 2}, {"length": 5, "modes": 3}, "B")])
+    ),
+    "con_in is -1": as_json(gnpy([("A", {"length": 5, "con_in": -1}, "B")])),
     "no params.length": as_json(gnpy([("A", {}, "B")])),
     "Unknown length unit 'yd'": as_json(gnpy([("A", {"length": 5, "length_units": "yd"}, "B")])),
     "params.length is -5": as_json(gnpy([("A", 20, -5, "B")])),

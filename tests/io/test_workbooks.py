@@ -6,7 +6,7 @@ import pytest
 
 import pyqroute as qr
 from pyqroute.io.tables import workbooks
-from tests.io.samples import EDGE_SHEET, NODE_SHEET, TRIANGLE, lengths, notes, workbook
+from tests.io.samples import EDGE_SHEET, NODE_SHEET, PLACES, TRIANGLE, chord_km, lengths, notes, workbook
 
 EDGES_PART = "xl/worksheets/sheet2.xml"
 
@@ -81,12 +81,59 @@ def test_links_are_not_taken_for_demands(write):
         qr.load_demands(path, qr.load_network(path))
 
 
+def test_two_sheets_are_found_by_their_content_and_a_sheet_may_be_a_matrix(load):
+    pairs = [["from", "to"], *map(list, TRIANGLE)]
+    places = [["Town", "Lat", "Lon"], *([name, *place] for name, place in PLACES.items())]
+    network = load(workbook(About=[["Our fibres"]], Sheet1=places, Sheet2=pairs))
+    assert lengths(network) == pytest.approx({pair: chord_km(*pair) for pair in TRIANGLE})
+    matrix = [["Distances"], [], [None, None, "a", "b"], [None, "a", 0, 7], [None, "b", 7, 0]]
+    assert lengths(load(workbook(About=[["Our fibres"]], Sheet1=matrix))) == {("a", "b"): 7}
+
+
+GNPY_HEADINGS = [
+    "Node A",
+    "Node Z",
+    *(["Distance (km)", "Fiber type", "lineic att", "Con_in", "Con_out"] * 2),
+]
+
+
+def test_a_gnpy_workbook_runs_links_through_its_amplifiers(load):
+    kinds = {"A": "ROADM", "amp": "ILA", "joint": "FUSED", "hut": None, "B": "ILA", "C": None, "D": "ROADM"}
+    nodes = [
+        [],
+        ["City", "State", "Latitude", "Longitude", "Type"],
+        *([c, None, 1, 2, k] for c, k in kinds.items()),
+    ]
+    links = [
+        [None, None, "east cable (from a to z)", None, None, None, None, "west (from z to a)"],
+        GNPY_HEADINGS,
+        ["joint", "amp", 20, "SSMF"],
+        ["A", "amp", 10, "SSMF", 0.3, 0.5, 0.5],
+        ["joint", "hut", 30],
+        ["hut", "B", 40],
+        ["B", "C", 50, "SSMF", 0.25, None, None, 45],
+        ["B", "D", 60],
+    ]
+    network = load(workbook(Nodes=nodes, Links=links, Eqpt=[["Node A", "Node Z", "amp type"]]))
+    assert lengths(network) == {("A", "B"): 100, ("B", "C"): 45, ("B", "D"): 60}
+    losses_db = [10 * 0.3 + 1 + 90 * 0.2, 45 * 0.25, 60 * 0.2]
+    assert [k.rate_constant_hz for k in network.links] == pytest.approx(
+        [150 * 10 ** (-x / 10) for x in losses_db]
+    )
+    assert "3 sites that GNPy takes for amplifiers" in notes(network)
+
+
+def test_a_gnpy_ring_with_no_roadm_keeps_its_sites(load):
+    links = [GNPY_HEADINGS, *([*pair, km] for pair, km in TRIANGLE.items())]
+    assert lengths(load(workbook(Nodes=[["City"], *([name] for name in PLACES)], Links=links))) == TRIANGLE
+
+
 REFUSALS = {
     "not a date": lambda: bench([*EDGE_SHEET, [4, 1, 2, datetime.datetime(2024, 5, 12)]]),
     "'#N/A'": lambda: bench([*EDGE_SHEET, [4, 1, 2, "#N/A"]]),
     "row 5: .*undeclared node 9": lambda: bench([*EDGE_SHEET, [4, 1, 9, 5]]),
     "'Edges_CH', 'Edges_AT' could each hold": lambda: bench(Edges_AT=EDGE_SHEET),
-    "GNPy workbook": lambda: workbook(Links=[["Node A", "Node Z", "Distance (km)", "Fiber type"]]),
+    "row 2: It has no Distance": lambda: workbook(Links=[GNPY_HEADINGS, ["a", "b", None, "SSMF"]]),
     "damaged": lambda: bench()[:-200],
     "no .xlsx workbook": lambda: b"PK\x05\x06" + bytes(18),
     "entities": lambda: patched(bench(), b"<worksheet", b'<!DOCTYPE w [<!ENTITY a "aa">]><worksheet'),

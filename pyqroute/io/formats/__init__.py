@@ -1,1 +1,1 @@
-"""One reader for each format of network. A reader fills a `Draft`, and leaves the judging to `rules`."""
+"""One module for each format, with `recognises(content)` and `read(content)`. `io.recognise` lists them."""

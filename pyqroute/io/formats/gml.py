@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 
 from pyqroute.io.draft import Draft, LinkRecord, NodeRecord, Weights
 from pyqroute.io.fields import by_plain_name, id_from_text
-from pyqroute.io.formats.node_link import with_graph_facts
+from pyqroute.io.graph_facts import with_graph_facts
 from pyqroute.io.limits import check_nesting
 from pyqroute.io.wording import shown
 from pyqroute.model.elements import NodeId
@@ -29,12 +29,12 @@ class _Block(list[tuple[str, "_Value"]]):
 _Value: TypeAlias = "str | _Block"
 
 
-def is_gml(text: str) -> bool:
+def recognises(text: str) -> bool:
     """Whether `text` has a graph block with a node or an edge block."""
     return all(re.search(rf"\b(?:{key})\s*+\[", text, re.IGNORECASE) for key in ("graph", "node|edge"))
 
 
-def read_gml(text: str) -> Draft:
+def read(text: str) -> Draft:
     """The draft of a GML file."""
     graphs = _blocks(_parse(text), "graph")
     if len(graphs) != 1:

@@ -6,7 +6,9 @@ from typing import Any, NamedTuple
 
 from pyqroute.io.draft import Draft, LinkRecord, NodeRecord
 from pyqroute.io.fields import UNITS_PER_KM, by_plain_name, known_unit
-from pyqroute.io.formats.records import fibre_length, identity, records, section, unused_loss_note
+from pyqroute.io.parameters import parameter_field
+from pyqroute.io.records import identity, keys_of, records, section
+from pyqroute.io.stretches import Stretch, in_series, stated_figure, stretch
 from pyqroute.io.wording import counted, listed, located, shown
 from pyqroute.model.elements import NodeId
 from pyqroute.model.errors import InputError
@@ -21,8 +23,14 @@ class _Element(NamedTuple):
     location: Mapping[str, Any]
 
 
-def read_gnpy(document: Mapping[str, Any]) -> Draft:
-    """The draft of a document, by plain names, that has `elements` and `connections`."""
+def recognises(data: object) -> bool:
+    """An object with `elements` and `connections`, plain or wrapped."""
+    return {"elements", "connections"} <= _unwrapped(data).keys()
+
+
+def read(data: object) -> Draft:
+    """The draft of a document that is recognised."""
+    document = _unwrapped(data)
     elements = _elements(document)
     onward = _connections(document, elements)
     roadms = [uid for uid, element in elements.items() if element.kind == "roadm"]
@@ -36,20 +44,29 @@ def read_gnpy(document: Mapping[str, Any]) -> Draft:
             *chain, end = _chain(first, elements, onward, walked)
             if elements[end].kind == "roadm":
                 crossed.update(chain)
-                length_km = sum(
-                    _span_km(uid, elements[uid]) for uid in chain if elements[uid].kind in _FIBRES
-                )
-                links.append(LinkRecord(start, end, {"length_km": length_km}, True))
+                parts = [_stretch(uid, elements[uid]) for uid in chain]
+                with located(f"Link {shown(start)} – {shown(end)}"):
+                    own = {"length_km": sum(part.km for part in parts)} | in_series(parts)
+                links.append(LinkRecord(start, end, own, True))
     notes = ["The nodes are the ROADMs, and each link is the sum of the fibre spans between two of them."]
     spans = {uid: element for uid, element in elements.items() if element.kind in _FIBRES}
     if loose := [shown(uid) for uid in spans if uid not in crossed]:
         notes.append(
             f"Left out {counted(len(loose), 'fibre')} on no chain between ROADMs: {listed(loose, 5)}."
         )
-    notes += unused_loss_note((span.params.get("losscoef") for span in spans.values()), "loss_coef", 1)
+    if spectral := [shown(uid) for uid, span in spans.items() if _is_spectral(span.params)]:
+        notes.append(
+            f"Warning: a loss_coef that depends on the frequency is unused, at {listed(spectral, 5)}; "
+            "give the one number for your wavelength."
+        )
     name = document.get("networkname")
-    nodes = [_node(uid, elements[uid].location) for uid in roadms]
+    nodes = [_node(uid, elements[uid]) for uid in roadms]
     return Draft("GNPy JSON", nodes, links, name if isinstance(name, str) else None, notes=notes)
+
+
+def _unwrapped(data: object) -> dict[str, Any]:
+    document = keys_of(data)
+    return section(document, "gnpynetworktopologytopology") or document
 
 
 def _elements(document: Mapping[str, Any]) -> dict[NodeId, _Element]:
@@ -103,14 +120,28 @@ def _chain(
     return [*chain, uid]
 
 
-def _span_km(uid: NodeId, fibre: _Element) -> float:
-    with located(f"Fibre {shown(uid)}"):
-        unit = known_unit(fibre.params.get("lengthunits", "km"))
-        return fibre_length(fibre.params.get("length"), "params.length") / UNITS_PER_KM[unit]
+def _is_spectral(params: Mapping[str, Any]) -> bool:
+    return isinstance(params.get("losscoef"), Mapping | list) or "losscoefperfrequency" in params
 
 
-def _node(uid: NodeId, location: Mapping[str, Any]) -> NodeRecord:
+def _stretch(uid: NodeId, element: _Element) -> Stretch:
+    """Amplifiers, and the attenuators that pad their input, have no place on a quantum link."""
+    params = element.params
+    with located(f"{'Fibre' if element.kind in _FIBRES else 'Joint'} {shown(uid)}"):
+        if element.kind not in _FIBRES:
+            return stretch(0, {}, {"loss": params.get("loss")} if element.kind == "fused" else {})
+        unit = known_unit(params.get("lengthunits", "km"))
+        km = stated_figure(params.get("length"), "params.length") / UNITS_PER_KM[unit]
+        lumps = enumerate(map(by_plain_name, records(params, "lumpedlosses")), 1)
+        connectors = {"con_in": params.get("conin"), "con_out": params.get("conout")}
+        connectors |= {f"lumped loss {number}": lump.get("loss") for number, lump in lumps}
+        return stretch(km, {**params, "losscoef": None} if _is_spectral(params) else params, connectors)
+
+
+def _node(uid: NodeId, roadm: _Element) -> NodeRecord:
     """A ROADM. Its location is often a sketch, so it is only a position on a drawing."""
+    place = roadm.location
+    own = {key: value for key, value in roadm.params.items() if parameter_field(key)}
     return NodeRecord(
-        uid, {"name": location.get("city"), "x": location.get("longitude"), "y": location.get("latitude")}
+        uid, {"name": place.get("city"), "x": place.get("longitude"), "y": place.get("latitude")} | own
     )

@@ -4,14 +4,19 @@ from xml.etree.ElementTree import Element
 
 from pyqroute.io.draft import Draft, LinkRecord, NodeRecord, Weights
 from pyqroute.io.fields import by_plain_name, id_from_text
-from pyqroute.io.formats.node_link import with_graph_facts
-from pyqroute.io.formats.records import identity
+from pyqroute.io.graph_facts import with_graph_facts
+from pyqroute.io.records import identity
 from pyqroute.io.wording import shown
 from pyqroute.model.elements import NodeId
 from pyqroute.model.errors import InputError
 
 
-def read_graphml(root: Element) -> Draft:
+def recognises(root: Element) -> bool:
+    """The root `graphml`."""
+    return root.tag == "graphml"
+
+
+def read(root: Element) -> Draft:
     """The draft of a `graphml` element. Nodes and edges of nested graphs count too."""
     graphs = root.findall("graph")
     if len(graphs) != 1:

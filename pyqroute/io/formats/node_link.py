@@ -1,90 +1,103 @@
-"""networkx's node-link JSON, as XLRON and topohub also write it, and networkx graphs themselves."""
+"""Node-link JSON, as networkx, d3, XLRON, topohub and many drawing libraries write it."""
 
-from __future__ import annotations
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
+from typing import Any
 
-from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
-
-from pyqroute.io.draft import TRAFFIC_NOTE, Draft, LinkRecord, NodeRecord
-from pyqroute.io.fields import UNIT_FIELDS, UNIT_SPELLINGS, by_plain_name, plain
-from pyqroute.io.formats.records import identity, records, section
+from pyqroute.io.draft import Draft, LinkRecord, NodeRecord
+from pyqroute.io.fields import by_plain_name, plain
+from pyqroute.io.graph_facts import with_graph_facts
+from pyqroute.io.records import (
+    THIRD_VALUE,
+    end_id,
+    flattened,
+    identity,
+    is_true,
+    keys_of,
+    link_of,
+    listing,
+    section,
+)
+from pyqroute.io.tables.table import end_columns
 from pyqroute.io.wording import shown
-from pyqroute.model.demand import Demand
-from pyqroute.model.elements import node_id
+from pyqroute.model.elements import NodeId, node_id
 from pyqroute.model.errors import InputError
 
-if TYPE_CHECKING:
-    import networkx as nx
-
-_LINK_STRUCTURE = ("source", "target", "key", "id")
+_LINK_STRUCTURE = ("key", "id")
+_NODE_KEYS = ("id", "key", "nodeid", "name", "label")
 
 
-def read_node_link(document: Mapping[str, Any]) -> Draft:
-    """The draft of a document, by plain names, that has `nodes` and either `links` or `edges`."""
+def recognises(data: object) -> bool:
+    """An object with `nodes`, and either `links` or `edges`."""
+    document = keys_of(data)
+    return "nodes" in document and ("links" in document or "edges" in document)
+
+
+def read(data: object) -> Draft:
+    """The draft of a document that is recognised."""
+    document = keys_of(data)
     if document.get("links") and document.get("edges"):
         raise InputError("It has both 'links' and 'edges'; keep the list that holds the fibres.")
-    nodes = [
-        NodeRecord(identity(by_plain_name(record), "id", f"Node {number}"), record)
-        for number, record in enumerate(records(document, "nodes"), 1)
+    # Only in a multigraph is a link that is listed backwards another fibre.
+    one_way = is_true(document.get("directed")) or not document.get("multigraph")
+    entries = listing(document, "links" if document.get("links") else "edges")
+    draft = Draft("node-link JSON", None, [_link(e, n, one_way) for n, e in enumerate(entries, 1)])
+    draft.nodes = _nodes(document)
+    if any(THIRD_VALUE in link.attributes for link in draft.links):
+        draft.length_key = THIRD_VALUE
+    _resolve_positions(draft, draft.nodes)
+    return with_graph_facts(draft, {**document, **section(document, "graph")})
+
+
+def _nodes(document: Mapping[str, Any]) -> list[NodeRecord]:
+    """Nodes with no id go by their names if those differ, and else by their positions."""
+    if isinstance(by_id := document["nodes"], Mapping):
+        return [
+            NodeRecord(node_id(k), flattened(v) if isinstance(v, Mapping) else {}) for k, v in by_id.items()
+        ]
+    entries = [flattened(e) if isinstance(e, Mapping) else {"id": e} for e in listing(document, "nodes")]
+    facts = [by_plain_name(entry) for entry in entries]
+    for key in _NODE_KEYS:
+        if key == "id" and any(key in own for own in facts):
+            break
+        if len({str(own[key]) for own in facts if own.get(key) not in (None, "")}) == len(facts):
+            break
+    else:
+        return [NodeRecord(position, entry) for position, entry in enumerate(entries)]
+    return [
+        NodeRecord(identity(own, key, f"Node {number}"), entry)
+        for number, (own, entry) in enumerate(zip(facts, entries, strict=True), 1)
     ]
-    directed = str(document.get("directed")).lower() in ("true", "1")
-    links = []
-    for number, record in enumerate(records(document, "links" if document.get("links") else "edges"), 1):
-        ends = by_plain_name(record)
-        source, target = (identity(ends, end, f"Link {number}") for end in ("source", "target"))
-        attributes = {str(k): v for k, v in record.items() if plain(str(k)) not in _LINK_STRUCTURE}
-        # Only in a multigraph is a link that is listed backwards another fibre.
-        links.append(LinkRecord(source, target, attributes, directed or not document.get("multigraph")))
-    return with_graph_facts(Draft("node-link JSON", nodes, links), {**document, **section(document, "graph")})
 
 
-def read_graph(graph: nx.Graph[Any]) -> Draft:
-    """The draft of a networkx graph of any class."""
-    nodes = [NodeRecord(node_id(node), facts) for node, facts in graph.nodes(data=True)]
-    links = [
-        LinkRecord(node_id(a), node_id(b), {str(k): v for k, v in facts.items()}, graph.is_directed())
-        for a, b, facts in graph.edges(data=True)
-    ]
-    return with_graph_facts(Draft("a networkx graph", nodes, links), by_plain_name(graph.graph))
-
-
-def with_graph_facts(draft: Draft, facts: Mapping[str, Any]) -> Draft:
-    """`draft` with the name, the unit and the demands that the attributes of the whole graph give."""
-    names = (facts.get(key) for key in ("name", "label", "network"))
-    draft.name = next((name.strip() for name in names if isinstance(name, str) and name.strip()), None)
-    for key in UNIT_FIELDS:
-        if isinstance(unit := facts.get(key), str):
-            draft.length_unit = draft.length_unit or UNIT_SPELLINGS.get(unit.strip().lower())
-            if draft.length_unit is None and not key.startswith("unit"):
-                raise InputError(f"The graph's unit of length is {shown(unit)}; use km, m, mi or ft.")
-    draft.graph_facts = facts
-    draft.demands = json_demands(facts.get("demands"), draft.notes)
-    return draft
-
-
-def json_demands(demands: object, notes: list[str]) -> list[Demand]:
-    """The demands in a list of pairs or objects, or in topohub's map from source to target to traffic."""
-    if isinstance(demands, list | tuple):
-        notes += [TRAFFIC_NOTE] if any(isinstance(row, list | tuple) and row[2:] for row in demands) else []
-        return [_demand(entry, number) for number, entry in enumerate(demands, 1)]
-    if isinstance(demands, Mapping) and all(isinstance(row, Mapping) for row in demands.values()):
-        notes += [TRAFFIC_NOTE] if demands else []
-        return [Demand(node_id(a), node_id(b)) for a, row in demands.items() for b in row]
-    if demands is not None:
-        notes.append("The 'demands' are unused: they are neither a list nor a table of pairs.")
-    return []
-
-
-def _demand(entry: object, number: int) -> Demand:
-    if isinstance(entry, Demand):
-        return entry
-    if isinstance(entry, list | tuple) and len(entry) in (2, 3):
-        return Demand(node_id(entry[0]), node_id(entry[1]))
+def _link(entry: object, number: int, one_way: bool) -> LinkRecord:
+    if isinstance(entry, list | tuple):
+        return link_of(entry, number)._replace(one_way=one_way)
     if not isinstance(entry, Mapping):
-        raise InputError(
-            f"Demand {number} is {shown(entry)}; give a pair, or an object with source and target."
-        )
-    facts = by_plain_name(entry)
-    source, target = (identity(facts, end, f"Demand {number}") for end in ("source", "target"))
-    weight = 1.0 if facts.get("weight") is None else facts["weight"]
-    return Demand(source, target, facts.get("measure"), weight, facts.get("minfidelity"), facts.get("name"))
+        raise InputError(f"Link {number} is {shown(entry)}; give an object with source and target.")
+    record = flattened(entry)
+    ends = _end_keys(tuple(record))
+    source, target = (end_id(record.get(key), f"Link {number}", key) for key in ends)
+    attributes = {k: v for k, v in record.items() if k not in ends and plain(k) not in _LINK_STRUCTURE}
+    return LinkRecord(source, target, attributes, one_way)
+
+
+@lru_cache(maxsize=256)
+def _end_keys(keys: tuple[str, ...]) -> tuple[str, str]:
+    worded = [key for key in keys if not key[:1].isdigit()]
+    columns = end_columns(worded)
+    return (worded[columns[0]], worded[columns[1]]) if columns else ("source", "target")
+
+
+def _resolve_positions(draft: Draft, nodes: Sequence[NodeRecord]) -> None:
+    """Old d3 and networkx give a link's ends as positions in the list of nodes. Ids win wherever they fit."""
+    ends = {end for link in draft.links for end in (link.source, link.target)}
+    ids = {str(node.id).strip() for node in nodes}
+    known = [end for end in ends if str(end).strip() in ids]
+    positions = {end: int(str(end)) for end in ends if str(end).isdecimal() and len(str(end)) < 10}
+    if len(known) == len(ends) or len(positions) < len(ends) or max(positions.values()) >= len(nodes):
+        return
+    at: dict[NodeId, NodeId] = {end: nodes[position].id for end, position in positions.items()}
+    draft.links = [link._replace(source=at[link.source], target=at[link.target]) for link in draft.links]
+    note = "links' ends are not all ids, so they were read as positions in the list of nodes, from 0."
+    draft.notes.append(f"Warning: the {note}" if known else f"The {note}")

@@ -17,9 +17,15 @@ from pyqroute.model.elements import NodeId
 from pyqroute.model.errors import InputError
 from pyqroute.model.network import Network
 
+_STEEP_DB_PER_KM = 20.0
+
 
 def assemble(draft: Draft, options: Options, default_name: str) -> Network:
     """The network that `draft` describes, with a note for everything assumed, merged, dropped or unused."""
+    if draft.lines:
+        from pyqroute.io.rules.maps import with_lines_as_links
+
+        draft = with_lines_as_links(draft, options.join_within_m)
     if not draft.links:
         raise InputError(f"It was read as {draft.format}, but has no links; add at least one.")
     notes = [f"Read as {draft.format}.", *draft.notes]
@@ -113,6 +119,8 @@ def _demands(
 def _shape_notes(network: Network) -> list[str]:
     lengths = [link.length_km for link in network.links]
     notes = [f"The shortest link is {min(lengths):g} km and the longest {max(lengths):g} km."]
+    if (steepest := max(link.loss_db_per_km for link in network.links)) > _STEEP_DB_PER_KM:
+        notes.append(f"Warning: an attenuation is {steepest:g} dB/km, far above any fibre's; check its unit.")
     if (parts := len(set(network.components))) > 1:
         notes.append(f"The network is in {parts} parts that are not connected to one another.")
     return notes

@@ -34,6 +34,8 @@ class Lengths:
         self._fields = {key: field for key in present if (field := length_field(key))}
         if draft.length_key:
             self._fields[draft.length_key] = LengthField(guess=False, unitless=True, rank=0, unit=None)
+        if draft.guessed_key in present:
+            self._fields[draft.guessed_key] = LengthField(guess=True, unitless=True, rank=0, unit=None)
         self._keys = sorted(self._fields, key=lambda key: self._fields[key][:3])
         self._unit_keys = unit_keys(present, draft.links)
         self._against_weights = None
@@ -186,8 +188,8 @@ class Lengths:
         ):
             taken = [f"what the line {shown(line)} describes"]
         return [
-            f"Warning: no link states a length, so {key} was taken for one. If it is a cost or a routing "
-            "metric, the rates mean nothing: give each link a length_km, or each node its coordinates."
+            f"Warning: no link states a length, so {key} was taken for one. If it is a cost, a loss or a "
+            "routing metric, the rates mean nothing: give each link a length_km, or each node coordinates."
             for key in dict.fromkeys(taken)
         ]
 

@@ -9,8 +9,9 @@ from pyqroute.io.rules.sites import Sites, typical_detour
 from pyqroute.io.rules.units import like_km, like_metres
 
 _COST = re.compile(
-    r"\b(?:weights?|costs?|metrics?|delay|latency|capacity|bandwidth|traffic)\b", re.IGNORECASE
+    r"\b(?:weights?|costs?|metrics?|delay|latency|capacity|bandwidth|traffic|loss|db)\b", re.IGNORECASE
 )
+_LENGTH = re.compile(r"km|length|distance", re.IGNORECASE)
 
 
 def weights_verdict(draft: Draft, sites: Sites, key: str) -> str | None:
@@ -40,4 +41,4 @@ def weights_verdict(draft: Draft, sites: Sites, key: str) -> str | None:
 
 def cost_remark(remarks: Iterable[str]) -> str | None:
     """The first title or comment that speaks of something other than a length."""
-    return next((remark for remark in remarks if _COST.search(remark)), None)
+    return next((remark for remark in remarks if _COST.search(remark) and not _LENGTH.search(remark)), None)

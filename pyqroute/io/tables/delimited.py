@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from pyqroute.io.limits import check_rows
-from pyqroute.io.numbers import is_numeric
+from pyqroute.io.tables.ruled import is_rule, is_ruled, read_ruled
 from pyqroute.io.tables.table import HEAD_ROWS, Row, Table, end_columns, make_row
 from pyqroute.model.errors import InputError
 
@@ -13,6 +13,7 @@ _DELIMITERS = ("\t", ";", "|", ",")
 _BLANKS = " "
 _WORD = re.compile(r'"([^"]*+)"(?![^ \t])|([^ \t]++(?:[ \t]++[(\[][A-Za-z/]++[)\]])?)')
 _SEPARATED = re.compile(r"[;|]|(?<![0-9]),|,(?![0-9])")
+_DECIMAL_COMMAS = re.compile(r"[0-9],[0-9]++(?: ++[0-9]++)+,[0-9]++(?: |$)")
 _TRAILING_COMMENT = re.compile(r"(?<=[ \t])#(?:[ \t].*)?$|(?<=[0-9][ \t])#[^0-9].*$")
 
 
@@ -20,6 +21,9 @@ def read_delimited(text: str, width: int) -> Table:
     """The table in `text`, whose rows are expected to have at least `width` cells."""
     check_rows(text.count("\n"))
     lines = text.split("\n")
+    if is_ruled(lines):
+        return read_ruled(lines)
+    lines = ["" if is_rule(line) else line for line in lines]
     if declared := re.fullmatch(r'"?sep=(.)"?[ ,;]*', lines[0], re.IGNORECASE):  # Excel's own marker
         lines[0] = ""
     sample = [line for line in lines if line.strip() and not _is_comment(line)][:HEAD_ROWS]
@@ -33,12 +37,11 @@ def read_delimited(text: str, width: int) -> Table:
                 commented_header = _as_header(number, cells, delimiter) or commented_header
         elif row := make_row(number, cells):
             table.rows.append(row)
-    if table.header() is None:
-        if delimiter == "\t":
-            table.rows = [_realigned(row, width) for row in table.rows]
-        # "# source target length_m" above the rows is their header, and may hold their unit.
-        if commented_header and any(len(row.cells) == len(commented_header.cells) for row in table.rows):
-            table.rows.insert(0, commented_header)
+    # "# source target length_m" above the rows is their header, and may hold their unit.
+    if commented_header and table.header() is None:
+        rows = table.realigned(width)
+        if any(len(row.cells) == len(commented_header.cells) for row in rows):
+            table.rows = [commented_header, *rows]
     return table
 
 
@@ -67,6 +70,11 @@ def _delimiter(sample: Sequence[str], width: int) -> str:
     for delimiter in _DELIMITERS:
         if any(end_columns(cells) for cells in split[delimiter]):
             return delimiter
+    # "0 28,5 40,5" is three numbers with decimal commas.
+    if split[_BLANKS] and all(len(cells) > 2 or not any("," in c for c in cells) for cells in split[_BLANKS]):
+        split[","] = [
+            cells for cells, line in zip(split[","], sample, strict=True) if not _DECIMAL_COMMAS.search(line)
+        ]
     # "Site 1,Site 2" is two cells, although blanks would make it three.
     split[_BLANKS] = [cells for cells in split[_BLANKS] if not any(map(_SEPARATED.search, cells))]
     for least in range(width, 1, -1):
@@ -120,12 +128,3 @@ def _as_header(number: int, comment: str, delimiter: str) -> Row | None:
         if end_columns(cells, adjacent=True):
             return make_row(number, cells)
     return None
-
-
-def _realigned(row: Row, width: int) -> Row:
-    """A row of a list typed by hand, where several tabs align the columns or a space replaces a tab."""
-    cells = [cell for cell in row.cells if cell is not None]
-    words = " ".join(cells).split()
-    if len(cells) < width == len(words) and all(map(is_numeric, words)):
-        return Row(row.number, tuple(words))
-    return Row(row.number, tuple(cells)) if len(cells) == width and row.cells[0] is not None else row

@@ -1,6 +1,7 @@
 """Demands from a table: a row for each pair, or a matrix."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from pyqroute.io.fields import plain
@@ -48,6 +49,7 @@ def table_demands(table: Table, network: Network, notes: list[str]) -> list[Dema
         if matrix := labelled_matrix(table.rows):
             notes.append("Read as a matrix: each cell that is not 0 is a demand, and its value is unused.")
             return _matrix_demands(table, *matrix, nodes)
+        table = replace(table, rows=table.realigned(2))
         header = _header_by_fields(table, nodes)
     if header is None:
         titles, rows, header = _without_header(table, nodes, notes)

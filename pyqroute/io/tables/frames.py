@@ -1,11 +1,16 @@
-"""From a pandas data frame to a table."""
+"""From a pandas data frame, a list of rows or a list of records to a table."""
 
 from __future__ import annotations
 
+import math
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from pyqroute.io.limits import check_rows
+from pyqroute.io.limits import MAX_CELLS, check_rows
 from pyqroute.io.tables.table import Table, end_columns, make_row
+from pyqroute.io.wording import shown
+from pyqroute.model.elements import node_id
+from pyqroute.model.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -25,8 +30,32 @@ def frame_table(frame: pd.DataFrame) -> Table:
     elif end_columns(labels) is None and _index_names_nodes(frame):
         labels = [None, *labels]
         values = [[label, *row] for label, row in zip(frame.index, values, strict=True)]
-    rows = (make_row(number, cells) for number, cells in enumerate([labels, *values]))
-    return Table([row for row in rows if row])
+    return Table(rows_table([labels, *values], 0).rows)
+
+
+def rows_table(rows: Iterable[Iterable[Any]], first: int = 1) -> Table:
+    """The table of a list of rows. NaN is an empty cell, and a cell that is a list becomes a tuple."""
+    made = (make_row(number, map(_cell, cells)) for number, cells in enumerate(rows, first))
+    return Table([row for row in made if row], "Entry")
+
+
+def records_table(records: Sequence[Mapping[Any, Any]]) -> Table:
+    """The table of a list of records, with a column for each key that any of them has."""
+    check_rows(len(records))
+    keys = list(dict.fromkeys(key for record in records for key in record))
+    if len(keys) * len(records) > MAX_CELLS:
+        raise InputError(f"It passes the limit of {MAX_CELLS:,} cells; keep only the keys that you need.")
+    return rows_table([list(map(str, keys)), *([record.get(key) for key in keys] for record in records)], 0)
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, Mapping) and "id" in value:  # d3 puts the whole node at a link's end
+        value = value["id"]
+    if isinstance(value, list | tuple):
+        return node_id(value)
+    if isinstance(value, float) and math.isnan(value):
+        return None
+    return value if isinstance(value, Hashable) else shown(value)
 
 
 def _index_names_nodes(frame: pd.DataFrame) -> bool:

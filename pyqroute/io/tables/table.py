@@ -78,9 +78,14 @@ class Table:
                 return Header(position, headings(row), *ends)
         return None
 
-    def body(self, header: Header) -> list[Row]:
+    def realigned(self, width: int) -> list[Row]:
+        """The rows of a list typed by hand, where several tabs align the columns or a space replaces one."""
+        return [_realigned(row, width) for row in self.rows] if self.delimiter == "\t" else self.rows
+
+    def body(self, header: Header, below: Sequence[Row] | None = None) -> list[Row]:
         """The rows below `header`, less its repeats. In text, each must line up with the headings."""
-        rows = [row for row in self.rows[header.position + 1 :] if not _repeats(row, header)]
+        below = self.rows[header.position + 1 :] if below is None else below
+        rows = [row for row in below if not _repeats(row, header)]
         for row in rows:
             if self.delimiter is not None and not _lines_up(row.cells, header, self.delimiter):
                 raise InputError(
@@ -201,6 +206,14 @@ def _lines_up(cells: Sequence[Any], header: Header, delimiter: str) -> bool:
         digits = [str(cell).isdigit() for cell in cells[ends : len(names)]]
         return remarks and not any(map(all, pairwise(digits)))
     return delimiter != " " or len(cells) == 1 or len(cells) >= len(names) - remarks
+
+
+def _realigned(row: Row, width: int) -> Row:
+    cells = [cell for cell in row.cells if cell is not None]
+    words = " ".join(cells).split()
+    if len(cells) < width == len(words) and all(map(is_numeric, words)):
+        return Row(row.number, tuple(words))
+    return Row(row.number, tuple(cells)) if len(cells) == width and row.cells[0] is not None else row
 
 
 def _repeats(row: Row, header: Header) -> bool:

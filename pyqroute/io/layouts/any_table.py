@@ -1,0 +1,14 @@
+"""A network from a table of either layout."""
+
+from pyqroute.io.draft import Draft
+from pyqroute.io.layouts.links import read_links
+from pyqroute.io.layouts.margins import with_full_headings
+from pyqroute.io.layouts.matrix import read_matrix
+from pyqroute.io.layouts.matrix_shapes import find_matrix
+from pyqroute.io.tables.table import Table
+
+
+def read_table(table: Table) -> Draft:
+    """The draft of a distance matrix, or else of a table of links."""
+    matrix = find_matrix(table)
+    return read_matrix(table, matrix) if matrix else read_links(with_full_headings(table))
