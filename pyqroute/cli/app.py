@@ -23,7 +23,10 @@ COMMANDS = (
     "reproduce",
     "julia",
 )
-"""Modules of this package. Each defines a function `command`, or a typer `app` of subcommands."""
+"""Modules of this package. Each defines a function `command`, or a typer `app` of subcommands.
+
+A class `Command` beside the function takes the place of typer's.
+"""
 
 # Plain help starts faster than rich's, and reads no markup in what the user typed.
 _STYLE: dict[str, Any] = {
@@ -45,7 +48,7 @@ class _LateGroup(TyperGroup):
         module = import_module(f"pyqroute.cli.{cmd_name}")
         holder = typer.Typer(**_STYLE)
         if hasattr(module, "command"):
-            holder.command(cmd_name)(with_groups_spread(module.command))
+            holder.command(cmd_name, cls=getattr(module, "Command", None))(with_groups_spread(module.command))
         else:
             holder.add_typer(module.app, name=cmd_name)
         command = typer.main.get_group(holder).commands[cmd_name]

@@ -4,6 +4,7 @@ import json
 from typing import Annotated, Any
 
 from typer import Option
+from typer.core import TyperCommand
 
 from pyqroute.cli import options
 from pyqroute.cli.inputs import NetworkOptions
@@ -12,9 +13,26 @@ from pyqroute.model.network import Network
 from pyqroute.report.safety import printable
 
 
+class Command(TyperCommand):
+    """Reads `--nodes` with no file after it as `--list-nodes`."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        valued = {name for p in self.params if not getattr(p, "is_flag", True) for name in p.opts}
+        steps = list(zip(["", *args], args, strict=False))
+        # In `info --nodes ARNES`, what follows is the network.
+        has_network = any(not word.startswith("-") and before not in valued for before, word in steps)
+        words = [
+            "--list-nodes" if word == "--nodes" and (after.startswith("-") or not has_network) else word
+            for word, after in zip(args, [*args[1:], "-"], strict=False)
+        ]
+        return super().parse_args(ctx, words)
+
+
 def command(
     source: NetworkOptions,
-    list_nodes: Annotated[bool, Option("--nodes", help="List each node's id and name too.")] = False,
+    list_nodes: Annotated[
+        bool, Option("--list-nodes", help="List each node's id and name too. So does --nodes with no file.")
+    ] = False,
     as_json: options.AsJson = False,
 ) -> None:
     """Show how a network was read.

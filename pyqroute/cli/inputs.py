@@ -1,5 +1,6 @@
 """The options that name a network and its demands, and the loading of both."""
 
+import os
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Annotated
@@ -9,6 +10,7 @@ from typer import Argument, Option
 from pyqroute.cli import options
 from pyqroute.cli.hardware import HardwareOptions
 from pyqroute.cli.streams import notice
+from pyqroute.io.rules.options import JOIN_WITHIN_M
 from pyqroute.model.all_pairs import all_pairs
 from pyqroute.model.demand import Demand
 from pyqroute.model.errors import InputError
@@ -30,6 +32,9 @@ class NetworkOptions:
             metavar="NETWORK", help="BREN, UNIC, ARNES, a name such as topohub:sndlib/polska, or a file."
         ),
     ]
+    nodes: Annotated[
+        str | None, Option(metavar="FILE", help="A table of the nodes' names, coordinates and hardware.")
+    ] = None
     length_unit: Annotated[
         str | None, Option(metavar="UNIT", help="The unit of the file's lengths: km, m, mi or ft.")
     ] = None
@@ -43,6 +48,9 @@ class NetworkOptions:
         bool,
         Option("--drop-unlocated", help="Leave out nodes whose links have no length for want of a position."),
     ] = False
+    join_within: Annotated[
+        float, Option(metavar="METRES", help="How close the unnamed ends of a map's lines must be to meet.")
+    ] = JOIN_WITHIN_M
     hardware: HardwareOptions = field(default_factory=HardwareOptions)
     max_span: Annotated[
         float | None, Option(metavar="KM", help="Add repeaters until no span is longer than this.")
@@ -59,14 +67,17 @@ class NetworkOptions:
 
         network = load_network(
             self.source,
+            nodes=self.nodes,
             hardware=self.hardware.load(),
             length_unit=self.length_unit,
             parallel=self.parallel,
             detour=self.detour,
             drop_unlocated=self.drop_unlocated,
+            join_within_m=self.join_within,
         )
         # Nothing about a built-in network is assumed, so its credit is enough.
-        _show(network.notes[:1] if self.source.strip().upper() in BUILTIN_NETWORKS else network.notes)
+        as_built = self.nodes is None and self.source.strip().upper() in BUILTIN_NETWORKS
+        _show(network.notes[:1] if as_built else network.notes)
         return network
 
     def with_repeaters(self, network: Network) -> Network:
@@ -111,7 +122,12 @@ class ProblemOptions:
     @property
     def files(self) -> list[str]:
         """The inputs that may be files, and that no result may overwrite."""
-        return [self.network.source, *filter(None, [self.demand_file, self.network.hardware.hardware_file])]
+        source, nodes = self.network.source, self.network.nodes
+        if nodes is None and os.path.isfile(source):
+            from pyqroute.io.node_tables import nodes_beside
+
+            nodes = nodes_beside(source)
+        return [source, *filter(None, [nodes, self.demand_file, self.network.hardware.hardware_file])]
 
     def load(self) -> Problem:
         """The problem. What was assumed goes to standard error."""

@@ -45,6 +45,30 @@ def test_detour_and_drop_unlocated_reach_the_reader(cli):
     assert (read["nodes"], read["total_km"]) == (2, pytest.approx(2 * 111.195, abs=0.01))
 
 
+def test_nodes_names_a_table_of_nodes_or_with_no_file_lists_them(cli):
+    Path("pairs.csv").write_text("source,target\n1,2\n")
+    Path("sites.csv").write_text("id,name,latitude,longitude\n1,West,0,0\n2,East,0,1\n")
+    for words in (["pairs.csv", "--nodes", "sites.csv"], ["--nodes", "sites.csv", "pairs.csv"]):
+        assert facts(cli, *words)["total_km"] == pytest.approx(111.195, abs=0.01)
+        assert facts(cli, *words, "--list-nodes")["node_list"][1] == {"id": 2, "name": "East"}
+    for words in (["BREN", "--nodes"], ["--nodes", "BREN"], ["--detour", 1, "--nodes", "BREN"]):
+        assert len(facts(cli, *words)["node_list"]) == 10
+        assert "Varna" in cli("info", *words).out.partition("Id")[2]
+
+
+def test_a_table_of_nodes_is_never_overwritten(cli):
+    Path("edges.csv").write_text("source,target\n1,2\n")
+    Path("nodes.csv").write_text(table := "id,latitude,longitude\n1,5,0\n2,5,1\n")
+    for more in ([], ["--nodes", "nodes.csv"]):
+        assert cli("solve", "edges.csv", *more, "--demand", 1, 2, "--out", "nodes.csv").status == 2
+    assert Path("nodes.csv").read_text() == table
+
+
+def test_the_distance_within_which_lines_meet_reaches_the_reader(cli):
+    Path("map.csv").write_text('WKT,km\n"LINESTRING (0 0, 1 0)",120\n"LINESTRING (1.002 0, 2 0)",120\n')
+    assert [facts(cli, "map.csv", *more)["nodes"] for more in ([], ["--join-within", 300])] == [4, 3]
+
+
 def test_parallel_fibres_can_be_pooled(cli):
     Path("twin.csv").write_text("source,target,length_km\na,b,10\na,b,10\n")
     rates = [
