@@ -156,6 +156,11 @@ class Link:
         loss_db = None if self.loss_db is None else self.loss_db * count
         return self._resized(self.length_km * count, loss_db)
 
+    def stretch(self, length_km: float) -> Self:
+        """A part of this link, under the same two ends. A measured loss is shared by length."""
+        loss_db = None if self.loss_db is None else self.loss_db * length_km / self.length_km
+        return self._resized(length_km, loss_db)
+
     def _resized(self, length_km: float, loss_db: float | None) -> Self:
         """The same hardware on another stretch. d changes by a factor, so one given outright counts too."""
         if self.loss_db is None or loss_db is None:

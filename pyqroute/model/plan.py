@@ -63,7 +63,7 @@ class LinkFailure:
 
 @dataclass(frozen=True)
 class Plan:
-    """Repeaters chosen together and listed in an order to build them, then cuts tried on the network that has them all.
+    """Repeaters chosen together and listed in an order to build them, then cuts tried with them in place.
 
     Attributes:
         base_log_utility: Before any repeater was placed.

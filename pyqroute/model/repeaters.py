@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 from pyqroute.model.checks import positive, whole
-from pyqroute.model.elements import Link, Node
+from pyqroute.model.elements import Link, Node, NodeId
 from pyqroute.model.errors import InputError
 from pyqroute.model.hardware import NODE_PARAMETERS, Hardware, parameters_of
 
@@ -41,20 +41,42 @@ def cut_links(
     by_id = {node.id: node for node in nodes}
     new_links = []
     for link, count in zip(links, counts, strict=True):
-        stops = [link.source]
-        for index in range(1, count):
-            name = f"{link.source}~{link.target}#{index}"
-            while name in by_id:
-                name += "'"
-            by_id[name] = _repeater(name, by_id[link.source], by_id[link.target], index, count, hardware)
-            stops.append(name)
-        span = link.span(count)
-        new_links += [replace(span, source=a, target=b) for a, b in pairwise([*stops, link.target])]
+        stops, span = (
+            _add_repeaters(by_id, link, [n / count for n in range(1, count)], hardware),
+            link.span(count),
+        )
+        new_links += [replace(span, source=a, target=b) for a, b in pairwise(stops)]
     return list(by_id.values()), new_links
 
 
-def _repeater(identity: str, start: Node, end: Node, index: int, count: int, hardware: Hardware) -> Node:
-    share = index / count
+def cut_at(
+    nodes: Sequence[Node], link: Link, kms: Sequence[float], hardware: Hardware
+) -> tuple[list[Node], list[Link]]:
+    """The nodes, followed by new repeaters at these rising km from the link's source, and its spans."""
+    by_id = {node.id: node for node in nodes}
+    stops = _add_repeaters(by_id, link, [km / link.length_km for km in kms], hardware)
+    marks = zip(stops, [0.0, *kms, link.length_km], strict=True)
+    spans = [
+        replace(link.stretch(end - start), source=a, target=b) for (a, start), (b, end) in pairwise(marks)
+    ]
+    return list(by_id.values()), spans
+
+
+def _add_repeaters(
+    by_id: dict[NodeId, Node], link: Link, shares: Sequence[float], hardware: Hardware
+) -> list[NodeId]:
+    """Adds a repeater at each of these shares of the link's length, and gives the stops from end to end."""
+    stops = [link.source]
+    for index, share in enumerate(shares, 1):
+        name = f"{link.source}~{link.target}#{index}"
+        while name in by_id:
+            name += "'"
+        by_id[name] = _repeater(name, by_id[link.source], by_id[link.target], index, share, hardware)
+        stops.append(name)
+    return [*stops, link.target]
+
+
+def _repeater(identity: str, start: Node, end: Node, index: int, share: float, hardware: Hardware) -> Node:
     latitude = longitude = position = None
     if not (
         start.latitude is None or start.longitude is None or end.latitude is None or end.longitude is None

@@ -58,11 +58,13 @@ def draws(choices: Sequence[Choice], seed: int) -> Iterator[tuple[int, ...]]:
 
 
 def serving(problem: Problem, paths: Sequence[Path]) -> list[Path]:
-    """`paths`, with the demand's quietest route in place of each that is too noisy to serve it."""
+    """`paths`, with the demand's quietest route in place of each that the hardware does not let serve it."""
     if problem.network.is_ideal:
         return list(paths)
     return [
-        path if problem.can_serve(demand, path) else problem.quietest_paths[demand]
+        problem.quietest_paths[demand]
+        if problem.path_fault(demand, path) or not problem.can_serve(demand, path)
+        else path
         for demand, path in enumerate(paths)
     ]
 
