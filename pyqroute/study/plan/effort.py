@@ -71,7 +71,7 @@ class Solver:
 
     def closed(self, value: float, bound: float) -> bool:
         """Whether `bound` proves `value` to within the gap."""
-        return bound - value <= self.settings.gap
+        return bound == -math.inf or bound - value <= self.settings.gap
 
     def bounded(self, solution: Solution, bound: float = math.inf) -> Solution:
         """`solution` with a bound proved elsewhere, and the status that it earns at the study's gap."""

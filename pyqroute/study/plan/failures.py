@@ -4,17 +4,17 @@ import math
 from dataclasses import dataclass, replace
 
 from pyqroute.model.plan import LinkFailure
-from pyqroute.model.problem import Problem
+from pyqroute.model.problem import Problem, unservable_demands
 from pyqroute.model.solution import Solution, Status
 from pyqroute.solve import allocate
-from pyqroute.study.plan.chains import Chain, Routes, chains_of
+from pyqroute.study.plan.chains import Chain, Routes, chains_of, serving_routes
 from pyqroute.study.plan.detours import Detours
 from pyqroute.study.plan.effort import Budget, Solver, stop_if_interrupted
 
 
 @dataclass(frozen=True)
 class _Aftermath:
-    """The best routing found for the demands that a cut leaves connected.
+    """The best routing found for the demands that can still be served after a cut.
 
     Attributes:
         spent: Whether searching again would change nothing.
@@ -104,14 +104,13 @@ class FailureSearch:
         self._solver.tell(f"Cuts of links in use: {len(self._tried)} tried, {settled} settled")
         base, self._priced[chain] = self.before.problem, self.before.routes
         network = base.network.without_links(chain.links)
-        parts = network.components
-        cut_off = tuple(index for index, (a, b) in enumerate(base.ends) if parts[a] != parts[b])
+        cut_off = tuple(entry.number - 1 for entry in unservable_demands(network, base.demands, base.measure))
         kept = [index for index in range(len(base.demands)) if index not in cut_off]
         if not kept:
             self._tried[chain] = _Aftermath(cut_off, (), 0.0, 0.0)
             return
         problem = Problem(network, [base.demands[index] for index in kept], base.measure)
-        found = allocate(problem, self._detours.routes(self.before, chain, kept))
+        found = allocate(problem, serving_routes(problem, self._detours.routes(self.before, chain, kept)))
         # With every demand kept, each routing after the cut is also one before it, so the bound carries over.
         bound = math.inf if cut_off else self.before.upper_bound
         after = _better(self._tried.get(chain, _Aftermath(cut_off, (), -math.inf, bound)), found)

@@ -1,44 +1,69 @@
-"""A bound, without any search, on what one more repeater can gain."""
+"""Bounds, without any search, on how much better more repeaters can make a stretch of fibre."""
 
 import math
-from functools import cache
+from typing import NamedTuple
 
 from pyqroute.model.elements import Link
-from pyqroute.model.hardware import NATS_PER_DB
-from pyqroute.model.measures import log_quality
-from pyqroute.model.problem import Problem
+from pyqroute.model.network import Network
+from pyqroute.study.plan.chains import Chain
 
 
-def log_rate_ratio(span: Link, count: int) -> float:
-    """ln g, where g is the factor by which d grows when `count` such spans become `count` + 1."""
-    return NATS_PER_DB * span.loss_db_per_km * span.length_km / (count + 1)
+class Headroom(NamedTuple):
+    """A stretch, changed like this, is at least as good for every routing as with the repeaters.
 
-
-def headroom(problem: Problem, span: Link, count: int) -> float:
-    """The most that the optimum can rise when a chain of `count` such spans gets one more.
-
-    Take any routing of the new network, with load s on each of the n + 1 spans. Divide the rates
-    of the chain's users by h ≥ 1, and the n old spans carry s g / h. No demand's fidelity falls,
-    so every floor still holds, if
-
-        (1 - s g / h)^n ≥ (1 - s)^(n + 1),  that is  h ≥ g s / (1 - (1 - s)^((n + 1) / n)).
-
-    The right side grows with s, and s is at most the load at which the chain alone takes every
-    measure to 0. The division costs at most the total weight times ln h.
+    Attributes:
+        log_boost: Added to ln d of each span.
+        wait_share: Multiplies the time that the memories wait.
     """
-    z = min(_useless_log_werner(measure) for measure in set(problem.measures))
-    log_h = log_rate_ratio(span, count) + math.log(math.expm1(z / (count + 1)) / math.expm1(z / count))
-    return sum(problem.weights) * max(log_h, 0.0)
+
+    log_boost: float = 0.0
+    wait_share: float = 1.0
 
 
-@cache
-def _useless_log_werner(measure: str) -> float:
-    """A z at which the measure is 0, just below where it turns positive."""
-    useless, useful = math.log(0.25), 0.0
-    for _ in range(40):
-        middle = (useless + useful) / 2
-        if log_quality(measure, middle) > -math.inf:
-            useful = middle
-        else:
-            useless = middle
-    return useless
+NO_HEADROOM = Headroom()
+"""More repeaters cannot gain."""
+
+
+def headroom(network: Network, stretch: Chain, most: int, least_z: float) -> Headroom:
+    """The headroom of an even chain for up to `most` more repeaters, wherever on it they stand.
+
+    They can only add to the noise of links and swaps, which leaves d, the swaps' loss and the waits.
+
+    Args:
+        least_z: No demand can do with a lower z.
+    """
+    count = len(stretch.links)
+    span, hardware = network.links[stretch.links[0]], network.repeater_hardware
+    if not hardware.swap_success:
+        return NO_HEADROOM
+    boost = _log_boost(span, count, most, -math.log(hardware.swap_success), least_z)
+    memories_s = [network.node(stop).coherence_time_s for stop in stretch.stops]
+    if not span.length_km or min(memories_s) >= hardware.coherence_time_s:
+        return Headroom(boost)
+    # Two memories wait for each km. At best, both become as good as the best that there is.
+    decay = 2 * sum(1 / memory_s for memory_s in memories_s) - 1 / memories_s[0] - 1 / memories_s[-1]
+    return Headroom(boost, 2 * count / max(*memories_s, hardware.coherence_time_s) / decay)
+
+
+def _log_boost(span: Link, count: int, most: int, swap_loss: float, least_z: float) -> float:
+    """The greatest φ(m) - φ(n) - (m - n) c, as n = `count` spans become m and each new swap loses c.
+
+    e^φ(n) = d(n) (1 - e^(z / n)) is the traffic at which n equal spans alone take every demand down to its
+    least z. Take any routing on m spans; unequal ones are no quieter, as 1 / d is convex in the length.
+    With the traffic divided by e^(φ(m) - φ(n)), the n spans are no noisier than the m were: they are just
+    as noisy at that greatest traffic, and quieter at any less. The users can give up a factor e^((m - n) c)
+    of their rate for nothing, since fewer swaps deliver as much. The boost to d makes up the rest.
+
+    φ is concave in ln n, so once a step loses, all later ones do.
+    """
+    fibre = span.joined(count)
+
+    def log_traffic(spans: int) -> float:
+        return fibre.span(spans).log_rate_constant + math.log(-math.expm1(least_z / spans))
+
+    boost = 0.0
+    for spans in range(count, count + most):
+        if (step := log_traffic(spans + 1) - log_traffic(spans) - swap_loss) <= 0:
+            break
+        boost += step
+    return boost

@@ -1,140 +1,143 @@
-"""Finding the link on which the next repeater gains most."""
+"""Choosing repeaters and routes together: add one at a time, exchange them, then branch and bound."""
 
 import math
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections import Counter
 
-from pyqroute.model.problem import Problem
-from pyqroute.model.solution import Solution, Status
-from pyqroute.solve import allocate
-from pyqroute.study.plan.chains import Chain, Route, Routes, even_chains_of, rerouted, with_one_more_repeater
-from pyqroute.study.plan.effort import SHORTLIST, Budget, Solver, rounding_error, stop_if_interrupted
-from pyqroute.study.plan.headroom import headroom, log_rate_ratio
-
-
-class Placement(NamedTuple):
-    """One more repeater, which turns a chain's stops from `old` into `new`, and the routing afterwards."""
-
-    old: Route
-    new: Route
-    solution: Solution
-    proved: bool = False
+from pyqroute.model.plan import RepeaterStep
+from pyqroute.model.solution import Solution
+from pyqroute.study.plan.effort import Budget
+from pyqroute.study.plan.layouts import Layout, added, removed
+from pyqroute.study.plan.tree import Tree
+from pyqroute.study.plan.trials import Contest, Trial, Trials
 
 
-@dataclass(eq=False)
-class _Trial:
-    """What is known of the network with one more repeater on `chain`.
+class Placement:
+    """The search for the best layout of up to `count` repeaters. It can be stopped at any point."""
 
-    Attributes:
-        promise: The first-order gain at the present routes, which only orders the trials.
-        routes: The best found, worth `value`, but written with the chain's present stops.
-        priced: The routes without the repeater that were last tried with it.
-        spent: Whether searching again would change nothing.
-    """
+    def __init__(self, trials: Trials, count: int) -> None:
+        self._trials, self._count, self._tree = trials, count, Tree(trials, count)
+        self._solver = trials.solver
 
-    chain: Chain
-    promise: float
-    bound: float
-    routes: Routes
-    value: float = -math.inf
-    priced: Routes | None = None
-    spent: bool = False
+    @property
+    def bound(self) -> float:
+        """No layout, with any routing, does better."""
+        return self._tree.bound if self._count else max(self._trials.best.bound, self._trials.best.value)
 
+    @property
+    def proved(self) -> bool:
+        """Whether the best layout found is the best there is, to within the gap."""
+        return self._solver.closed(self._trials.best.value, self.bound)
 
-class RepeaterSearch:
-    """Tries one more repeater on every link. It can be stopped at any point, and asked for its result.
+    @property
+    def complete(self) -> bool:
+        """Whether the budget is used up, or one more repeater is proved to gain nothing."""
+        best = self._trials.best
+        return len(best.layout) == self._count or self.proved or self._unbeaten(best.layout, best.value)
 
-    Attributes:
-        before: The best solution without the repeater, which the trials may improve if it is unproved.
-    """
-
-    def __init__(self, before: Solution, solver: Solver, title: str) -> None:
-        self.before, self._solver, self._title = before, solver, title
-        self._leader: tuple[_Trial, Placement] | None = None
-        self._trials = []
-        problem = before.problem
-        for chain in even_chains_of(problem):
-            span, count = problem.network.links[chain.links[0]], len(chain.links)
-            room = headroom(problem, span, count)
-            if room > 0:
-                worth = sum(before.upgrade_values[link] for link in chain.links)
-                promise = worth * (log_rate_ratio(span, count) - math.log1p(1 / count))
-                self._trials.append(_Trial(chain, promise, before.upper_bound + room, before.routes))
-        self._trials.sort(key=lambda trial: (-trial.promise, -trial.bound))
+    @property
+    def solution(self) -> Solution:
+        """The best routing of the best layout."""
+        return self._solver.bounded(self._trials.solution, min(self._trials.best.bound, self.bound))
 
     def run(self, budget: Budget) -> None:
-        """Prices the present routes, then re-routes by local search, then proves what time allows."""
-        for trial, _ in budget.share(1 / 4).turns(self._trials):
-            self._visit(trial)
-        for trial, seconds in budget.share(1 / 2).turns(self._queue()):
-            self._visit(trial, "local-search", seconds)
-        proving = budget.share(0.95)
-        while proving.left_s and (queue := self._queue()):
-            for trial, seconds in proving.turns(queue):
-                self._visit(trial, "search", seconds)
-        # `before` may have improved on the way, and the favourites should all have the benefit.
-        for trial in self._queue()[:SHORTLIST]:
-            self._visit(trial)
-
-    def result(self) -> Placement | None:
-        """The best place found, or None if no place was found to gain."""
-        if self._leader is None or self._best <= self.before.log_utility + rounding_error(self.before):
-            return None
-        winner, placement = self._leader
-        return placement._replace(
-            solution=self._solver.bounded(placement.solution, winner.bound),
-            proved=self.before.status is Status.OPTIMAL and self.conclusive,
-        )
-
-    @property
-    def conclusive(self) -> bool:
-        """Whether the bounds show that no place beats the best found by more than the gap."""
-        return all(map(self._settled, self._trials))
-
-    @property
-    def _best(self) -> float:
-        """The log utility to beat."""
-        leading = self._leader[1].solution.log_utility if self._leader else -math.inf
-        return max(leading, self.before.log_utility)
-
-    def _settled(self, trial: _Trial) -> bool:
-        return self._solver.closed(self._best, trial.bound)
-
-    def _queue(self) -> list[_Trial]:
-        unsettled = (trial for trial in self._trials if not (trial.spent or self._settled(trial)))
-        return sorted(unsettled, key=lambda trial: -trial.value)
-
-    def _visit(self, trial: _Trial, method: str | None = None, seconds: float = 0.0) -> None:
-        if self._settled(trial):
+        """Time that one stage leaves unused goes to the next."""
+        if not self._count:
             return
-        self._solver.tell(
-            f"{self._title}: best gain {self._best - self.before.log_utility:.3f} nats, "
-            f"{sum(map(self._settled, self._trials))} of {len(self._trials)} candidates settled"
-        )
-        old, base = trial.chain.stops, self.before.problem
-        network, new = with_one_more_repeater(base.network, trial.chain)
-        problem = Problem(network, base.demands, base.measure)
-        if trial.priced != self.before.routes:
-            trial.priced = self.before.routes
-            self._record(trial, new, allocate(problem, rerouted(trial.priced, old, new)))
-        if method is None:
-            return
-        # A trial that trails need not be solved: it is enough to prove that it cannot catch up.
-        had = trial.value
-        found = self._solver.solve(
-            problem, method, seconds, rerouted(trial.routes, old, new), self._best - had
-        )
-        self._record(trial, new, found)
-        if method == "search" and found.status is not Status.TIME_LIMIT:
-            trial.spent = trial.value <= had
-        self.before = self._solver.improved(self.before, trial.routes)
-        stop_if_interrupted(found)
+        self._grow(budget.share(0.5 if self._count > 1 else 0.85))
+        self._exchange(budget.share(0.5))
+        exchanged = self._trials.best
+        self._tree.run(budget.share(0.7))
+        if self._trials.best is not exchanged or not self.complete:
+            self._exchange(budget.share(0.3))
+            self._grow(budget.share(0.5))
+        self.stages(budget)
 
-    def _record(self, trial: _Trial, new: Route, found: Solution) -> None:
-        trial.bound = min(trial.bound, found.upper_bound)
-        if found.log_utility > trial.value:
-            trial.routes, trial.value = rerouted(found.routes, new, trial.chain.stops), found.log_utility
-        # The leader's later solve replaces its earlier one even on a tie, since it tells of the proof.
-        slack = rounding_error(found) if self._leader and self._leader[0] is trial else 0.0
-        if self._leader is None or found.log_utility > self._leader[1].solution.log_utility - slack:
-            self._leader = trial, Placement(trial.chain.stops, new, found)
+    def stages(self, budget: Budget) -> list[Trial]:
+        """The trials from no repeater to the best layout, each adding its repeater that gains most."""
+        trials = self._trials
+        while True:
+            best, stages = trials.best, [trials.of(())]
+            for left in range(len(best.layout), 0, -1):
+                stages.append(self._next_stage(stages[-1], best.layout, budget.share(1 / left)))
+            self.pass_routes_back(stages)
+            if trials.best is best:  # or else a part of it has turned out to be as good
+                return stages
+
+    def pass_routes_back(self, stages: list[Trial]) -> None:
+        """Lets each stage try the next one's routes, lest a luckier search pass for a gain."""
+        for stage, after in zip(stages[-2::-1], stages[:0:-1], strict=True):
+            self._trials.price(stage, after.outlines or self._trials.best.outlines)
+
+    def step(self, before: Trial, after: Trial) -> RepeaterStep:
+        """The repeater between two stages."""
+        trials, candidates = self._trials, self._trials.layouts.candidates
+        (number,) = Counter(after.layout) - Counter(before.layout)
+        site, spans = candidates[number].site, candidates[number].spans
+        if site.target is not None:
+            link = {site.source, site.target}
+            spans += sum({candidates[n].site.source, candidates[n].site.target} == link for n in after.layout)
+        solved = trials.solved(before) and (trials.solved(after) or (self.proved and after is trials.best))
+        gain = after.value - before.value
+        proved = solved and (self.proved or (gain >= 0 and self._unbeaten(before.layout, after.value)))
+        target = site.source if site.target is None else site.target
+        return RepeaterStep(site.source, target, spans, after.value, gain, proved, site.km)
+
+    def _grow(self, budget: Budget) -> None:
+        """Adds the repeater that gains most, until none does."""
+        trials = self._trials
+        while (placed := len(trials.best.layout)) < self._count and budget.left_s:
+            origin, title = trials.best, f"Repeater {placed + 1} of {self._count}"
+            contest = Contest(trials, origin, self._additions(origin.layout), title)
+            contest.run(budget.share(1 / (self._count - placed)), prove=True)
+            if trials.best is origin:  # giving up ends the adding, so it may have the others' time
+                contest.run(budget, prove=True)
+            if trials.best is origin:
+                return
+
+    def _exchange(self, budget: Budget) -> None:
+        """Drops, moves or adds one repeater at a time, for as long as that gains."""
+        trials, origin = self._trials, None
+        while trials.best is not origin and budget.left_s:
+            origin = trials.best
+            fewer = [removed(origin.layout, number) for number in dict.fromkeys(origin.layout)]
+            rivals = [trials.of(layout) for layout in fewer]
+            if len(origin.layout) < self._count:
+                rivals += self._additions(origin.layout)
+            # The repeaters that are missed least are the first to be moved.
+            for trial, _ in budget.turns(rivals[: len(fewer)]):
+                trials.price(trial, origin.outlines)
+            for layout, _ in budget.share(1 / 8).turns(
+                sorted(fewer, key=lambda each: -trials.of(each).value)
+            ):
+                rivals += [trial for trial in self._additions(layout) if trial is not origin]
+            Contest(trials, origin, rivals, "Exchanging repeaters").run(budget.share(1 / 2), prove=False)
+
+    def _additions(self, layout: Layout) -> list[Trial]:
+        """The trials with one more repeater that might gain, the most promising first."""
+        trials, layouts, solution = self._trials, self._trials.layouts, self._trials.solution
+        variant, present = layouts.variant(layout), layouts.variant(trials.best.layout)
+        promises, total_weight = {}, sum(layouts.problem.weights)
+        for number, room in layouts.openings(variant, 1).items():
+            trial, candidate = trials.of(added(layout, number)), layouts.candidates[number]
+            if candidate.chain.links and room.wait_share == 1:
+                # Slowing every demand by the boost undoes it.
+                trial.bound = min(trial.bound, trials.of(layout).bound + total_weight * room.log_boost)
+            worth = sum(solution.upgrade_values[link] for link in layouts.stretch(present, number).links)
+            promises[trial] = (worth * room.log_boost if candidate.chain.links else math.inf, room.log_boost)
+        return sorted(promises, key=promises.__getitem__, reverse=True)
+
+    def _unbeaten(self, layout: Layout, value: float) -> bool:
+        """Whether it is proved that no one repeater more than `layout` gives more than `value`."""
+        trials, layouts = self._trials, self._trials.layouts
+        rivals = [layout, *(added(layout, number) for number in layouts.openings(layouts.variant(layout), 1))]
+        return all(self._solver.closed(value, trials.of(rival).bound) for rival in rivals)
+
+    def _next_stage(self, stage: Trial, goal: Layout, budget: Budget) -> Trial:
+        trials = self._trials
+        rivals = [trials.of(added(stage.layout, number)) for number in Counter(goal) - Counter(stage.layout)]
+        if budget.left_s and stage.outlines:
+            Contest(trials, stage, rivals, "Ordering the repeaters", must_gain=False).run(budget, prove=True)
+        for rival in rivals:
+            if not any(each.outlines for each in rivals):
+                trials.price(rival, trials.best.outlines)
+        return max(rivals, key=lambda trial: trial.value)

@@ -3,27 +3,31 @@
 from collections.abc import Callable
 from contextlib import nullcontext
 from dataclasses import replace
+from itertools import pairwise
 from time import perf_counter
 
 from pyqroute.jit.compiled import ensure_compiled
 from pyqroute.model.checks import whole
 from pyqroute.model.errors import InputError
-from pyqroute.model.plan import LinkFailure, Plan, RepeaterStep
+from pyqroute.model.plan import LinkFailure, Plan, Site
 from pyqroute.model.problem import Problem, require_problem
 from pyqroute.model.repeaters import MAX_NODES
 from pyqroute.model.settings import checked_settings
 from pyqroute.model.solution import Solution
 from pyqroute.report.status_line import status_line
-from pyqroute.study.plan.chains import rerouted
-from pyqroute.study.plan.effort import Budget, Solver, stop_if_interrupted
+from pyqroute.study.plan.candidates import Sites, candidates_of, checked_sites
+from pyqroute.study.plan.effort import Budget, Solver
 from pyqroute.study.plan.failures import FailureSearch
-from pyqroute.study.plan.placement import Placement, RepeaterSearch
+from pyqroute.study.plan.layouts import Layouts
+from pyqroute.study.plan.placement import Placement
+from pyqroute.study.plan.trials import Trials
 
 
 def plan(
     problem: Problem,
     repeaters: int | None = None,
     *,
+    sites: Sites | None = None,
     failures: bool = False,
     time_limit_s: float | None = 60,
     gap: float = 1e-4,
@@ -31,14 +35,16 @@ def plan(
     threads: int | None = None,
     progress: bool | Callable[[str], None] = False,
 ) -> Solution:
-    """Places repeaters one by one where each gains most, then tries a cut of every link.
+    """Chooses repeaters and routes together under a budget, then tries a cut of every link.
 
     The result is the solution of the network with the new repeaters, and its `plan` holds the
     findings, each marked proved or not. On Ctrl-C it holds what was found so far.
 
     Args:
-        repeaters: The most to place: by default one, or none with `failures`. Placing ends early
-            once no single repeater is found to gain.
+        repeaters: The most to place: by default one, or none with `failures` alone. Fewer are placed if more
+            would not gain. They get the network's `repeater_hardware`.
+        sites: Where they may go; by default on every link. Each is a `Site`, or short for one: two nodes
+            for their link, two nodes and the km from the first for one spot, or a node that cannot swap yet.
         failures: Whether to cut each link in turn, after the repeaters are placed.
         time_limit_s: For the whole study; None for no limit. With less time, less is proved.
         gap, seed, threads: As for `solve`.
@@ -48,19 +54,24 @@ def plan(
         InputError: If an argument is unusable.
     """
     require_problem(problem)
-    count = int(not failures) if repeaters is None else whole(repeaters, "The number of repeaters")
+    count = (
+        int(sites is not None or not failures)
+        if repeaters is None
+        else whole(repeaters, "The number of repeaters")
+    )
     if count > max(MAX_NODES - len(problem.network.nodes), 0):
         raise InputError(f"{count:,} repeaters would pass the limit of {MAX_NODES:,} nodes; ask for fewer.")
     settings = checked_settings(time_limit_s=time_limit_s, gap=gap, seed=seed, threads=threads)
-    ensure_compiled()
+    checked = None if sites is None else checked_sites(problem.network, sites)
     with nullcontext(progress) if callable(progress) else status_line(shown=progress) as tell:
-        return _Study(Solver(settings, tell)).run(problem, count, failures)
+        return _study(problem, count, checked, failures, Solver(settings, tell))
 
 
 def place_repeaters(
     problem: Problem,
     count: int = 1,
     *,
+    sites: Sites | None = None,
     time_limit_s: float | None = 60,
     gap: float = 1e-4,
     seed: int = 0,
@@ -69,7 +80,14 @@ def place_repeaters(
 ) -> Solution:
     """`plan` for repeaters alone. The steps are in the result's `plan.repeaters`."""
     return plan(
-        problem, count, time_limit_s=time_limit_s, gap=gap, seed=seed, threads=threads, progress=progress
+        problem,
+        count,
+        sites=sites,
+        time_limit_s=time_limit_s,
+        gap=gap,
+        seed=seed,
+        threads=threads,
+        progress=progress,
     )
 
 
@@ -94,72 +112,45 @@ def link_failures(
     )
 
 
-class _Study:
-    """The findings so far. Each stage records its own even when Ctrl-C ends it."""
+def _study(
+    problem: Problem, count: int, sites: tuple[Site, ...] | None, failures: bool, solver: Solver
+) -> Solution:
+    """Each stage keeps its findings even when Ctrl-C ends it."""
+    layouts = Layouts(problem, candidates_of(problem, sites))
+    ensure_compiled()
+    began, budget = perf_counter(), Budget.of(solver.settings.time_limit_s)
+    solver.tell("Solving the network as it is")
+    base = solver.solve(problem, "search", budget.left_s / (4 if count or failures else 1))
+    trials = Trials(layouts, base, solver)
+    placement = Placement(trials, count)
+    interrupted = base.interrupted or _interrupts(placement.run, budget.share(1 / 2) if failures else budget)
+    stages, solution, complete = placement.stages(Budget.of(0)), placement.solution, placement.complete
+    cuts: tuple[LinkFailure, ...] = ()
+    if failures and not interrupted:
+        search = FailureSearch(solution, solver)
+        interrupted = _interrupts(search.run, budget)
+        (cuts, every_link), solution = search.result(), search.before
+        complete &= every_link
+        stages[-1].learn(layouts.variant(stages[-1].layout), solution)
+        placement.pass_routes_back(stages)
+    stages[-1].value = solution.log_utility  # the two may differ by a rounding error
+    findings = Plan(
+        base_log_utility=stages[0].value,
+        repeaters=tuple(placement.step(*pair) for pair in pairwise(stages)),
+        failures=cuts,
+        complete=complete and not interrupted,
+        budget=count,
+        sites=sites,
+        upper_bound=placement.bound,
+        proved=solver.closed(solution.log_utility, placement.bound),
+    )
+    return replace(solution, plan=findings, interrupted=interrupted, seconds=perf_counter() - began)
 
-    def __init__(self, solver: Solver) -> None:
-        self._solver = solver
-        self._stages: list[Placement] = []  # the first stands for the network as given
-        self._failures: tuple[LinkFailure, ...] = ()
-        self._complete = True
 
-    def run(self, problem: Problem, count: int, failures: bool) -> Solution:
-        began, budget = perf_counter(), Budget.of(self._solver.settings.time_limit_s)
-        self._solver.tell("Solving the network as it is")
-        base = self._solver.solve(problem, "search", budget.left_s / (4 if count or failures else 1))
-        self._stages.append(Placement((), (), base))
-        interrupted = False
-        try:
-            stop_if_interrupted(base)
-            self._place(count, budget.share(1 / 2) if failures else budget)
-            if failures:
-                self._cut(budget)
-        except KeyboardInterrupt:
-            interrupted = True
-        findings = Plan(*self._steps(), self._failures, complete=self._complete and not interrupted)
-        return replace(self._latest, plan=findings, interrupted=interrupted, seconds=perf_counter() - began)
-
-    @property
-    def _latest(self) -> Solution:
-        return self._stages[-1].solution
-
-    def _revise(self, stage: int, solution: Solution) -> None:
-        self._stages[stage] = self._stages[stage]._replace(solution=solution)
-
-    def _place(self, count: int, budget: Budget) -> None:
-        for placed in range(count):
-            if not budget.left_s:
-                self._complete = False
-                return
-            search = RepeaterSearch(self._latest, self._solver, f"Repeater {placed + 1} of {count}")
-            try:
-                search.run(budget.share(1 / (count - placed)))
-                if search.result() is None:  # giving up ends the placing, so it may have the others' time
-                    search.run(budget)
-            finally:
-                self._revise(-1, search.before)
-                if placement := search.result():
-                    self._stages.append(placement)
-            if placement is None:
-                self._complete = search.conclusive
-                return
-
-    def _cut(self, budget: Budget) -> None:
-        search = FailureSearch(self._latest, self._solver)
-        try:
-            search.run(budget)
-        finally:
-            self._revise(-1, search.before)
-            self._failures, every_link = search.result()
-            self._complete &= every_link
-
-    def _steps(self) -> tuple[float, tuple[RepeaterStep, ...]]:
-        """The first log utility and the steps, once each stage has tried the next one's routes."""
-        steps = []
-        for stage in range(len(self._stages) - 1, 0, -1):
-            old, new, after, proved = self._stages[stage]
-            before = self._solver.improved(self._stages[stage - 1].solution, rerouted(after.routes, new, old))
-            self._revise(stage - 1, before)
-            gain = after.log_utility - before.log_utility
-            steps.append(RepeaterStep(new[0], new[-1], len(new) - 1, after.log_utility, gain, proved))
-        return self._stages[0].solution.log_utility, tuple(reversed(steps))
+def _interrupts(stage: Callable[[Budget], None], budget: Budget) -> bool:
+    """Runs a stage, and says whether Ctrl-C ended it."""
+    try:
+        stage(budget)
+    except KeyboardInterrupt:
+        return True
+    return False

@@ -1,35 +1,8 @@
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 import pyqroute as qr
-from pyqroute.study.plan.chains import even_chains_of
-from pyqroute.study.plan.headroom import headroom
 from tests.cases import network_of, paper_problem
-from tests.study.plan.exhaustive import optimum, problem_of, random_case, with_repeater
-
-
-@settings(max_examples=10)
-@given(st.integers(0, 10**6))
-def test_each_repeater_is_the_best_of_an_exhaustive_trial(seed):
-    fibres, demands = random_case(seed)
-    solution = qr.place_repeaters(problem_of(fibres, demands), 2, gap=1e-6, time_limit_s=None)
-    value = optimum(fibres, demands)
-    assert solution.plan.base_log_utility == pytest.approx(value, abs=1e-5)
-    assert solution.plan.complete
-    for step in [*solution.plan.repeaters, None][:2]:
-        trials = {ends: optimum(with_repeater(fibres, ends), demands) for ends in fibres}
-        if step is None:
-            assert max(trials.values()) <= value + 1e-5
-            break
-        ends = step.source, step.target
-        assert step.proved
-        assert trials[ends] == pytest.approx(max(trials.values()), abs=1e-5)
-        assert (step.log_utility, step.gain) == pytest.approx((trials[ends], trials[ends] - value), abs=1e-5)
-        fibres, value = with_repeater(fibres, ends), trials[ends]
-        assert step.spans == fibres[ends][1]
-    assert solution.status == "optimal"
-    assert solution.log_utility == pytest.approx(value, abs=1e-5)
+from tests.study.plan.exhaustive import optimum
 
 
 @pytest.mark.parametrize("name", ["BREN-8-negativity", "UNIC-6-de", "ARNES-10-skf"])
@@ -73,23 +46,3 @@ def test_a_repeater_at_an_uneven_site_or_at_a_demands_end_stays_where_it_is(km, 
     network = qr.Network(nodes, [qr.Link.of_fibre("a", "site", km), qr.Link.of_fibre("site", "b", 200)])
     solution = qr.place_repeaters(qr.Problem(network, demands))
     assert solution.routes[0] == ("a", "site", "site~b#1", "b")
-
-
-@settings(max_examples=60)
-@given(st.integers(0, 10**6))
-def test_no_repeater_gains_more_than_its_headroom(seed):
-    fibres, demands = random_case(seed)
-    problem = problem_of(fibres, demands[: 1 + seed % 2])
-    value = qr.solve(problem, gap=1e-8).log_utility
-    for chain in even_chains_of(problem):
-        trial = problem_of(with_repeater(fibres, (chain.stops[0], chain.stops[-1])), problem.demands)
-        room = headroom(problem, problem.network.links[chain.links[0]], len(chain.links))
-        assert qr.solve(trial, gap=1e-8).log_utility <= value + room + 1e-7
-
-
-@pytest.mark.parametrize("measure", ["skf", "de", "negativity"])
-@pytest.mark.parametrize("km", [28, 29, 30, 31, 100, 3000])
-def test_headroom_is_close_on_a_single_link(km, measure):
-    before, after = (qr.Problem(network_of([(0, 1, km)]).with_spans([n]), [(0, 1)], measure) for n in (1, 2))
-    gain = max(qr.solve(after).log_utility - qr.solve(before).log_utility, 0)
-    assert gain <= headroom(before, before.network.links[0], 1) <= gain + 0.15

@@ -40,7 +40,9 @@ def assert_consistent(solution, path):
 
 
 def assert_proofs_hold(solution, truth):
-    """Whatever is marked proved agrees with the study that had all the time, as far as they went alike."""
+    """Whatever is claimed agrees with the study that had all the time, as far as they went alike."""
+    assert solution.plan.upper_bound >= truth.log_utility - 1e-9
+    assert not solution.plan.proved or solution.log_utility == pytest.approx(truth.log_utility, abs=1e-4)
     for step, true in zip(solution.plan.repeaters, truth.plan.repeaters, strict=False):
         if step.proved:
             assert (step.source, step.target, step.gain) == pytest.approx(
@@ -59,13 +61,19 @@ def test_a_whole_study_is_proved_repeatable_and_reports_each_stage(problem, whol
     solution, lines = whole
     assert_consistent(solution, tmp_path / "plan.json")
     assert (solution.status, solution.plan.complete, solution.interrupted) == ("optimal", True, False)
-    assert all(row.proved for row in solution.plan.repeaters + solution.plan.failures)
+    assert all(row.proved for row in (solution.plan, *solution.plan.repeaters, *solution.plan.failures))
     assert qr.plan(problem, 2, failures=True, time_limit_s=None).plan == solution.plan
     stages = list(dict.fromkeys(line.partition(":")[0] for line in lines))
-    assert stages[1:] == ["Repeater 1 of 2", "Repeater 2 of 2", "Cuts of links in use"]
+    assert stages[1:] == [
+        "Repeater 1 of 2",
+        "Repeater 2 of 2",
+        "Exchanging repeaters",
+        "Bounding all plans",
+        "Cuts of links in use",
+    ]
 
 
-@pytest.mark.parametrize("seconds", [0, 8, 30, 100, 200])
+@pytest.mark.parametrize("seconds", [0, 8, 30, 100, 200, 400])
 def test_with_less_time_less_is_claimed(problem, whole, clock, seconds, tmp_path):
     solution = qr.plan(problem, 2, failures=True, time_limit_s=seconds)
     assert_consistent(solution, tmp_path / "plan.json")
@@ -110,7 +118,7 @@ def test_ctrl_c_inside_a_solve_ends_the_whole_study(problem, monkeypatch, argume
 
 def test_a_luckier_search_does_not_pass_for_a_gain_or_hide_a_loss(monkeypatch, tmp_path):
     problem = paper_problem("ARNES-10-skf")
-    poor = replace(qr.solve(problem, "shortest-path"), method="search", status=qr.Status.TIME_LIMIT)
+    poor = replace(qr.solve(problem, "shortest-path"), method="search", status=qr.Status.FEASIBLE)
 
     def solve(given, method, **settings):
         return poor if given is problem else qr.solve(given, "local-search", **settings)
