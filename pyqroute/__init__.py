@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from pyqroute.io.demands import load_demands
     from pyqroute.io.hardware import load_hardware
     from pyqroute.io.networks import load_network
+    from pyqroute.io.repeater_sites import load_sites
     from pyqroute.io.solutions import load_solution
     from pyqroute.model.all_pairs import all_pairs
     from pyqroute.model.answer import Bound, Progress
@@ -38,6 +39,7 @@ _MODULES = {
     "load_demands": "io.demands",
     "load_hardware": "io.hardware",
     "load_network": "io.networks",
+    "load_sites": "io.repeater_sites",
     "load_solution": "io.solutions",
     "all_pairs": "model.all_pairs",
     "Bound": "model.answer",
@@ -95,6 +97,7 @@ __all__ = [
     "load_demands",
     "load_hardware",
     "load_network",
+    "load_sites",
     "load_solution",
     "load_sweep",
     "place_repeaters",

@@ -53,8 +53,9 @@ class _LateGroup(TyperGroup):
             holder.add_typer(module.app, name=cmd_name)
         command = typer.main.get_group(holder).commands[cmd_name]
         for parameter in command.params:
-            if "--demand" in parameter.opts:
-                parameter.nargs = 2  # typer has no annotation for an option that repeats and takes a pair
+            if parameter.metavar in ("A B", "A B KM"):
+                # typer has no annotation for an option that repeats and takes several words
+                parameter.nargs = len(parameter.metavar.split())
         return command
 
 
