@@ -7,6 +7,7 @@ from pyqroute.io.fields import UNITS_PER_KM, known_unit, length_field, plain
 from pyqroute.io.files import as_path, decode, is_archive, read_bytes
 from pyqroute.io.numbers import Notation, is_blank, is_numeric, notation_of, quantity
 from pyqroute.io.tables.delimited import read_delimited
+from pyqroute.io.tables.lookup import Lookup
 from pyqroute.io.tables.table import Header, Row
 from pyqroute.io.wording import located, shown
 from pyqroute.model.errors import InputError
@@ -37,14 +38,14 @@ def load_sites(source: str | os.PathLike[str], network: Network) -> list[Site]:
             raise InputError("It holds no sites; give the headings source,target,km and a row for each site.")
         column, unit = _distance_column(header, rows)
         notation = notation_of((row.cell(column) for row in rows if column is not None), table.delimiter)
-        sites = []
+        sites, nodes = [], Lookup(network)
         for row in rows:
             with located(table.place(row)):
-                if row.cell(header.source) is None:
-                    raise InputError("The source is missing; name a node.")
                 a, b = (row.cell(end) for end in (header.source, header.target))
+                source_id = network.node(nodes.key(a, "The source")).id
+                target_id = None if b is None else network.node(nodes.key(b, "The target")).id
                 km = None if column is None else _km(row.cell(column), unit, notation)
-                sites.append(Site(network.node(a).id, None if b is None else network.node(b).id, km))
+                sites.append(Site(source_id, target_id, km))
         return sites
 
 

@@ -14,7 +14,7 @@ def sites_in(tmp_path, text):
 @pytest.mark.parametrize(
     "text",
     [
-        "source,target,km\nČatež,7,40.5\n7,c\nc\n",
+        "source,target,km\nC\u030catež,7.0,40.5\n7,c\nc\n",
         "\ufeffOur huts\r\nFrom;To;Distance (km);Owner\r\nčatež;7;40,5;us\r\n7;c;;\r\n;;;\r\nc;;;them\r\n",
         "target\tsource\toffset_m\n7\tČatež\t40500\nc\t7\tn/a\n\tc\t\n",
         "source,target,at_km\nČatež,7,40500 m\n7,c,\nc,,\n",
@@ -30,7 +30,7 @@ def test_spots_links_and_nodes_are_read(tmp_path, text):
         ("7,c,40\n", "give the headings source,target,km"),
         ("source,target,km\n", "no sites"),
         ("source,target,km\n7,c,1\n7,x,1\n", "Line 3: Unknown node 'x'"),
-        ("source,target,km\n,c,1\n", "Line 2: The source is missing"),
+        ("source,target,km\n,c,1\n", "Line 2: The source"),
         ("source,target,km\n7,c,half\n", "Line 2: The km is 'half'"),
         ("source,target,km\n7,c,50%\n", "Unknown length unit '%'"),
         ("source,target,hut\n7,c,40\n", "'hut' holds numbers"),
