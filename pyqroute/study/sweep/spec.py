@@ -32,7 +32,7 @@ T = TypeVar("T")
 
 MAX_CASES = 1_000_000
 
-READER_KEYS = ("length_unit", "parallel", "detour", "drop_unlocated")
+READER_KEYS = ("length_unit", "parallel", "detour", "drop_unlocated", "join_within_m")
 SETTING_KEYS = ("time_limit_s", "gap", "samples", "estimator", "julia_solver")
 KEYS = (
     *("networks", "demand_counts", "demand_files", "measures", "methods", "bounds", "engines"),
@@ -164,6 +164,8 @@ def _refuse_unknown_keys(table: Mapping[str, Any], known: Collection[str], kind:
             continue
         if key in KEYS:
             remedy = "move it above the first line in [brackets], since what follows belongs to that table."
+        elif key == "nodes":
+            remedy = 'give it with its network, as {source = "links.csv", nodes = "nodes.csv"}.'
         elif key in PARAMETERS:
             remedy = "put it under a line [hardware] at the end of the spec."
         elif guess := nearest(str(key), known, cutoff=0.6):
@@ -231,10 +233,13 @@ def _reader_options(table: Mapping[str, Any]) -> dict[str, Any]:
 def _networks(entry: Any, options: Mapping[str, Any], folder: Path) -> list[NetworkEntry]:
     name = None
     if isinstance(entry, Mapping):
-        _refuse_unknown_keys(entry, ("source", "name", *READER_KEYS), "key")
+        _refuse_unknown_keys(entry, ("source", "name", "nodes", *READER_KEYS), "key")
         if "source" not in entry:
             raise InputError('A table has no source; write {source = "mine.gml", name = "Mine"}.')
         options = {**options, **_reader_options(entry)}
+        if isinstance(nodes := entry.get("nodes"), str | os.PathLike):
+            nodes = folder / os.path.expanduser(_file_name(nodes))
+        options = {**options, "nodes": nodes}
         name = _file_name(entry["name"]) if "name" in entry else None
         entry = entry["source"]
     if hasattr(entry, "nodes") or hasattr(entry, "itertuples"):  # a Network, a graph or a data frame

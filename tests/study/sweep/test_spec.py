@@ -268,3 +268,20 @@ class TestKeys:
         longer = keys(BASE | {"seeds": seeds[::-1], "demand_counts": [3, 2], "measures": ["de", "skf"]})
         assert len(set(longer)) == 4 * len(seeds)
         assert set(keys(BASE | {"seeds": seeds[1:]})) < set(longer)
+
+
+def test_a_networks_table_of_nodes_starts_from_the_spec_and_counts_by_content():
+    folder = Path("study")
+    folder.mkdir()
+    (folder / "links.csv").write_text(TRIANGLE)
+    (folder / "spec.toml").write_text(
+        'networks = {source = "links.csv", nodes = "sites.csv"}\ndemand_counts = 2\n'
+    )
+    found = []
+    for success in (1, 0.5):
+        (folder / "sites.csv").write_text(f"id,swap_success\nA,1\nB,{success}\nC,1\n")
+        found += keys(folder / "spec.toml")
+    assert found[0] != found[1]
+    assert found[:1] == keys({"networks": "study/links.csv", "demand_counts": 2})
+    with pytest.raises(qr.InputError, match=r"'nodes'; give it with its network"):
+        plan(BASE | {"nodes": "sites.csv"})
