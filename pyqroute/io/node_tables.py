@@ -71,9 +71,9 @@ def _in_file(data: bytes, notes: list[str]) -> list[NodeRecord]:
 
 
 def _in_frame(frame: Any) -> list[NodeRecord]:
-    """The index holds the ids, unless a column does."""
+    """The index holds the ids, unless it only numbers the rows and a column does."""
     rows = [list(frame.columns), *frame.astype(object).where(frame.notna(), None).to_numpy().tolist()]
-    if not has_ids(frame.columns):
+    if has_ids([frame.index.name]) or frame.index.dtype.kind not in "iu" or not has_ids(frame.columns):
         rows = [[label, *row] for label, row in zip(["id", *frame.index], rows, strict=True)]
     return read_nodes(rows_table(rows, 0))
 

@@ -21,6 +21,7 @@ _STYLES = {
     ".": re.compile(r"(?:[0-9]++|[1-9][0-9]{0,2}(?:[, ][0-9]{3})++)(?:\.[0-9]*+)?|\.[0-9]++"),
     ",": re.compile(r"(?:[0-9]++|[1-9][0-9]{0,2}(?:[. ][0-9]{3})++)(?:,[0-9]*+)?|,[0-9]++"),
 }
+_NARROW = {0xFEE0 + code: code for code in range(0x21, 0x7F)}  # from the full-width forms of East Asia
 _SUFFIXES = {"", "%", "db", "db/km", *UNIT_SPELLINGS}
 _BLANKS = {"", "na", "n/a", "none", "null", "-", "–", "—"}
 
@@ -40,7 +41,7 @@ def notation_of(cells: Iterable[object], delimiter: str | None) -> Notation:
     """The notation that a table's numbers show, or else the one that its delimiter suggests."""
     marks: set[str] = set()
     for cell in cells:
-        if isinstance(cell, str) and (match := _QUANTITY.fullmatch(cell)):
+        if isinstance(cell, str) and (match := _parts(cell)):
             readings = _readings(match)
             if len(readings) == 1:
                 marks.update(readings)
@@ -60,14 +61,14 @@ def is_blank(value: object) -> bool:
 def is_numeric(value: object) -> bool:
     """Whether `value` is a number in some notation, perhaps in per cent or in a unit of length or loss."""
     if isinstance(value, str):
-        match = _QUANTITY.fullmatch(value.strip())
+        match = _parts(value)
         return bool(match and match[4].lower() in _SUFFIXES and _readings(match))
     return isinstance(value, Real | Decimal) and not isinstance(value, bool)
 
 
 def written_unit(value: object) -> str:
     """The unit after the number in a cell, if it has both."""
-    match = _QUANTITY.fullmatch(value) if isinstance(value, str) else None
+    match = _parts(value) if isinstance(value, str) else None
     return match[4] if match else ""
 
 
@@ -78,7 +79,7 @@ def quantity(value: object, item: str, notation: Notation) -> tuple[float, str]:
             return float(value) if isinstance(value, Decimal) else as_number(value), ""
     elif _PLAIN.fullmatch(value):
         return float(value), ""
-    elif (match := _QUANTITY.fullmatch(value.strip())) and (readings := _readings(match)):
+    elif (match := _parts(value)) and (readings := _readings(match)):
         if len(set(readings.values())) == 1:
             return readings.popitem()[1], match[4]
         if mark := notation.point if "." in match[2] else notation.comma:
@@ -100,6 +101,11 @@ def number(value: object, item: str, notation: Notation) -> float:
     if unit not in ("", "%"):
         raise InputError(f"{item} is {shown(value)}; give a number with no unit.")
     return float(Decimal(repr(figure)) / 100) if unit else figure
+
+
+def _parts(text: str) -> re.Match[str] | None:
+    """The sign, the digits, the exponent and the unit."""
+    return _QUANTITY.fullmatch((text if text.isascii() else text.translate(_NARROW)).strip())
 
 
 def _readings(match: re.Match[str]) -> dict[str, float]:

@@ -25,7 +25,7 @@ def read_object(source: Any) -> Draft | Network:
         size = len(source)
         if size > 3 and list(source.index) == list(source.columns) == list(range(size)):
             return read_list(source.astype(object).where(source.notna(), None).to_numpy().tolist())
-        return read_table(frame_table(source))
+        return read_table(frame_table(source, corner="nodes"))
     if isinstance(source, Mapping):
         return read_document(source)
     if hasattr(source, "toarray"):

@@ -23,6 +23,7 @@ SAME_NETWORK = {
     + "+--+--+\n(3 rows)",
     "a box": "┌─┬─┐\n" + MARKDOWN.replace("| :-- | --- | --: |", "├─┼─┤").replace("|", "│") + "└─┴─┘",
     "underlined headings": "from to km\n---- -- ==\n" + PLAIN,
+    "full-width digits": CSV.replace("120.5", "１２０．５"),
     "a fence": f"Here it is:\n\n```csv\n{CSV}```\nThat is all, 3 links.\n",
     "a fence round Markdown": f"~~~\n{MARKDOWN}~~~",
     "a total": CSV + "Total,,1560.75\n",

@@ -73,5 +73,5 @@ def _read_split(document: Mapping[str, Any]) -> Draft:
     if not all(isinstance(row, list | tuple) for row in rows):
         raise InputError("Its 'data' is no list of rows; give a list of values for each link.")
     if len(index) == len(rows) and sorted(map(str, index)) == sorted(map(str, columns)):
-        columns, rows = [None, *columns], [[label, *row] for label, row in zip(index, rows, strict=True)]
+        columns, rows = ["nodes", *columns], [[label, *row] for label, row in zip(index, rows, strict=True)]
     return read_table(rows_table([columns, *rows], 0))

@@ -19,6 +19,7 @@ _NO_END = re.compile(
 )
 _SIDES = (("a", "b"), ("a", "z"), ("1", "2"), ("i", "j"), ("0", "1"), *END_COLUMNS)
 _ANGLE = re.compile(r"(.*?)(?:(lat)(?:itude)?|longitude|long|lon|lng)(.{0,12}?)(?:deg|degrees)?")
+_ANGLE_WORD = re.compile(r"(?<![a-z])(?:lat|latitude|lon|lng|long|longitude)(?![a-z])", re.IGNORECASE)
 _NOT_A_LENGTH = re.compile(r"per|db|cost|price|metric|eur|usd|max|min|limit")
 _MOST_CANDIDATES = 12
 
@@ -92,8 +93,11 @@ def _by_figures(table: Table, position: int) -> Columns | None:
         return None
     places, line = _place_columns(names, ()), _line_column(below[:1])
     taken = {*figures, *(column for place in places for column in place), line}
+    taken |= {c for c in named if _ANGLE_WORD.search(names[c])}
     free = [c for c in named if c not in taken and not _NO_END.fullmatch(plain(names[c]))]
     ends = _matching_pair(names, free)
+    if len(free) == 2 and not places:
+        places = _place_columns(names, [names[c] for c in free])
     if not (places or line is not None or any(_gives_length(names[c]) for c in figures)):
         unused = ends and not any({*row.cells} & {names[end] for end in ends} for row in below)
         return Columns(Header(position, names, *ends)) if ends and unused else None

@@ -65,6 +65,11 @@ def without_foot(table: Table, rows: Sequence[Row], ends: Sequence[int]) -> tupl
     return [row for row in body if row.number not in subtotals], [*subtotals.values(), *foot]
 
 
+def is_summary(cell: object) -> bool:
+    """Whether a cell is a word such as Total or Mean."""
+    return isinstance(cell, str) and _IS_SUMMARY.fullmatch(cell) is not None
+
+
 def foot_notes(
     foot: Sequence[Row], body: Sequence[Row], lengths: Sequence[int], notation: Notation
 ) -> list[str]:

@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 from pyqroute.io.draft import NO_LENGTHS_REMEDY, Draft, LinkRecord, NodeRecord
 from pyqroute.io.fields import length_field
 from pyqroute.io.layouts.columns import heading_unit
-from pyqroute.io.layouts.matrix_shapes import Matrix, is_absent, is_void
+from pyqroute.io.layouts.matrix_cells import is_absent, is_void
+from pyqroute.io.layouts.matrix_shapes import Matrix
 from pyqroute.io.numbers import Notation, notation_of, quantity
 from pyqroute.io.parameters import names_parameter
 from pyqroute.io.tables.table import Table
@@ -32,9 +33,19 @@ def read_matrix(table: Table, matrix: Matrix) -> Draft:
     draft = Draft(
         "a distance matrix", [NodeRecord(node, {}) for node in matrix.nodes], [], listed_nodes=False
     )
-    draft.remarks = [*table.comments, *(row.text for row in matrix.titles), table.name, matrix.corner or ""]
+    draft.remarks = [
+        *table.comments,
+        *(f"({text})" for text in matrix.skipped),
+        table.name,
+        matrix.corner or "",
+    ]
     draft.notation = notation_of((c for row in matrix.rows.values() for c in row.cells), table.delimiter)
     cells, zeros = _cells(table, matrix, draft.notation)
+    if matrix.one_edged and len({i < j for i, j in cells}) == 2:
+        raise InputError(
+            f"The matrix is full, but has {listed(map(shown, matrix.one_edged))} on only one of its edges; "
+            "add the row or column that is missing, or remove what is no node."
+        )
     pairs = _pairs(cells, zeros, draft.notes)
     key = _key(matrix.corner or "", draft)
     if pairs and all(cell.figure == 1 for cell in pairs.values()):
@@ -121,8 +132,10 @@ def _notes(matrix: Matrix, pairs: Mapping[tuple[int, int], _Cell], zeros: int) -
     notes = [
         f"Zeros and blanks mean no link, never 0 km; off the diagonal there are {counted(zeros, 'zero')}."
     ]
-    if matrix.titles:
-        notes.append(f"Skipped above the matrix: {listed((shown(row.text) for row in matrix.titles), 3)}.")
+    if matrix.skipped:
+        notes.append(f"Skipped round the matrix: {listed(map(shown, matrix.skipped), 5)}.")
+    if matrix.one_edged:
+        notes.append(f"Took for nodes, though on one edge only: {listed(map(shown, matrix.one_edged))}.")
     if not matrix.labelled:
         notes.append(f"The nodes have no labels, and are numbered from 0 to {size - 1} in the rows' order.")
     if size > 3 and len(pairs) == size * (size - 1) // 2:

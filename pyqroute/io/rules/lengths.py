@@ -7,7 +7,7 @@ from typing import Any
 
 from pyqroute.io.draft import Draft, LinkRecord
 from pyqroute.io.fields import UNITS_PER_KM, LengthField, known_unit, length_field, plain
-from pyqroute.io.numbers import is_blank, quantity
+from pyqroute.io.numbers import is_blank, is_numeric, quantity
 from pyqroute.io.rules.options import LENGTH_UNIT_OPTION, NODES_OPTION, Options
 from pyqroute.io.rules.sites import Sites, great_circle_km
 from pyqroute.io.rules.units import Span, detour_warnings, refuse_doubtful_km, unconfirmed_warnings, unit_keys
@@ -100,6 +100,9 @@ class Lengths:
                 remedy += ", or leave them out with drop_unlocated (--drop-unlocated)"
             elif self._options.drop_unlocated:
                 cause += ". Dropping them would leave no link"
+        figures = [shown(k) for k, v in first.attributes.items() if is_numeric(v) and k not in self._fields]
+        if figures:
+            remedy += f". Nothing says that {listed(figures, 3, ' or ')} is a length; if it is, rename it"
         if self._against_weights:
             remedy += f". {self._against_weights}, which is no length unless {LENGTH_UNIT_OPTION} says so"
         return InputError(f"There {'is' if len(links) == 1 else 'are'} {fault}, and {cause}. {remedy}.")

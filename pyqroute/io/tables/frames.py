@@ -16,8 +16,12 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-def frame_table(frame: pd.DataFrame) -> Table:
-    """The frame's rows, numbered from 1, under its column labels unless those are mere positions."""
+def frame_table(frame: pd.DataFrame, corner: str | None = None) -> Table:
+    """The frame's rows, numbered from 1, under its column labels unless those are mere positions.
+
+    Args:
+        corner: The heading of the index, if that names the nodes of a matrix.
+    """
     import pandas as pd
 
     check_rows(len(frame))
@@ -28,7 +32,7 @@ def frame_table(frame: pd.DataFrame) -> Table:
     if isinstance(frame.columns, pd.RangeIndex) and isinstance(frame.index, pd.RangeIndex) and 0 in labels:
         labels = []
     elif end_columns(labels) is None and _index_names_nodes(frame):
-        labels = [None, *labels]
+        labels = [corner, *labels]
         values = [[label, *row] for label, row in zip(frame.index, values, strict=True)]
     return Table(rows_table([labels, *values], 0).rows)
 

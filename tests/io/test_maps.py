@@ -1,0 +1,201 @@
+"""Fibre maps: GeoJSON, the Open Fibre Data Standard, and lines as well-known text."""
+
+import math
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import pyqroute as qr
+from pyqroute.io.globe import Place
+from pyqroute.io.rules.nearby import Nearby
+from tests.io.samples import chord_km, lengths, notes
+
+DEGREE_KM = 6371.0 * math.pi / 180
+
+
+def at(east_km, north_km=0):
+    """Near the equator, where the map is flat to a part in a million."""
+    return [east_km / DEGREE_KM, north_km / DEGREE_KM]
+
+
+def feature(kind, coordinates, **properties):
+    return {
+        "type": "Feature",
+        "geometry": {"type": kind, "coordinates": coordinates},
+        "properties": properties,
+    }
+
+
+def line(*corners, **properties):
+    return feature("LineString", [at(*corner) for corner in corners], **properties)
+
+
+def point(name, *place, **properties):
+    return feature("Point", at(*place), name=name, **properties)
+
+
+def read(*features, **options):
+    return qr.load_network({"type": "FeatureCollection", "features": list(features)}, **options)
+
+
+def near(expected):
+    return pytest.approx(expected, rel=1e-4)
+
+
+def test_a_stated_length_goes_before_the_line_and_the_line_before_the_great_circle():
+    network = read(line((0, 0), (3, 4), (6, 0)), line((6, 0), (9, 0), length_m=3500, weight=7), detour=2)
+    assert lengths(network) == near({("J1", "J2"): 10, ("J2", "J3"): 3.5})
+    assert "within 100 m" in notes(network)
+
+
+def test_ends_meet_within_the_distance_and_near_misses_are_warned_of():
+    lines = line((0, 0), (5, 0)), line((5.09, 0), (9, 0)), line((9.3, 0), (12, 0))
+    assert [len(read(*lines, join_within_m=m).nodes) for m in (0, 100, 301)] == [6, 5, 4]
+    assert "Warning: some lines nearly meet: 'J3' is 300 m from 'J4'" in notes(read(*lines))
+
+
+def test_an_end_joins_the_nearest_point_and_points_never_merge():
+    sites = point("A", 0), point("B", 0.08), point("C", 5, swap_success=0.5), point("far", 0, 9)
+    network = read(*sites, line((0, 0), (0.08, 0)), line((0.07, 0), (5.05, 0)))
+    assert lengths(network) == near({("A", "B"): 0.08, ("B", "C"): 4.98})
+    assert [node.swap_success for node in network.nodes] == [1, 1, 0.5, 1]
+
+
+def test_fibre_drawn_in_small_steps_keeps_its_whole_length():
+    steps = [line((0.03 * i, 0), (0.03 * (i + 1), 0)) for i in range(20)]
+    network = read(*steps, line((0.3, 0.02), (0.3, 5)))
+    assert network.total_km == near(0.6 + 4.98)
+    assert len(set(network.components)) == 1
+
+
+def test_a_small_ring_whose_ends_nearly_touch_is_closed():
+    ring = line((0, 0), (0.15, 0)), line((0.151, 0), (0.15, 0.15)), line((0.15, 0.151), (0.001, 0))
+    assert (len(read(*ring).nodes), len(read(*ring).links)) == (3, 3)
+
+
+def test_a_line_is_cut_where_a_node_lies_on_it_but_not_where_another_crosses():
+    trunk = line((0, 0), (10, 0), length_km=20, loss_db=10)
+    network = read(point("Hut", 7, 0.05), trunk, line((2, 0), (2, 3)), line((5, -1), (5, 1)))
+    assert lengths(network) == near(
+        {("J1", "J2"): 4, ("Hut", "J2"): 10, ("Hut", "J3"): 6, ("J2", "J4"): 3, ("J5", "J6"): 2}
+    )
+    assert [link.loss_db for link in network.links[:3]] == near([2, 5, 3])
+
+
+def test_lines_with_named_ends_are_neither_joined_nor_cut_and_may_be_drawn_backwards():
+    network = read(
+        line((0, 0), (10, 0), **{"from": "b", "to": "a"}),
+        line((10, 0), (10, 4), source="b", target="c"),
+        line((5, 0), (10, 4), source="d", target="e"),
+    )
+    assert lengths(network) == near({("a", "b"): 10, ("b", "c"): 4, ("d", "e"): math.hypot(5, 4)})
+    assert [network.node(end).longitude for end in "ab"] == near([0, at(10)[0]])
+
+
+def test_named_ends_find_their_points_by_id_by_name_or_by_place():
+    sites = point("Ash", 0, id=7), point("Birch", 5, id=8), point("Cedar", 9, id=9)
+    links = line((0, 1), (5, 1), u="7", v="BIRCH"), line((5, 0), (9, 0), u=8, v="osm-123")
+    assert lengths(read(*sites, *links)) == near({("Ash", "Birch"): 5, ("Birch", "Cedar"): 4})
+
+
+def test_the_parts_of_a_feature_go_on_from_one_another_or_are_links_of_their_own():
+    parts = [[at(0), at(2)], [at(5), at(2)], [at(0, 3), [*at(5, 3), 120.0]]]
+    network = read(feature("MultiLineString", parts, km=20), feature("Polygon", [[at(0), at(1), at(1, 1)]]))
+    assert lengths(network) == near({("J1", "J2"): 10, ("J3", "J4"): 10})
+    assert "Left out 1 feature with no point or line: 2" in notes(network)
+
+
+def test_lines_meet_across_the_date_line():
+    lines = [[179, 10], [180, 10]], [[-180, 10], [-179, 10]]
+    assert len(read(*(feature("LineString", each) for each in lines)).nodes) == 3
+
+
+def test_points_may_come_in_a_file_of_their_own():
+    sites = {"type": "FeatureCollection", "features": [point("A", 0), point("B", 5)]}
+    assert lengths(read(line((0, 0), (5, 0)), nodes=sites)) == near({("A", "B"): 5})
+
+
+def test_a_projected_map_needs_named_ends_and_stated_lengths():
+    grid = [[155000, 463000], [160000, 463000]]
+    assert read(feature("LineString", grid, source="a", target="b", length_m=5200)).total_km == 5.2
+    for named in ({}, {"source": "a", "target": "b"}):
+        with pytest.raises(qr.InputError, match="export the map in WGS 84"):
+            read(feature("LineString", grid, **named))
+
+
+@pytest.mark.parametrize(
+    ("features", "message"),
+    [
+        ([line((0, 0), (5, 0), length=5000)], "like metres"),
+        ([line((0, 0), (5, 0), length=0.045)], "like degrees or metres"),
+        ([feature("LineString", [[0, 0], [1]])], r"Feature 1: .*position \[1\]"),
+        ([point("A", 0)], "no links"),
+        ([line((0, 0), (5, 0), rate_constant_hz=9), point("A", 2)], "for a whole line"),
+        ([line((i / 1e4, 0), (5, i)) for i in range(700)], "lower join_within_m"),
+    ],
+)
+def test_a_map_in_doubt_is_refused(features, message):
+    with pytest.raises(qr.InputError, match=message):
+        read(*features)
+
+
+def ofds(name="Net", **span):
+    sites = [{"id": i, "name": name + i, "location": point("", 4 * int(i))["geometry"]} for i in "12"]
+    return {"name": name, "nodes": sites, "spans": [{"id": "s", "start": "1", "end": "2", **span}]}
+
+
+BENT = line((4, 0), (4, 3), (8, 0))["geometry"]
+
+
+@pytest.mark.parametrize(
+    ("span", "km"),
+    [
+        ({"fibreLength": 9, "route": BENT}, 9),
+        ({"route": BENT}, 8),
+        ({}, 4),
+        ({"route": BENT, "end": None}, 8),
+    ],
+)
+def test_a_span_has_its_fibre_length_or_its_routes_or_the_great_circle(span, km):
+    network = qr.load_network({"networks": [ofds(**span)]})
+    assert (network.name, lengths(network)) == ("Net", near({("Net1", "Net2"): km}))
+
+
+def test_several_networks_keep_their_nodes_apart_and_doubtful_spans_are_warned_of():
+    network = qr.load_network({"networks": [ofds("A"), ofds("B", status="planned")]})
+    assert network.ids == ("1/1", "1/2", "2/1", "2/2")
+    assert "Warning: kept 1 span that may not be working fibre: Span 's' ('planned')" in notes(network)
+
+
+@pytest.mark.parametrize(
+    ("span", "message"),
+    [({"end": "3"}, "Span 's': .*undeclared node '3'"), ({"fibreLength": 4100}, "metres")],
+)
+def test_a_span_in_doubt_is_refused(span, message):
+    with pytest.raises(qr.InputError, match=message):
+        qr.load_network(ofds(**span))
+
+
+def test_the_standards_geojson_and_csv_forms_load_too(tmp_path):
+    start, end = ofds()["nodes"]
+    assert lengths(read(line((4, 0), (4, 3), (8, 0), start=start, end=end))) == near({("Net1", "Net2"): 8})
+    (tmp_path / "spans.csv").write_text(
+        'id,spans/0/id,spans/0/start,spans/0/end,spans/0/route\nn,1,1,2,"LINESTRING (0 0, 0 1, 1 1)"\n'
+    )
+    (tmp_path / "nodes.csv").write_text(
+        "id,nodes/0/id,nodes/0/name,nodes/0/location\nn,1,A,POINT (0 0)\nn,2,B,POINT (1 1)\n"
+    )
+    network = qr.load_network(tmp_path / "spans.csv", nodes=tmp_path / "nodes.csv")
+    assert lengths(network) == near({("A", "B"): DEGREE_KM + chord_km((1, 0), (1, 1))})
+
+
+PLACES = st.builds(Place, st.floats(-180, 180) | st.floats(0, 0.01), st.floats(-90, 90) | st.floats(0, 0.01))
+
+
+@given(st.lists(PLACES, min_size=1, max_size=20), st.floats(0, 2) | st.floats(0, 20_000))
+def test_the_index_of_places_finds_what_a_full_search_does(places, km):
+    found = {position for _, position in Nearby(places).within(places[0], km)}
+    chords = [2 * 6371 * math.sin(chord_km(places[0][::-1], other[::-1]) / 2 / 6371) for other in places]
+    assert {i for i, chord in enumerate(chords) if chord < km - 1e-6} <= found
+    assert found <= {i for i, chord in enumerate(chords) if chord <= km + 1e-6}
