@@ -37,8 +37,12 @@ class Notation(NamedTuple):
     comma: str | None = None
 
 
-def notation_of(cells: Iterable[object], delimiter: str | None) -> Notation:
-    """The notation that a table's numbers show, or else the one that its delimiter suggests."""
+def notation_of(cells: Iterable[object], delimiter: str | None, lengths: Iterable[object] = ()) -> Notation:
+    """The notation that a table's numbers show, or else the one that its delimiter suggests.
+
+    Args:
+        lengths: Those of the cells that are lengths, and so of about one size.
+    """
     marks: set[str] = set()
     for cell in cells:
         if isinstance(cell, str) and (match := _parts(cell)):
@@ -47,7 +51,7 @@ def notation_of(cells: Iterable[object], delimiter: str | None) -> Notation:
                 marks.update(readings)
     if len(marks) == 1:
         return Notation(*marks, *marks)
-    if marks:
+    if marks or (delimiter != ";" and _like_thousands(lengths)):
         return Notation(None, None)
     # Spreadsheets separate cells by semicolons where the comma is the decimal mark.
     return Notation(None, ",") if delimiter == ";" else Notation()
@@ -101,6 +105,18 @@ def number(value: object, item: str, notation: Notation) -> float:
     if unit not in ("", "%"):
         raise InputError(f"{item} is {shown(value)}; give a number with no unit.")
     return float(Decimal(repr(figure)) / 100) if unit else figure
+
+
+def _like_thousands(cells: Iterable[object]) -> bool:
+    """Whether a point may group thousands, as in 800, 1.000 and 1.150: a writer of decimals gives 800.000."""
+    digits = [match[2] for cell in cells if isinstance(cell, str) and (match := _parts(cell))]
+    whole = [len(text) for text in digits if text.isdigit() and text.strip("0")]
+    pointed = [text for text in digits if "." in text]
+    return (
+        bool(whole and pointed)
+        and max(whole) <= 3
+        and (min(whole) == 3 or any(t.endswith("0") for t in pointed))
+    )
 
 
 def _parts(text: str) -> re.Match[str] | None:

@@ -36,6 +36,7 @@ SAME_NETWORK = {
     "a row of units": "source,target,length\n,,m\nZürich,Bern,120500\n"
     "Bern,Genève,160000\nGenève,Zürich,1280250",
     "a row of units in brackets": CSV.replace("km\n", "km\n[-],[-],[km]\n"),
+    "a row of dashes for units": CSV.replace("km\n", "km\n,,-\n"),
     "a unit between blanks": "from to length\n(km)\n" + PLAIN,
     "unknown ends among more columns": "No,Alice,Bob,Owner,Length (km),Loss (dB)\n"
     + "".join(f"{n},{a},{b},us,{km},9\n" for n, ((a, b), km) in enumerate(TRIANGLE.items())),
@@ -121,6 +122,8 @@ REFUSALS = [
     ("a,b,5\n" + CSV, "Line 1 looks like a link"),
     ("a;b;800\nb;c;1.200\n", "Line 2: .*ambiguous.*1.2000 or 1200"),
     ('a,b,"1,200"\n', "ambiguous"),
+    ("a b 80\nb c 1.200\n", "Line 2: .*ambiguous.*1.2000 or 1200"),
+    ("a b 800\nb c 1.234\n", "ambiguous"),
     ("# lengths in metres\n1 2 800\n", "km is in doubt.*metres"),
     ("node 1 0\nnode 2 0\nlink 1 2\n", "tagged"),
     ("Bern 46.95 7.45\nChur 46.85 9.53\n", "more like a measurement"),
@@ -138,6 +141,8 @@ def test_a_list_in_doubt_is_refused(load, content, message):
     [
         ("7 007 5\n", [7, "007"]),
         ("1.0,2.0,5\n2,3.0,5\n", [1, 2, 3]),
+        ("0.00e+00 1.10e+01 2.85e+01\n1.10e+01 1.20e+01 3.10e+01\n", [0, 11, 12]),
+        ("1,2,5\n２,3,5\n", [1, 2, 3]),
         ("source,target,km\n1.0,1.1,5\n", ["1.0", "1.1"]),
         ("u,v,5\nv,NA,6\n", ["u", "v", "NA"]),
         ('"New York" Boston 5\n', ["New York", "Boston"]),
@@ -170,6 +175,11 @@ def test_ids_stay_as_they_were_written(load, content, ids):
 )
 def test_the_notes_tell_what_a_user_should_check(load, content, said):
     assert said in notes(load(content))
+
+
+@pytest.mark.parametrize("other", ["2.500", "12", "0.25", "1500"])
+def test_three_decimals_are_decimals_unless_the_other_lengths_speak_against_it(load, other):
+    assert load(f"u,v,km,link_fidelity\na,b,1.234,1.000\nb,c,{other},\n").links[0].length_km == 1.234
 
 
 @given(

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from pyqroute.io.layouts.margins import without_foot
 from pyqroute.io.numbers import is_numeric
-from pyqroute.io.tables.table import Row, Table, without_empty_columns
+from pyqroute.io.tables.table import Row, Table, whole_ids, without_empty_columns
 from pyqroute.io.wording import counted, shown
 from pyqroute.model.errors import InputError
 
@@ -87,7 +87,9 @@ def _check_rows(table: Table, links: list[Row]) -> None:
                 f"{table.place(row)}: {shown(row.text)} has {counted(len(row.cells), 'value')}, not 3, "
                 f"so its length is in doubt; {LAYOUT}."
             )
-    fractions = [row for row in links if _FRACTION.fullmatch(str(row.cells[1]))]
+    fractions = [
+        row for row in links if _FRACTION.fullmatch(str(row.cells[1])) and not whole_ids(row.cells[1:2])
+    ]
     if len(fractions) > len(links) / 2:
         raise InputError(
             f"{table.place(fractions[0])}: {shown(fractions[0].cells[1])} is more like a "

@@ -48,12 +48,13 @@ def read_links(table: Table) -> Draft:
     rows = [
         row for row in rows if any(row.cell(c) is not None for c in (header.source, header.target, *lengths))
     ]
-    draft.notation = notation_of((row.cell(c) for row in rows for c in numeric), table.delimiter)
+    figures, km = ([row.cell(c) for row in rows for c in chosen] for chosen in (numeric, lengths))
+    draft.notation = notation_of(figures, table.delimiter, km)
     for row in rows:
         with located(table.place(row)):
             _add_row(draft, row, table.place(row), columns, others)
     draft.links = _with_whole_ids(draft.links)
-    draft.remarks += [row.text for row in (*titles, *foot) if row in titles or len(row.cells) == 1]
+    draft.remarks += [row.text for row in titles] + [row.text for row in foot if len(row.cells) == 1]
     draft.notes += _title_notes(table, titles, draft.links, lengths)
     draft.notes += foot_notes(foot, rows, lengths[:1], draft.notation)
     return draft

@@ -102,7 +102,9 @@ def _units(row: Row, names: Sequence[str], delimiter: str | None) -> list[str] |
     texts = headings(row)
     matches = [_UNIT.fullmatch(text) for text in texts]
     others = [text for text, match in zip(texts, matches, strict=True) if not match]
-    if len(texts) > len(names) or not any(matches) or any(plain(text) not in _NO_UNIT for text in others):
+    if len(texts) > len(names) or any(
+        plain(text) not in (_NO_UNIT if any(matches) else [""]) for text in others
+    ):
         return None
     units, missing = [match[1] if match else "" for match in matches], [""] * (len(names) - len(texts))
     # Between blanks, the empty cells under the two nodes leave no trace.

@@ -39,7 +39,8 @@ def read_matrix(table: Table, matrix: Matrix) -> Draft:
         table.name,
         matrix.corner or "",
     ]
-    draft.notation = notation_of((c for row in matrix.rows.values() for c in row.cells), table.delimiter)
+    figures = [cell for row in matrix.rows.values() for cell in row.cells]
+    draft.notation = notation_of(figures, table.delimiter, figures)
     cells, zeros = _cells(table, matrix, draft.notation)
     if matrix.one_edged and len({i < j for i, j in cells}) == 2:
         raise InputError(

@@ -72,4 +72,8 @@ def _outline(text: str) -> str:
 def _key(end: NodeId) -> NodeId:
     if not isinstance(end, str):
         return str(end) if isinstance(end, int) else end
-    return folded(end) if sum(map(str.isalpha, end)) > 2 else unicodedata.normalize("NFC", end)
+    return (
+        folded(end)
+        if end.isdecimal() or sum(map(str.isalpha, end)) > 2
+        else unicodedata.normalize("NFC", end)
+    )

@@ -16,7 +16,7 @@ from pyqroute.model.errors import InputError
 HEAD_ROWS = 100
 """How far down a header is looked for."""
 
-_WHOLE = re.compile(r"([0-9]{1,15})[.,]0+")
+_FLOAT = re.compile(r"[0-9]{1,15}[.,]0++|[0-9](?:[.,][0-9]{1,20})?[eE]\+(?:0[0-9]|1[0-4])")
 _FREE_TEXT = ("note", "comment", "description", "remark")
 _END_HEADING = re.compile(r"(?:node|site)?(.+?)(?:node|site|city)?(?:id|name)?")
 
@@ -156,9 +156,13 @@ def cell_id(cell: object, item: str) -> NodeId:
 
 
 def whole_ids(ids: Iterable[NodeId]) -> dict[NodeId, NodeId]:
-    """1 for "1.0", and so on, if all the ids are whole, as when a program wrote the table as floats."""
-    matches = {text: _WHOLE.fullmatch(str(text)) for text in ids if not isinstance(text, int)}
-    return {text: int(match[1]) for text, match in matches.items() if match} if all(matches.values()) else {}
+    """1 for "1.0" or "1e+00", and so on, if all the ids are whole, as when a program wrote them as floats."""
+    whole: dict[NodeId, NodeId] = {}
+    for text in (identity for identity in ids if not isinstance(identity, int)):
+        if not _FLOAT.fullmatch(str(text)) or not (figure := float(str(text).replace(",", "."))).is_integer():
+            return {}
+        whole[text] = int(figure)
+    return whole
 
 
 def is_bare_matrix(rows: Sequence[Row]) -> bool:
