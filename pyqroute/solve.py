@@ -1,12 +1,13 @@
-"""Picks a method and an engine, and checks every answer before it is returned."""
+"""Picks a method and an engine, and checks every answer before it is returned.
+
+`engines` is imported only once the arguments are checked, since numba takes a while to load.
+"""
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from functools import cache, lru_cache
-from importlib import import_module
 from time import perf_counter
-from typing import Any
 
+from pyqroute.audit.verdict import verified_solution
 from pyqroute.model.answer import Answer, Bound, Progress, Settings
 from pyqroute.model.elements import NodeId
 from pyqroute.model.errors import EngineError, InputError
@@ -14,23 +15,6 @@ from pyqroute.model.problem import Problem, require_problem
 from pyqroute.model.settings import checked_bound, checked_method, checked_settings
 from pyqroute.model.solution import Solution
 
-# Engines load on first use: numba, HiGHS and SCIP each take a while to import.
-_METHODS = {
-    "search": "search.methods:search",
-    "local-search": "search.methods:local_search",
-    "shortest-path": "search.methods:shortest_path",
-    "micp": "programs.methods:micp",
-    "rounding": "programs.methods:rounding",
-    "min-congestion": "programs.methods:min_congestion",
-}
-_BOUNDS = {
-    "crowding": "search.bounds:crowding",
-    "solo": "search.bounds:solo",
-    "relaxation": "programs.bounds:relaxation",
-    "min-congestion": "programs.bounds:min_congestion",
-    "min-congestion-relaxed": "programs.bounds:min_congestion_relaxed",
-}
-_ALLOCATOR, _AUDIT = "search.allocator:Allocator", "audit.verdict:verified_solution"
 _TAKE_A_START = ("search", "local-search")
 
 
@@ -65,47 +49,58 @@ def solve(
         start: A route for each demand, for "search" or "local-search" to begin from.
         progress: True shows the value, bound and gap on standard error; a function is called with them.
         julia_solver: "pajarito" or "pavito".
-        threads: The most threads to keep busy; by default the usable cores. The search uses up to two.
+        threads: The most threads to keep busy; by default the usable cores.
 
     Raises:
         InputError: If an argument is unusable, or the method is not valid for this problem.
         EngineError: If the engine cannot start, fails, or gives an answer that does not check.
     """
     require_problem(problem)
-    request = method, engine, time_limit_s, gap, seed, samples, estimator, julia_solver, threads
-    try:
-        method, settings = _remembered_request(*request)
-    except TypeError:  # an argument that cannot be hashed, such as a list
-        method, settings = _checked_request(*request)
+    settings = checked_settings(
+        engine=engine,
+        time_limit_s=time_limit_s,
+        gap=gap,
+        seed=seed,
+        samples=samples,
+        estimator=estimator,
+        julia_solver=julia_solver,
+        threads=threads,
+    )
+    method = checked_method(method, settings.engine)
     if start is not None:
         if method not in _TAKE_A_START:
             raise InputError(f"The method {method!r} takes no start; use search or local-search, or drop it.")
         settings = settings._replace(start=problem.paths(start))
-    run, verified_solution = _load(_METHODS[method]), _load(_AUDIT)
+    from pyqroute import engines
+
+    engines.load_first_stage()
+    run = engines.METHODS[method]
     began = perf_counter()
     if not progress:
         answer = run(problem, settings)
     elif callable(progress):
         answer = run(problem, settings._replace(on_progress=progress))
     else:
-        with _load("report.progress:live_progress")(method, settings.time_limit_s) as show:
+        from pyqroute.report.progress import live_progress
+
+        with live_progress(method, settings.time_limit_s) as show:
             answer = run(problem, settings._replace(on_progress=show))
     if answer.shortest_path_log_utility is None:
-        answer.shortest_path_log_utility = _load(_ALLOCATOR)(problem).shortest_paths().log_utility
-    solution: Solution = verified_solution(problem, answer, method, settings, began)
-    return solution
+        answer.shortest_path_log_utility = engines.Allocator(problem).shortest_paths().log_utility
+    return verified_solution(problem, answer, method, settings, began)
 
 
 def allocate(problem: Problem, routes: Iterable[Sequence[NodeId]]) -> Solution:
     """The best rates for given routes, one per demand (quantum network utility maximisation)."""
     require_problem(problem)
     paths = problem.paths(routes)
-    new_allocator, verified_solution = _load(_ALLOCATOR), _load(_AUDIT)
-    began, allocator = perf_counter(), new_allocator(problem)
+    from pyqroute import engines
+
+    engines.load_first_stage()
+    began, allocator = perf_counter(), engines.Allocator(problem)
     baseline = allocator.shortest_paths().log_utility
     answer = Answer(allocator.allocate(paths), shortest_path_log_utility=baseline)
-    solution: Solution = verified_solution(problem, answer, "allocate", Settings(), began)
-    return solution
+    return verified_solution(problem, answer, "allocate", Settings(), began)
 
 
 def upper_bound(
@@ -127,23 +122,11 @@ def upper_bound(
     settings = checked_settings(
         engine=engine, time_limit_s=time_limit_s, julia_solver=julia_solver, threads=threads
     )
-    bound: Bound = _load(_BOUNDS[checked_bound(method, settings.engine)])(problem, settings)
+    method = checked_bound(method, settings.engine)
+    from pyqroute import engines
+
+    engines.load_first_stage()
+    bound = engines.BOUNDS[method](problem, settings)
     if not bound.value > -math.inf:
         raise EngineError(f"The {bound.method} bound came out as {bound.value}, which cannot be right.")
     return bound
-
-
-@cache
-def _load(address: str) -> Any:
-    module, name = address.split(":")
-    return getattr(import_module(f"pyqroute.{module}"), name)
-
-
-def _checked_request(method: object, *arguments: object) -> tuple[str, Settings]:
-    names = "engine", "time_limit_s", "gap", "seed", "samples", "estimator", "julia_solver", "threads"
-    settings = checked_settings(**dict(zip(names, arguments, strict=True)))
-    return checked_method(method, settings.engine), settings
-
-
-# Checking the same arguments again would take a tenth of a small solve.
-_remembered_request = lru_cache(typed=True)(_checked_request)

@@ -5,6 +5,7 @@ Nothing here shares code with the engine: the measures are written out again fro
 
 import itertools
 import math
+from dataclasses import replace
 
 import networkx as nx
 import numpy as np
@@ -51,13 +52,84 @@ def random_problem(seed, planner=False, most_routings=40, most_nodes=6, most_dem
     return qr.Problem(network, demands, str(rng.choice(list(LEAST_WERNER))))
 
 
+def noisy_problem(seed, **options):
+    """The same with hardware of its own at every link and node, less the demands that it cannot serve."""
+    rng = np.random.default_rng(seed)
+    while True:
+        network, demands, measure = noisy_parts(rng.integers(2**62), **options)
+        if any(serving_routes(network, demand, measure) for demand in demands):
+            return qr.Problem.servable(network, demands, measure)
+
+
+def noisy_parts(seed, **options):
+    """A network, demands and a measure. Some nodes cannot swap, and some floors leave almost no room."""
+    rng, ideal = np.random.default_rng(seed), random_problem(seed, planner=True, **options)
+    dirt = rng.choice([0.002, 0.01, 0.04])
+
+    def fidelity():
+        return float(1 - min(rng.exponential(dirt), 0.5)) if rng.random() < 0.8 else 1.0
+
+    nodes = [
+        replace(
+            node,
+            swap_success=float(rng.choice([0, 0.01, 0.5, 0.5, 0.9, 1, 1])),
+            swap_fidelity=fidelity(),
+            coherence_time_s=float(rng.choice([0.05, 10, math.inf, math.inf])),
+        )
+        for node in ideal.network.nodes
+    ]
+    links = []
+    for link in ideal.network.links:
+        midpoint, waits = (bool(flag) for flag in rng.random(2) < 0.3)
+        modes = int(rng.choice([1, 1, 20]))
+        hardware = qr.Hardware(
+            link_fidelity=fidelity(), modes=modes, midpoint=midpoint, wait_for_herald=waits
+        )
+        links.append(qr.Link.of_fibre(link.source, link.target, link.length_km, hardware))
+    network, demands = qr.Network(nodes, links), list(ideal.demands)
+    routes = serving_routes(network, replace(demands[0], min_fidelity=None), ideal.measure)
+    if routes and rng.random() < 0.3:
+        noise = fixed_terms(network, routes[rng.integers(len(routes))])[0] + rng.choice([-1e-7, 1e-7, 1e-4])
+        demands[0] = replace(demands[0], min_fidelity=(1 + 3 * math.exp(-abs(noise))) / 4)
+    return network, demands, ideal.measure
+
+
+def noisy_problems(**options):
+    return st.integers(0, 2**32).map(lambda seed: noisy_problem(seed, **options))
+
+
 def problems(**options):
     return st.integers(0, 2**32).map(lambda seed: random_problem(seed, **options))
 
 
+def fixed_terms(network, route):
+    """N and C of a route, from the parameters of its links and nodes."""
+    links = {frozenset((link.source, link.target)): link for link in network.links}
+    noise = loss = 0.0
+    for step in itertools.pairwise(route):
+        link = links[frozenset(step)]
+        wait_s = link.length_km / 200_000 * (1 if link.midpoint else 2)
+        noise += sum(wait_s / network.node(end).coherence_time_s for end in step)
+        noise -= math.log((4 * link.link_fidelity - 1) / 3)
+    for node in map(network.node, route[1:-1]):
+        noise -= math.log((4 * node.swap_fidelity - 1) / 3)
+        loss += -math.log(node.swap_success) if node.swap_success else math.inf
+    return noise, loss
+
+
+def most_noise(demand, measure):
+    return -math.log(max(LEAST_WERNER[demand.measure or measure], (4 * (demand.min_fidelity or 0) - 1) / 3))
+
+
+def serving_routes(network, demand, measure):
+    graph = nx.Graph([(link.source, link.target) for link in network.links])
+    routes = nx.all_simple_paths(graph, demand.source, demand.target)
+    terms = [(route, *fixed_terms(network, route)) for route in routes]
+    return [route for route, noise, loss in terms if loss < math.inf and noise < most_noise(demand, measure)]
+
+
 def every_routing(problem):
-    graph = problem.network.to_networkx()
-    return itertools.product(*(list(nx.all_simple_paths(graph, d.source, d.target)) for d in problem.demands))
+    return itertools.product(*(serving_routes(problem.network, d, problem.measure) for d in problem.demands))
 
 
 def optimum(problem):
@@ -83,21 +155,20 @@ def best_rates_value(problem, routes):
     on = np.array([[link in route for link in used] for route in hops])
     loads = on * np.exp(np.minimum(units[:, None] - np.array([log_d[link] for link in used]), 0))
     weights = np.array(problem.weights)
-    least = [
-        max(LEAST_WERNER[m] + 1e-4, (4 * (d.min_fidelity or 0) - 1) / 3)
-        for m, d in zip(problem.measures, problem.demands, strict=True)
-    ]
-    caps = -np.log(least)
+    fixed, losses = np.array([fixed_terms(problem.network, route) for route in routes]).T
+    rooms = -np.log([LEAST_WERNER[m] for m in problem.measures]) - fixed
+    caps = np.minimum([most_noise(d, problem.measure) for d in problem.demands] - fixed, 0.9996 * rooms)
+    spare = 2e-4 * rooms
 
     def noises(y):
         return on @ -np.log1p(-np.minimum(np.exp(y) @ loads, 0.999))
 
     def loss(y):
-        werners = np.exp(-np.minimum(noises(y), caps + 5e-5))
+        werners = np.exp(-fixed - np.minimum(noises(y), caps + spare))
         qualities = [measure_of(m, u) for m, u in zip(problem.measures, werners, strict=True)]
         return (
             -(weights @ (y + np.log(qualities))) / weights.sum()
-            + 10 * np.maximum(noises(y) - caps - 5e-5, 0).sum()
+            + 10 * np.maximum(noises(y) - caps - spare, 0).sum()
         )
 
     y = np.full(len(routes), math.log(0.2 * caps.min() / len(routes) / len(used)))
@@ -113,4 +184,4 @@ def best_rates_value(problem, routes):
             options={"ftol": 1e-13, "maxiter": 300},
         ).x
         y += min(0.0, np.log(caps / noises(y)).min())
-    return weights @ units - loss(y) * weights.sum()
+    return weights @ (units - losses) - loss(y) * weights.sum()

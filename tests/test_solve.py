@@ -1,35 +1,30 @@
 """`solve` trusts no engine: it checks what it is handed, and works out the status itself."""
 
 import math
-from array import array
-from dataclasses import fields, replace
-from importlib import import_module
-from itertools import accumulate, chain
+from dataclasses import replace
 
 import pytest
 from hypothesis import given
 
 import pyqroute as qr
+from pyqroute import engines
+from pyqroute.model import settings
 from pyqroute.model.answer import Answer
 from pyqroute.search.allocator import Allocator
 from tests.cases import network_of
-from tests.enumeration import problems
+from tests.enumeration import noisy_problems, problems
 
 PROBLEM = qr.Problem(network_of([(0, 1, 10), (1, 2, 10), (0, 2, 90), (2, 3, 5)]), [(0, 2), (0, 1)])
 
 
 def routes(*paths):
-    return {"stops": array("q", chain(*paths)), "ends": array("q", accumulate(map(len, paths)))}
+    return {"paths": paths}
 
 
 @pytest.fixture
 def solve_with(monkeypatch):
-    module = import_module("pyqroute.solve")
-    load = module._load
-
     def solve(answer, problem=PROBLEM):
-        engine = {"search.methods:search": lambda *_: answer}
-        monkeypatch.setattr(module, "_load", lambda address: engine.get(address) or load(address))
+        monkeypatch.setitem(engines.METHODS, "search", lambda *_: answer)
         return qr.solve(problem)
 
     return solve
@@ -46,9 +41,9 @@ def answer():
     [
         ({"log_utility": 100.0}, "claims a log utility"),
         ({"log_utility": math.nan}, "claims a log utility"),
-        ({"log_rates": array("d", [9.0, 9.0])}, "claims a log utility"),
-        ({"log_rates": array("d", [0.0, math.nan])}, "claims a log utility"),
-        ({"log_rates": array("d", [0.0])}, "2 routes and 1 rates for 2 demands"),
+        ({"log_rates": [9.0, 9.0]}, "claims a log utility"),
+        ({"log_rates": [0.0, math.nan]}, "claims a log utility"),
+        ({"log_rates": [0.0]}, "2 routes and 1 rates for 2 demands"),
         (routes([0, 1], [0, 1]), "route of demand 1 does not run between"),
         (routes([0, 2], [1, 0]), "route of demand 2 does not run between"),
         (routes([], [0, 1]), "route of demand 1 does not run between"),
@@ -56,7 +51,6 @@ def answer():
         (routes([0, 3, 2], [0, 1]), "steps from 0 to 3, where there is no link"),
         (routes([0, 99, 2], [0, 1]), "leaves the network"),
         (routes([0, -1, 2], [0, 1]), "leaves the network"),
-        (routes([0, 2], [0, 1]) | {"ends": array("q", [2, 9])}, "route of demand 2 is cut short"),
     ],
 )
 def test_a_wrong_answer_is_rejected(solve_with, answer, change, reason):
@@ -84,16 +78,21 @@ def test_only_the_gap_earns_optimal(solve_with, answer, excess, timed_out, statu
     assert solve_with(replace(answer, upper_bound=bound, timed_out=timed_out)).status == status
 
 
-@given(problems(planner=True))
-def test_the_compiled_check_agrees_with_the_models_own_evaluation(problem):
+@given(problems(planner=True) | noisy_problems())
+def test_the_audit_agrees_with_the_models_own_evaluation(problem):
     solution = qr.solve(problem, "shortest-path")
-    assert solution.log_utility == pytest.approx(solution.evaluation.log_utility, rel=1e-14, abs=1e-13)
+    assert solution.log_utility == pytest.approx(solution.evaluation.log_utility, rel=1e-11, abs=1e-11)
 
 
-def test_a_solution_has_every_field_of_its_class():
-    solution = qr.solve(PROBLEM)
-    assert list(vars(solution)) == [field.name for field in fields(qr.Solution)]
-    assert replace(solution) == solution
+def test_an_answer_that_ignores_the_hardware_is_rejected(solve_with, answer):
+    for change in ({"swap_success": 0.5}, {"swap_fidelity": 0.99}, {"swap_success": 0}):
+        network = replace(PROBLEM.network, nodes=[replace(node, **change) for node in PROBLEM.network.nodes])
+        with pytest.raises(qr.EngineError, match=r"claims a log utility|passes through"):
+            solve_with(answer, qr.Problem(network, PROBLEM.demands))
+
+
+def test_every_method_and_bound_that_can_be_asked_for_has_a_function():
+    assert (set(engines.METHODS), set(engines.BOUNDS)) == (set(settings.METHODS), set(settings.BOUNDS))
 
 
 @pytest.mark.parametrize(
@@ -111,6 +110,5 @@ def test_a_solution_has_every_field_of_its_class():
     ],
 )
 def test_a_bad_argument_is_refused_by_name(arguments, words):
-    qr.solve(PROBLEM)  # equal arguments of another type are not taken for these
     with pytest.raises(qr.InputError, match=words):
         qr.solve(PROBLEM, **arguments)

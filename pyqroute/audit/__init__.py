@@ -1,1 +1,1 @@
-"""Checks every answer before `solve` returns it, from the problem's table and with no engine's code."""
+"""Checks every answer before `solve` returns it, in plain numpy and with none of the engines' code."""

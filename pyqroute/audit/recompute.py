@@ -1,84 +1,68 @@
-"""Checks routes and floors, and recomputes the log utility, link by link on the user's own network.
-
-It is `model.evaluation` with the checks added, compiled because in Python it took longer than a small solve.
-"""
+"""The formulas of `docs/model.md`, written out once more, on the user's own network."""
 
 import math
+from collections.abc import Sequence
+from typing import NamedTuple, TypeAlias
 
-from pyqroute.jit.cache import keyed_cache
-from pyqroute.jit.decorators import entry, kernel
-from pyqroute.jit.records import FloatBuffer, IntBuffer
-from pyqroute.model import measures
-from pyqroute.model.table import LOG_RATE_CONSTANT, MEASURE, MIN_FIDELITY, PER_DEMAND, PER_LINK, WEIGHT
+import numpy as np
+from numpy.typing import NDArray
 
-SOUND, BAD_ROUTE, MISSED_FLOOR = 0, 1, 2
+from pyqroute.model.problem import Path, Problem
 
-measure_at, fidelity = kernel(measures.measure_at), kernel(measures.fidelity)
+Floats: TypeAlias = NDArray[np.float64]
 
-
-@kernel
-def _link_between(table: FloatBuffer, nodes: int, lists: IntBuffer, a: int, b: int) -> int:
-    """The link from a to b, or -1. `lists` holds 1 + each node's last link end, then 1 + each end's next."""
-    end = lists[a] - 1
-    while end >= 0 and table[PER_LINK * (end >> 1) + 1 - (end & 1)] != b:
-        end = lists[nodes + end] - 1
-    return end >> 1
+_ROUNDING = 1e-15
 
 
-with keyed_cache():
+class Recomputed(NamedTuple):
+    """What routes and rates are worth.
 
-    @entry
-    def recompute(
-        table: FloatBuffer,
-        links: int,
-        nodes: int,
-        demands: int,
-        stop_count: int,
-        stops: IntBuffer,
-        ends: IntBuffer,
-        log_rates: FloatBuffer,
-        lists: IntBuffer,
-        loads: FloatBuffer,
-    ) -> tuple[int, int, float, float]:
-        """The first fault and its demand, the log utility, and the size that its rounding errors go by.
+    Attributes:
+        size: The sum of the terms' magnitudes, which the log utility's rounding error goes by.
+        doubt: A further rounding error, from measures that are so near 0 that few digits are left.
+    """
 
-        `lists` and `loads` are zeros: two for each node and each link, and one for each link.
-        """
-        for end in range(2 * links):
-            node = int(table[PER_LINK * (end >> 1) + (end & 1)])
-            lists[nodes + end], lists[node] = lists[node], end + 1
+    fidelities: Floats
+    log_utility: float
+    size: float
+    doubt: float
 
-        start, visitor = 0, nodes + 2 * links
-        for i in range(demands):
-            row, end = PER_LINK * links + PER_DEMAND * i, ends[i]
-            if (
-                not start < end <= stop_count
-                or stops[start] != table[row]
-                or stops[end - 1] != table[row + 1]
-            ):
-                return BAD_ROUTE, i, 0.0, 0.0
-            lists[visitor + stops[start]] = i + 1
-            for s in range(start + 1, end):
-                j = _link_between(table, nodes, lists, stops[s - 1], stops[s])
-                if j < 0 or lists[visitor + stops[s]] == i + 1:
-                    return BAD_ROUTE, i, 0.0, 0.0
-                lists[visitor + stops[s]] = i + 1
-                log_load = log_rates[i] - table[PER_LINK * j + LOG_RATE_CONSTANT]
-                loads[j] += math.exp(log_load) if log_load < 0.0 else math.inf
-            start = end
 
-        for j in range(links):
-            loads[j] = math.log1p(-loads[j]) if loads[j] < 1.0 else -math.inf
-        start, log_utility, size = 0, 0.0, 0.0
-        for i in range(demands):
-            row, z = PER_LINK * links + PER_DEMAND * i, 0.0
-            for s in range(start + 1, ends[i]):
-                z += loads[_link_between(table, nodes, lists, stops[s - 1], stops[s])]
-            if fidelity(z) < table[row + MIN_FIDELITY]:
-                return MISSED_FLOOR, i, 0.0, 0.0
-            f = measure_at(int(table[row + MEASURE]), z)
-            term = log_rates[i] + (math.log(f) if f > 0.0 else -math.inf)
-            log_utility += table[row + WEIGHT] * term
-            size += table[row + WEIGHT] * (1.0 + abs(term))
-            start = ends[i]
-        return SOUND, 0, log_utility, size
+def recompute(problem: Problem, paths: Sequence[Path], log_rates: Sequence[float]) -> Recomputed:
+    """The fidelities and the log utility at these delivered rates. The paths must be the demands' routes."""
+    network, count = problem.network, len(paths)
+    routes = [network.links_along(path) for path in paths]
+    link = np.array([j for route in routes for j in route])  # of each hop of each route
+    user = np.array([i for i, route in enumerate(routes) for _ in route])
+    log_d = np.array([each.log_rate_constant for each in network.links])
+    delivered, weights = np.array(log_rates), np.array(problem.weights)
+
+    log_link_rates, fixed_noises = delivered, np.zeros(count)
+    if not network.is_ideal:
+        swap = np.array([node for path in paths for node in path[1:-1]], int)
+        swapper = np.array([i for i, path in enumerate(paths) for _ in path[1:-1]], int)
+        log_link_rates = delivered + np.bincount(swapper, np.array(network.swap_losses)[swap], count)
+        fixed_noises += np.bincount(swapper, np.array(network.swap_noises)[swap], count)
+        fixed_noises += np.bincount(user, np.array(network.link_noises)[link], count)
+
+    with np.errstate(all="ignore"):  # an overloaded link ends in NaN, which no check accepts
+        loads = np.bincount(link, np.exp(log_link_rates[user] - log_d[link]))
+        z = np.bincount(user, np.log1p(-loads[link])) - fixed_noises
+        errors = np.maximum(-np.expm1(z), 1e-300)  # 1 - u
+        values = _measure(problem.measure, errors)
+        for other in set(problem.measures) - {problem.measure}:
+            values = np.where(np.array(problem.measures) == other, _measure(other, errors), values)
+        terms = delivered + np.log(values)
+        size, doubt = weights @ (1 + abs(terms)), _ROUNDING * (weights @ (4 / values))
+    return Recomputed(1 - 0.75 * errors, float(weights @ terms), float(size), float(doubt))
+
+
+def _measure(name: str, errors: Floats) -> Floats:
+    """f at the Werner parameters 1 - errors."""
+    if name == "skf":
+        wrong = errors / 2
+        return 1 + 2 / math.log(2) * ((1 - wrong) * np.log1p(-wrong) + wrong * np.log(wrong))
+    if name == "de":
+        wrong = 0.75 * errors
+        return 1 + ((1 - wrong) * np.log1p(-wrong) + wrong * np.log(wrong / 3)) / math.log(2)
+    return 0.5 - 0.75 * errors

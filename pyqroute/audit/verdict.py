@@ -1,16 +1,13 @@
 """Turns an engine's answer into a solution, trusting none of its figures."""
 
 from math import inf
-from operator import itemgetter
 from time import perf_counter
 
-from pyqroute.audit.recompute import MISSED_FLOOR, recompute
-from pyqroute.model.answer import FLOAT_ZERO, INT_ZERO, Answer, Progress, Settings
+from pyqroute.audit.recompute import recompute
+from pyqroute.model.answer import Allocation, Answer, Progress, Settings
 from pyqroute.model.errors import EngineError
 from pyqroute.model.problem import Problem
 from pyqroute.model.solution import Solution, Status
-
-_OPTIMAL = Status.OPTIMAL  # looking up a member takes a microsecond before Python 3.12
 
 
 def verified_solution(
@@ -21,66 +18,58 @@ def verified_solution(
     Args:
         began: When the solve began, by `perf_counter`.
     """
-    allocation, network = answer.allocation, problem.network
-    stops, ends, log_rates = allocation.stops, allocation.ends, allocation.log_rates
-    links, nodes, demands = len(network.links), len(network.nodes), len(problem.demands)
-    if not len(ends) == len(log_rates) == demands:
-        raise _rejected(method, f"it has {len(ends)} routes and {len(log_rates)} rates for {demands} demands")
-    lists, loads = INT_ZERO * (2 * (nodes + links)), FLOAT_ZERO * links
-    fault, i, value, size = recompute(
-        problem.table, links, nodes, demands, len(stops), stops, ends, log_rates, lists, loads
-    )
-    if fault:
-        raise _rejected(method, _describe(problem, answer, fault, i))
-    rounding, claimed, bound = 1e-9 * size, allocation.log_utility, answer.upper_bound
+    allocation = answer.allocation
+    if fault := _route_fault(problem, allocation):
+        raise _rejected(method, fault)
+    fidelities, value, size, doubt = recompute(problem, allocation.paths, allocation.log_rates)
+    for demand, fidelity in zip(problem.demands, fidelities.tolist(), strict=True):
+        if fidelity < (demand.min_fidelity or 0.0):
+            raise _rejected(method, f"demand {demand.label} misses its fidelity floor")
+    rounding, claimed, bound = 1e-9 * size + doubt, allocation.log_utility, answer.upper_bound
     if not abs(value - claimed) <= rounding < inf:
         raise _rejected(method, f"it claims a log utility of {claimed!r}, but its rates give {value!r}")
     if not bound >= value - rounding:
         raise _rejected(method, f"its bound {bound!r} lies below its own value {value!r}")
 
-    if bound - value <= 3e-13 * size and bound - value <= 1e-11:  # mere rounding, so a gap of 0 can be met
+    if bound - value <= min(3e-13 * size, 1e-11):  # mere rounding, so a gap of 0 can be met
         bound = value
     if bound - value <= settings.gap:
-        status = _OPTIMAL
+        status = Status.OPTIMAL
     else:
         status = Status.TIME_LIMIT if answer.timed_out or answer.interrupted else Status.FEASIBLE
-    ids, routes, start = itemgetter(*stops)(network.ids), [], 0
-    for end in ends:
-        routes.append(ids[start:end])
-        start = end
-    seconds = perf_counter() - began
-    # A frozen class's constructor sets each field by a call, which would take a tenth of a small solve.
-    solution = object.__new__(Solution)
-    fields = solution.__dict__
-    fields["problem"] = problem
-    fields["routes"] = tuple(routes)
-    fields["log_rates"] = tuple(log_rates)
-    fields["floor_prices"] = tuple(allocation.floor_prices)
-    fields["log_utility"] = value
-    fields["upper_bound"] = bound
-    fields["status"] = status
-    fields["method"] = method
-    fields["engine"] = settings.engine
-    fields["seconds"] = seconds
-    fields["seed"] = settings.seed
-    fields["target_gap"] = settings.gap
-    fields["interrupted"] = answer.interrupted
-    fields["shortest_path_log_utility"] = answer.shortest_path_log_utility
-    fields["model_value"] = answer.model_value
-    fields["samples"] = None if answer.samples is None else tuple(answer.samples)
-    fields["trace"] = (*answer.trace, Progress(seconds, value, bound))
-    fields["details"] = answer.details
-    fields["plan"] = None
-    return solution
+    ids, seconds = problem.network.ids, perf_counter() - began - answer.compiling_s
+    return Solution(
+        problem=problem,
+        routes=tuple(tuple([ids[position] for position in path]) for path in allocation.paths),
+        log_rates=tuple(allocation.log_rates),
+        floor_prices=tuple(allocation.floor_prices),
+        log_utility=value,
+        upper_bound=bound,
+        status=status,
+        method=method,
+        engine=settings.engine,
+        seconds=seconds,
+        seed=settings.seed,
+        target_gap=settings.gap,
+        interrupted=answer.interrupted,
+        shortest_path_log_utility=answer.shortest_path_log_utility,
+        model_value=answer.model_value,
+        samples=None if answer.samples is None else tuple(answer.samples),
+        trace=(*answer.trace, Progress(seconds, value, bound)),
+        details=answer.details,
+    )
 
 
-def _describe(problem: Problem, answer: Answer, fault: int, i: int) -> str:
-    if fault == MISSED_FLOOR:
-        return f"demand {problem.demands[i].label} misses its fidelity floor"
-    path, reason = answer.allocation.paths[i], "leaves the network"
-    if all(0 <= position < len(problem.network.nodes) for position in path):
-        reason = problem.path_fault(i, path) or "is cut short"
-    return f"the route of demand {i + 1} {reason.partition(';')[0]}"
+def _route_fault(problem: Problem, allocation: Allocation) -> str | None:
+    routes, rates, demands = len(allocation.paths), len(allocation.log_rates), len(problem.demands)
+    if not routes == rates == demands:
+        return f"it has {routes} routes and {rates} rates for {demands} demands"
+    for i, path in enumerate(allocation.paths):
+        if path and not 0 <= min(path) <= max(path) < len(problem.network.nodes):
+            return f"the route of demand {i + 1} leaves the network"
+        if fault := problem.path_fault(i, path):
+            return f"the route of demand {i + 1} {fault.partition(';')[0]}"
+    return None
 
 
 def _rejected(method: str, reason: str) -> EngineError:

@@ -1,10 +1,8 @@
 """What `solve` hands to an engine, and what it gets back before checking it."""
 
 import math
-from array import array
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
 from pyqroute.model.problem import Path
@@ -41,30 +39,19 @@ class Settings(NamedTuple):
     on_progress: Callable[[Progress], None] | None = None
 
 
-@dataclass(slots=True)
+@dataclass(frozen=True)
 class Allocation:
-    """A routing with its best rates under the true measures, in arrays that compiled code fills and reads.
+    """A routing with its best rates under the true measures. Sequences have one entry for each demand.
 
     Attributes:
-        stops: The node positions along each route, one route after another.
-        ends: Where in `stops` each route ends.
-        floor_prices: For each demand, the log utility gained for each unit by which its floor on z drops.
+        log_rates: Of the delivered pairs.
+        floor_prices: The log utility gained for each unit by which a demand's floor on z drops.
     """
 
-    stops: "array[int]"
-    ends: "array[int]"
-    log_rates: "array[float]"
-    floor_prices: "array[float]"
+    paths: Sequence[Path]
+    log_rates: Sequence[float]
+    floor_prices: Sequence[float]
     log_utility: float
-
-    @property
-    def paths(self) -> list[Path]:
-        """Each demand's route."""
-        return [self.stops[start:end] for start, end in pairwise((0, *self.ends))]
-
-
-INT_ZERO, FLOAT_ZERO = array("q", [0]), array("d", [0.0])
-"""Repeating one is the quickest way to an array of zeros."""
 
 
 @dataclass(slots=True)
@@ -74,6 +61,7 @@ class Answer:
     Attributes:
         upper_bound: Valid for the true optimum, or infinite.
         timed_out: Whether the time limit ended the method.
+        compiling_s: The time that went on compiling, which does not count.
         shortest_path_log_utility: Left out unless the engine has it at hand.
     """
 
@@ -86,6 +74,7 @@ class Answer:
     model_value: float | None = None
     samples: Sequence[float] | None = None
     trace: Sequence[Progress] = ()
+    compiling_s: float = 0.0
 
 
 @dataclass(frozen=True)

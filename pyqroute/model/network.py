@@ -16,10 +16,8 @@ from pyqroute.model.demand import Demand
 from pyqroute.model.elements import Link, Node, NodeId, node_id
 from pyqroute.model.errors import InputError
 from pyqroute.model.hardware import NODE_PARAMETERS, Hardware, parameters_of, unusual_parameters
-from pyqroute.model.lazy import lazy
 from pyqroute.model.measures import log_werner
 from pyqroute.model.repeaters import cut_links, spans_for
-from pyqroute.model.table import link_rows
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -96,11 +94,6 @@ class Network:
     def ids(self) -> tuple[NodeId, ...]:
         """The id of each node."""
         return tuple(self._positions)
-
-    @lazy
-    def table_rows(self) -> bytes:
-        """The links' part of `Problem.table`, which all problems on this network share."""
-        return link_rows(self)
 
     @property
     def total_km(self) -> float:

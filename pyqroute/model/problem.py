@@ -1,7 +1,6 @@
 """A network, its demands and their measures: everything that a solve needs to know."""
 
 import math
-from array import array
 from collections.abc import Iterable, Mapping, Sequence, Sized
 from copy import copy
 from dataclasses import dataclass, field, replace
@@ -13,13 +12,11 @@ from pyqroute.model import service
 from pyqroute.model.demand import Demand
 from pyqroute.model.elements import NodeId
 from pyqroute.model.errors import InputError
-from pyqroute.model.lazy import lazy
 from pyqroute.model.measures import fidelity, known_measure, log_werner
 from pyqroute.model.network import Network, require_network
 from pyqroute.model.network import Path as Path
 from pyqroute.model.service import LeftOut
 from pyqroute.model.size import MAX_DEMANDS, check_size
-from pyqroute.model.table import as_table
 
 Demands: TypeAlias = Iterable[Demand | Sequence[NodeId]]
 
@@ -119,11 +116,6 @@ class Problem:
     def quietest_paths(self) -> tuple[Path, ...]:
         """Each demand's route of least fixed noise, and of those the shortest. It can serve the demand."""
         return tuple(path for path in service.quietest_paths(self.network, self.ends) if path is not None)
-
-    @lazy
-    def table(self) -> "array[float]":
-        """The problem as the compiled code reads it. Do not change it."""
-        return as_table(self)
 
     def paths(self, routes: Iterable[Sequence[NodeId]]) -> list[Path]:
         """The paths of a route for each demand, given by ids or names in either direction."""

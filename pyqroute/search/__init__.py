@@ -1,1 +1,1 @@
-"""The embedded exact engine: compiled kernels, and the thin Python that drives them."""
+"""The embedded exact engine. `docs/search.md` is its map, and `anytime.py` the place to start reading."""

@@ -1,62 +1,66 @@
-"""A problem in the kernels' terms, and the best rates for given routes."""
+"""Translates between a problem's paths and the kernels' routings."""
 
-from array import array
 from collections.abc import Sequence
-from itertools import pairwise
+from functools import cached_property
+from itertools import groupby
 
-from pyqroute.model.answer import FLOAT_ZERO, INT_ZERO, Allocation
+import numpy as np
+
+from pyqroute.model.answer import Allocation
 from pyqroute.model.problem import Path, Problem
-from pyqroute.search.kernels.contract import contract
-from pyqroute.search.kernels.graph import new_graph
-from pyqroute.search.kernels.rates import Rates
-from pyqroute.search.kernels.routings import read_spans, route_alone, settle, write_allocation
+from pyqroute.search.graph.build import build_graph
+from pyqroute.search.graph.contraction import find_chains
+from pyqroute.search.jit import INT
+from pyqroute.search.rates.final import set_routes, settle
+from pyqroute.search.rates.routing import Routing, new_routing, value_of
+from pyqroute.search.rates.shortest_routes import route_by_length
 
 
 class Allocator:
-    """Solves the rates of any number of routings of one problem. It serves one thread.
+    """Solves the rates of any number of routings of one problem.
 
     Attributes:
         scale: The greatest weight. The kernels count weights, and so log utility, in this unit.
     """
 
     def __init__(self, problem: Problem) -> None:
-        self.problem, self.demands = problem, len(problem.demands)
-        self.graph = graph = new_graph(len(problem.network.links), len(problem.network.nodes), self.demands)
-        contract(graph, problem.table)
-        self.nodes, self.links, self.scale = graph.nodes, graph.links, graph.scale
-        self.rates = self.new_rates()
-        self._room = 32 * self.demands  # for the stops of a routing
-
-    def new_rates(self) -> Rates:
-        """Room for one more routing."""
-        return Rates(self.demands, self.nodes, self.links, self.graph)
+        self.problem, self._chains = problem, find_chains(problem)
+        self.graph = build_graph(problem, self._chains)
+        self.scale = max(problem.weights)
 
     def allocate(self, paths: Sequence[Path]) -> Allocation:
-        """These routes, which must be simple routes of the demands, with their best rates."""
-        self.load(self.rates, paths)
-        return self.allocation(self.rates)
+        """These routes with their best rates. Each must be a simple route that can serve its demand."""
+        return self.allocation(self.routing(paths))
 
     def shortest_paths(self) -> Allocation:
-        """The routes of least km with their best rates."""
-        route_alone(self.rates, True)
-        return self.allocation(self.rates)
+        """The routes of least km with their best rates. Where one cannot serve, that of least noise."""
+        routing = new_routing(self.graph)
+        route_by_length(self.graph, routing)
+        return self.allocation(routing)
 
-    def load(self, rates: Rates, paths: Sequence[Path]) -> None:
-        """Puts these routes in `rates`."""
-        between = self.problem.network.link_between
-        spans: list[int] = []
-        for path in paths:
-            spans += [between[step] for step in pairwise(path)]
-            spans.append(-1)
-        read_spans(rates, array("q", spans))
+    def routing(self, paths: Sequence[Path]) -> Routing:
+        """These routes in the kernels' terms, with a guess at their rates."""
+        links_along, chain_of = self.problem.network.links_along, self._chain_of_span.__getitem__
+        routes = [[j for j, _ in groupby(map(chain_of, links_along(path)))] for path in paths]
+        links, hops = [j for route in routes for j in route], [len(route) for route in routes]
+        routing = new_routing(self.graph)
+        set_routes(self.graph, routing, np.array(links, INT), np.array(hops, INT))
+        return routing
 
-    def allocation(self, rates: Rates) -> Allocation:
-        """The routes in `rates`, in the user's terms and with their best rates."""
-        value, ends = settle(rates), INT_ZERO * self.demands
-        log_rates, prices = FLOAT_ZERO * self.demands, FLOAT_ZERO * self.demands
-        while True:
-            stops = INT_ZERO * self._room
-            length = write_allocation(rates, self._room, stops, ends, log_rates, prices)
-            if length <= self._room:
-                return Allocation(stops[:length], ends, log_rates, prices, value)
-            self._room = 2 * length
+    def allocation(self, routing: Routing) -> Allocation:
+        """A routing in the user's terms, with its best rates."""
+        settle(self.graph, routing)
+        flows, links, paths = routing.flows, routing.routes["link"], []
+        for (source, _), route, hops in zip(self.problem.ends, links, flows["hops"].tolist(), strict=True):
+            path = [source]
+            for j in route[:hops].tolist():
+                sites = self._chains[j].sites
+                path += sites[1:] if sites[0] == path[-1] else sites[-2::-1]
+            paths.append(path)
+        log_rates = flows["log_unit"] - flows["loss"] + np.log(flows["rate"])
+        prices = self.scale * flows["floor_price"]
+        return Allocation(paths, log_rates.tolist(), prices.tolist(), self.scale * value_of(routing))
+
+    @cached_property
+    def _chain_of_span(self) -> dict[int, int]:
+        return {span: j for j, chain in enumerate(self._chains) for span in chain.spans}

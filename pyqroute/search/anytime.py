@@ -1,98 +1,162 @@
-"""The long search: it shares its time between better routings and a better bound."""
+"""The long search: who gets the next slice of time.
 
-from collections.abc import Generator, Iterator
+Each phase is a generator that yields whenever the run's best routing and bound may have changed.
+"""
+
+import math
+from collections.abc import Callable, Generator, Iterator, Sequence
 from functools import partial
-from inspect import GEN_CLOSED, getgeneratorstate
+from typing import cast
 
-from pyqroute.search.frontier import Frontier
-from pyqroute.search.kernels.crowding_verdicts import follow_usage
-from pyqroute.search.kernels.routings import settle
-from pyqroute.search.relaxation import MAX_SLOTS, new_crowding, twin
+from pyqroute.model.settings import usable_cores
+from pyqroute.search.bounds.crowding.bound import CrowdingBound, unsplit
+from pyqroute.search.bounds.crowding.start import first_crowding, save, usage
+from pyqroute.search.bounds.must_links import must_link_bound
+from pyqroute.search.bounds.square_root import SquareRootBound
+from pyqroute.search.graph.decisions import undecided
+from pyqroute.search.jit import Floats
+from pyqroute.search.local.restarts import Restarts
+from pyqroute.search.local.rounding import round_usage
+from pyqroute.search.rates.routing import Routing, copy_routing, keep_better, new_routing
 from pyqroute.search.run import Run
-from pyqroute.search.sizes import choose_sizes
-from pyqroute.search.team import Job, Team
-from pyqroute.search.tree import Brancher
-from pyqroute.search.worker import CALL_WORK
+from pyqroute.search.team import Result, Team
+from pyqroute.search.tree.enumeration import enumerate_routings
+from pyqroute.search.tree.frontier import Frontier
+from pyqroute.search.tree.node import Node, visit
 
-_ROUNDS_PER_HINT = 4
-_SHIFTS_PER_WANDER = 6  # once better routings have dried up
-
-
-class Payoff:
-    """Whether the local search still finds better routings often enough to deserve a worker."""
-
-    def __init__(self, team: Team) -> None:
-        self._team, self._value, self._kicks = team, team.run.worker.best.value, 0
-
-    def is_recent(self, kicks_per_demand: int) -> bool:
-        """True until the kicks since the last gain outnumber those before it, plus an allowance."""
-        best = self._team.run.worker.best
-        kicks = sum(worker.moves.kicks for worker in self._team.workers)
-        if best.value > self._value + self._team.run.gap:
-            self._value, self._kicks = best.value, kicks
-        return kicks < 2 * self._kicks + kicks_per_demand * best.demands
+# Work is counted in a walker's slices. A step of the crowding bound takes one for this many pairs of a
+# demand and a link.
+PAIRS_PER_SLICE = 4000
+SHIFT = 16  # slices between two looks at what the threads have found
+MANY_PAIRS = 10_000  # from here on, the threads share each step of the crowding bound
+POOL_PAIRS = 30_000  # from here on, it starts from the square-root bound
+ROOT_STEPS = 16
+LAST_PACE = 0.05
+ROUNDS_PER_START = 3
 
 
-def wander_until_stuck(run: Run) -> Iterator[None]:
-    """Iterated local search on both workers, for a few seconds' work at most."""
-    with Team(run) as team:
-        yield from _wander(team, 8, 1000 * CALL_WORK)
+def enumerate_all(run: Run, work: int) -> None:
+    """Tries to settle the whole problem over listed routes."""
+    graph = run.graph
+    bound, nodes = enumerate_routings(graph, undecided(graph), run.best, new_routing(graph), run.gap, work)
+    run.lower_bound_to(bound)
+    run.count("tree_nodes", nodes)
 
 
-def close_the_gap(run: Run, branch: bool = True) -> Iterator[None]:
-    """Local search, then the crowding bound at the root, and then, with `branch`, the tree."""
-    with Team(run) as team:
-        first, second = team.workers
-        slots = first.best.demands * first.links
-        if slots > MAX_SLOTS:
-            if branch:
-                yield from _wander(team, 8, 1 << 62)
-            return
-        # The bound is built around the best routing, so that should be a good one first.
-        yield from _wander(team, 2, min(10_000 * slots, 300 * CALL_WORK))
-        if run.proved:
-            return
-        settle(first.best)
-        lead = Brancher(first, new_crowding(first.best, first.lanes, *choose_sizes(first.best)), run.gap)
-        wander, root = Job(second.wander()), _tighten_root(lead, run.bound, branch)
-        while getgeneratorstate(root) != GEN_CLOSED:
-            team.shift(Job(root), wander)
-            run.bound = min(run.bound, lead.bound) if lead.crowding.steps else run.bound
+class LongSearch:
+    """The phases, and what they hand on to each other. Close it to stop its threads."""
+
+    def __init__(self, run: Run) -> None:
+        run.load_kernels()
+        self._run, self._graph, self._pairs = run, run.graph, run.graph.share.size
+        self._team = Team(run.settings.threads or usable_cores(), run.deadline)
+        self._restarts = Restarts(run.graph, run.best, run.settings.seed, self._team)
+        self._square_root = SquareRootBound(run.graph)
+        self._root: CrowdingBound | None = None
+
+    def close(self) -> None:
+        self._team.close()
+        self._restarts.collect()
+
+    def first_prices(self, proves: bool = True) -> Generator[None, None, None]:
+        """The square-root bound, and descents from its routes and from the best routing so far."""
+        run, graph, start = self._run, self._graph, new_routing(self._graph)
+        steps = min(10 + len(graph.demands), 60)
+        for step in range(1, steps + 1):
+            self._square_root.step(start, keep_routes=step == steps)
+            run.lower_bound_to(self._square_root.value if proves else math.inf)
             yield
-        if branch and not run.proved:
-            yield from _branch(team, lead, wander)
+        self._restarts.descend_from(lambda: start)
+        self._restarts.descend_from(self._copy_of_best)
+        for _ in range(max(self._pairs // 10_000, 20)):
+            if self._restarts.is_descending:
+                self._shift([], SHIFT, wander=False)
+                yield
 
+    def wander(self, kicks_per_demand: int, most_slices: int) -> Generator[None, None, None]:
+        """Iterated local search, while it pays."""
+        for _ in range(most_slices // SHIFT):
+            if not (self._restarts.is_descending or self._restarts.still_pays(kicks_per_demand)):
+                return
+            self._shift([], min(SHIFT, self._pairs // 100))
+            yield
 
-def _wander(team: Team, kicks_per_demand: int, work: int) -> Iterator[None]:
-    payoff, jobs = Payoff(team), [Job(worker.wander()) for worker in team.workers]
-    while payoff.is_recent(kicks_per_demand) and team.workers[1].work < work and not team.run.proved:
-        team.shift(*jobs)
+    def bound_the_root(self) -> Generator[None, None, None]:
+        """Lowers the crowding bound until it stalls, beside the local search, for which it makes starts."""
+        run, graph, team, is_large = self._run, self._graph, self._team, self._pairs > MANY_PAIRS
+        relaxed = new_routing(graph)
+        run.lower_bound_to(must_link_bound(graph, undecided(graph), relaxed, -math.inf))
         yield
+        pool_prices: Floats = self._square_root.prices * (self._pairs > POOL_PAIRS)
+        split = partial(team.split, pieces=self._pairs // 100_000) if is_large else unsplit
+        self._root = root = CrowdingBound(
+            graph, first_crowding(graph, run.best, relaxed, pool_prices), 1.0, split
+        )
+        steps, rounds = ROOT_STEPS, 0
+        while root.pace > LAST_PACE:
+            pace, rounds = root.pace, rounds + 1
+            yield from self._beside_walkers(root, root.round(steps, run.cutoff), is_large)
+            if self._pairs < POOL_PAIRS:
+                root.fix(run.cutoff(), find_musts=pace < 0.3)
+            run.lower_bound_to(root.value)
+            steps += steps // 8 if root.pace < pace else 0  # shorter steps need longer rounds
+            if rounds % ROUNDS_PER_START == 0:
+                self._restarts.descend_from(partial(self._rounded, root))
+            yield
 
+    def branch(self) -> Generator[None, None, None]:
+        """Branch and bound, in batches of nodes. The local search gets less time once it stops paying."""
+        run, graph, root = self._run, self._graph, self._root
+        assert root, "the tree starts from the root's bound"
+        frontier, closed, visited = (
+            Frontier(Node(run.bound, root.crowding.state, save(root.crowding))),
+            -math.inf,
+            0,
+        )
+        while nodes := frontier.take(min(4 + visited // 8, 32), run.cutoff()):
+            visits = [partial(visit, graph, node, run.best, run.gap, self._team.check_time) for node in nodes]
+            slices = len(nodes) * max(30 * self._pairs // PAIRS_PER_SLICE, 1)
+            slices = slices // 2 if self._restarts.still_pays(20) else slices // 8
+            for found in self._shift(visits, slices):
+                keep_better(found.best, run.best)
+                frontier.add(found.children)
+                closed = max(closed, found.leaf_bound)
+                run.count("tree_nodes", found.listed_nodes)
+            visited = run.counts["crowding_nodes"] = visited + len(nodes)
+            run.lower_bound_to(max(frontier.bound, closed, run.cutoff()))
+            yield
+        run.lower_bound_to(max(closed, run.cutoff()))
 
-def _tighten_root(lead: Brancher, bound: float, branch: bool) -> Generator[None, None, None]:
-    """Now and then, the routes that the demands choose in the bound seed a descent."""
-    rounds = 0
-    for round_ended in lead.tighten_root(bound, branch):
-        rounds += round_ended
-        if round_ended and rounds % _ROUNDS_PER_HINT == 0:
-            follow_usage(lead.crowding, lead.worker.rates)
-            yield from lead.worker.descend()
-        yield
+    def _beside_walkers(self, root: CrowdingBound, steps: Iterator[None], is_large: bool) -> Iterator[None]:
+        """Gives the walkers about as much time as these steps of the root's bound, while they pay."""
+        count, goes_on = max(SHIFT * PAIRS_PER_SLICE // self._pairs, 1), True
+        while goes_on:
+            before = root.steps
+            if is_large:
+                goes_on = self._team.advance(steps, count)
+                self._shift([], self._walkers_share(root.steps - before) // 2)
+            else:
+                advance = partial(self._team.advance, steps, count)
+                [goes_on] = self._shift([advance], self._walkers_share(min(count, ROOT_STEPS)))
+            self._run.lower_bound_to(root.value)
+            yield
 
+    def _walkers_share(self, steps: int) -> int:
+        is_paying = self._restarts.is_descending or self._restarts.still_pays(20)
+        return steps * self._pairs // PAIRS_PER_SLICE // (1 if is_paying else 4)
 
-def _branch(team: Team, lead: Brancher, wander: Job) -> Iterator[None]:
-    run, second = team.run, team.workers[1]
-    branchers = lead, Brancher(second, twin(lead.crowding, second.lanes), run.gap)
-    jobs = [Job(brancher.steps(), partial(getattr, brancher, "busy")) for brancher in branchers]
-    frontier, payoff, shifts = Frontier(), Payoff(team), 0
-    while not run.proved and (frontier or lead.busy or branchers[1].busy):
-        shifts += 1
-        wanders = shifts % (2 if payoff.is_recent(20) else _SHIFTS_PER_WANDER) == 0
-        frontier.deal(branchers[:1] if wanders else branchers)
-        team.shift(jobs[0], wander if wanders or not branchers[1].busy else jobs[1])
-        for brancher in branchers:
-            frontier.collect(brancher)
-        run.bound = min(run.bound, max(frontier.bound, lead.bound, branchers[1].bound))
-        run.details["crowding_nodes"] = lead.nodes + branchers[1].nodes
-        yield
+    def _shift(self, tasks: Sequence[Callable[[], Result]], slices: int, wander: bool = True) -> list[Result]:
+        """The results of these tasks, which run beside this much local search."""
+        results = self._team.run([*tasks, *self._restarts.tasks(slices, wander)])
+        self._restarts.collect()
+        return cast(list[Result], results[: len(tasks)])
+
+    def _copy_of_best(self) -> Routing:
+        copy_routing(self._run.best, copy := new_routing(self._graph))
+        return copy
+
+    def _rounded(self, root: CrowdingBound) -> Routing:
+        round_usage(
+            self._graph, root.crowding.state, usage(root.crowding)[0], start := new_routing(self._graph)
+        )
+        return start

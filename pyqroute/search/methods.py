@@ -1,26 +1,32 @@
-"""The embedded engine's methods."""
+"""The embedded engine's methods and bounds: which phases each runs."""
 
 import math
 from collections.abc import Generator
+from contextlib import closing
 from time import perf_counter
 
-from pyqroute.model.answer import Answer, Settings
+from pyqroute.model.answer import Answer, Bound, Settings
 from pyqroute.model.problem import Problem
 from pyqroute.search.allocator import Allocator
-from pyqroute.search.anytime import close_the_gap, wander_until_stuck
+from pyqroute.search.anytime import LongSearch, enumerate_all
+from pyqroute.search.bounds.must_links import must_link_bound
+from pyqroute.search.graph.decisions import undecided
+from pyqroute.search.graph.route_lists import MAX_ROUTES
+from pyqroute.search.rates.routing import new_routing
 from pyqroute.search.run import Run
-from pyqroute.search.small import prove_small
-from pyqroute.search.worker import CALL_WORK
+
+FIRST_TRY, SECOND_TRY = 1_000_000, 20_000_000
+"""The work of the search over listed routes: a few milliseconds, and a tenth of a second."""
+
+_EXACT = 1e-9  # nats for each unit of weight
 
 
 def search(problem: Problem, settings: Settings) -> Answer:
-    """The short way, or else local search, then bounds and branching up to the gap or the time limit."""
-    if settings.start is None and settings.time_limit_s > 0 and (answer := prove_small(problem, settings)):
-        return answer
+    """The best routing, with a bound, up to the gap or the time limit."""
     run = Run(problem, settings)
     run.follow(_search_steps(run))
     if run.bound == math.inf:
-        plunge(run, 0)
+        run.bound = _quick_bound(run)
     return run.answer()
 
 
@@ -37,30 +43,68 @@ def shortest_path(problem: Problem, settings: Settings) -> Answer:
     return Answer(allocation, shortest_path_log_utility=allocation.log_utility)
 
 
-def plunge(run: Run, work: int) -> bool:
-    """Tries to settle the whole problem depth first. With no work, it gives the root's bound."""
-    tree = run.worker.tree
-    finished = run.worker.explore(run.gap, work)
-    run.bound = min(run.bound, tree.closed if finished else tree.top_bound)
-    run.details["tree_nodes"] = tree.nodes
-    return finished
+def crowding_bound(problem: Problem, settings: Settings) -> Bound:
+    """The crowding bound at the root, with no branching."""
+    run = Run(problem, settings._replace(gap=_EXACT * sum(problem.weights)))
+    run.follow(_root_steps(run))
+    if run.bound == math.inf:
+        run.bound = _quick_bound(run)
+    answer = run.answer()
+    details = {"best_log_utility": answer.allocation.log_utility}
+    return Bound(
+        answer.upper_bound, "crowding", run.seconds, "embedded", run.timed_out, run.interrupted, details
+    )
+
+
+def solo_bound(problem: Problem, settings: Settings) -> Bound:
+    """The sum of each demand's optimum when it has the network to itself. Others can only add noise."""
+    began = perf_counter()
+    total, timed_out, interrupted = 0.0, False, False
+    for demand in problem.demands:
+        left = began + settings.time_limit_s - perf_counter()
+        alone = Problem(problem.network, [demand], problem.measure)
+        try:
+            answer = search(alone, settings._replace(time_limit_s=left, gap=_EXACT * demand.weight))
+            timed_out, interrupted, began = answer.timed_out, answer.interrupted, began + answer.compiling_s
+        except KeyboardInterrupt:
+            interrupted = True
+        if timed_out or interrupted:
+            total = max(problem.weights) * _quick_bound(Run(problem, settings))
+            break
+        total += answer.upper_bound
+    return Bound(total, "solo", perf_counter() - began, "embedded", timed_out, interrupted)
+
+
+def _quick_bound(run: Run) -> float:
+    """The must-link bound with nothing decided: each demand alone, a little loosely, in one pass."""
+    return must_link_bound(run.graph, undecided(run.graph), new_routing(run.graph), -math.inf)
 
 
 def _search_steps(run: Run) -> Generator[None, None, None]:
-    yield from run.first_descent()
     yield
-    if plunge(run, 4 * CALL_WORK):
-        return
-    yield
-    # With few routes, a tenth of a second more often spares the second that the crowding bound would take.
-    if run.worker.has_few_routes and run.deadline - perf_counter() > 0.2:
-        if plunge(run, 16 * CALL_WORK):
-            return
+    if len(run.graph.demands) < MAX_ROUTES:
+        enumerate_all(run, FIRST_TRY)
         yield
-    yield from close_the_gap(run)
+    with closing(LongSearch(run)) as long_search:
+        yield from long_search.first_prices()
+        if run.counts.get("tree_nodes"):  # the routes are few, and a better routing prunes more of them
+            enumerate_all(run, SECOND_TRY)
+            yield
+        yield from long_search.wander(2, 100)
+        yield from long_search.bound_the_root()
+        yield from long_search.branch()
 
 
 def _local_steps(run: Run) -> Generator[None, None, None]:
-    yield from run.first_descent()
     yield
-    yield from wander_until_stuck(run)
+    with closing(LongSearch(run)) as long_search:
+        yield from long_search.first_prices(proves=False)
+        yield from long_search.wander(8, 5000)
+
+
+def _root_steps(run: Run) -> Generator[None, None, None]:
+    yield
+    with closing(LongSearch(run)) as long_search:
+        yield from long_search.first_prices()
+        yield from long_search.wander(2, 100)
+        yield from long_search.bound_the_root()

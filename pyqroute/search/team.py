@@ -1,69 +1,67 @@
-"""Two workers in step with each other, so that the answer is the same on one thread or two."""
+"""The threads of one solve.
 
-from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+Work is cut into tasks by counts, never by the clock or the number of threads, and no task sees what
+another does. So one seed gives one answer on any number of threads, unless the time limit cuts in.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from functools import partial
+from itertools import islice, pairwise
 from time import perf_counter
-from types import TracebackType
-from typing import NamedTuple, Self
+from typing import TypeVar
 
-from pyqroute.model.settings import usable_cores
-from pyqroute.search.kernels.routings import copy
-from pyqroute.search.run import Run
-from pyqroute.search.worker import CALL_WORK, Worker
+Result = TypeVar("Result")
 
 
-class Job(NamedTuple):
-    """Steps for a worker to take while there is something to do."""
-
-    steps: Iterator[object]
-    wanted: Callable[[], bool] = lambda: True
+class OutOfTime(Exception):
+    """Ends a search from wherever it is."""
 
 
 class Team:
-    """The workers share nothing during a shift, and their best routing after it."""
+    """Runs tasks on up to `threads` threads, until `deadline` by `perf_counter`."""
 
-    def __init__(self, run: Run) -> None:
-        self.run = run
-        self.workers = run.worker, Worker(run.problem, run.settings.seed + 1_000_003)
-        threads = run.settings.threads or usable_cores()
-        self._pool = ThreadPoolExecutor(1, "pyqroute") if threads > 1 else None
-        self._stopping = False
-        self._shift_work = CALL_WORK // 2
-        self._share_best()
+    def __init__(self, threads: int, deadline: float) -> None:
+        self.threads, self.deadline = threads, deadline
+        self._pool = ThreadPoolExecutor(threads, "pyqroute") if threads > 1 else None
 
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, kind: type | None, error: BaseException | None, trace: TracebackType | None) -> None:
-        self._stopping = True
+    def close(self) -> None:
+        """Stops the tasks that are running, and waits for them."""
+        self.deadline = 0.0
         if self._pool:
-            self._pool.shutdown()
-        self._share_best()
-        if "tree_nodes" in self.run.details:
-            self.run.details["tree_nodes"] = sum(worker.tree.nodes for worker in self.workers)
+            self._pool.shutdown(cancel_futures=True)
 
-    def shift(self, first: Job, second: Job) -> None:
-        """Lets each worker do a like amount of work on its job. Shifts grow to a few tens of milliseconds."""
-        finish_second: Callable[[], None] = partial(self._work, self.workers[1], second)
-        if self._pool:
+    def check_time(self) -> None:
+        """Raises OutOfTime once the deadline has passed. A task calls this every few milliseconds."""
+        if perf_counter() >= self.deadline:
+            raise OutOfTime
+
+    def run(self, tasks: Sequence[Callable[[], Result]]) -> list[Result]:
+        """The results of all these tasks, in order."""
+        futures: list[Future[Result]] = []
+        if self._pool and len(tasks) > 1:
             with suppress(RuntimeError):  # a pool takes no work once the main thread has ended
-                finish_second = self._pool.submit(finish_second).result
-        self._work(self.workers[0], first)
-        finish_second()
-        self._shift_work = min(self._shift_work * 9 // 8, 12 * CALL_WORK)
-        self._share_best()
+                for task in tasks:
+                    futures.append(self._pool.submit(self._checked, task))
+        rest = [self._checked(task) for task in tasks[len(futures) :]]
+        return [future.result() for future in futures] + rest
 
-    def _work(self, worker: Worker, job: Job) -> None:
-        end = worker.work + self._shift_work
-        while (
-            job.wanted() and worker.work < end and not self._stopping and perf_counter() < self.run.deadline
-        ):
-            if next(job.steps, self) is self:
-                return
+    def split(self, function: Callable[[int, int], None], count: int, pieces: int) -> None:
+        """Calls `function` on ranges that cover the numbers below `count`. The cuts must not matter."""
+        pieces = min(max(pieces, 2 * self.threads), count)
+        self.run(
+            [partial(function, *ends) for ends in pairwise(count * at // pieces for at in range(pieces + 1))]
+        )
 
-    def _share_best(self) -> None:
-        worse, better = sorted(self.workers, key=lambda worker: worker.best.value)
-        if better.best.value > worse.best.value:
-            copy(better.best, worse.best)
+    def advance(self, steps: Iterator[object], count: int) -> bool:
+        """Takes up to `count` of these steps. False once they have ended."""
+        taken = 0
+        for _ in islice(steps, count):
+            taken += 1
+            self.check_time()
+        return taken == count
+
+    def _checked(self, task: Callable[[], Result]) -> Result:
+        self.check_time()
+        return task()

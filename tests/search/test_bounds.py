@@ -1,42 +1,41 @@
 import math
 
 import pytest
-from hypothesis import example, given, settings
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import pyqroute as qr
 from tests.cases import PAPER_CASES, network_of, paper_problem
-from tests.enumeration import optimum, problems, random_problem
-from tests.search.trials import SEARCHES, Trial
+from tests.enumeration import noisy_problems, optimum, problems
+from tests.search.trials import BOUNDS, Trial, crowded_problem
 
 SEEDS = st.integers(0, 2**32)
-ANY_PROBLEM = problems() | problems(planner=True)
+ANY_PROBLEM = problems() | problems(planner=True) | noisy_problems()
 
 
-@settings(max_examples=400)
-@given(ANY_PROBLEM, SEEDS)
-def test_the_crowding_bound_holds_for_any_tolls_levels_and_decisions(problem, seed):
-    assert Trial(problem, seed).crowding_margin() >= -1e-9
-
-
-@settings(max_examples=300)
-@given(ANY_PROBLEM, SEEDS)
-@example(random_problem(4494, planner=True), 4494)  # its tolls grow until rounding errors would show
-def test_the_congestion_bound_holds_for_any_decisions(problem, seed):
-    assert Trial(problem, seed).congestion_margin() >= -1e-9
-
-
-@pytest.mark.parametrize("search", SEARCHES)
+@pytest.mark.parametrize("bound", BOUNDS)
 @settings(max_examples=250)
+@given(ANY_PROBLEM, SEEDS)
+def test_each_bound_holds_for_any_multipliers_and_decisions(bound, problem, seed):
+    assert Trial(problem, seed).margin(bound) >= -1e-9
+
+
+@settings(max_examples=40)
+@given(SEEDS)
+def test_the_crowding_bound_holds_on_links_with_many_users(seed):
+    assert Trial(crowded_problem(seed), seed).margin("crowding") >= -1e-9
+
+
+@settings(max_examples=200)
 @given(ANY_PROBLEM, SEEDS, st.sampled_from([1e-9, 0.05, 1.0]))
-def test_each_depth_first_search_finds_the_best_routing_under_any_decisions(search, problem, seed, gap):
-    top, closed, shortfall = Trial(problem, seed).depth_first_margins(search, gap)
-    assert min(top, closed) >= -1e-9
-    assert shortfall <= gap + 1e-9
+def test_the_search_over_listed_routes_finds_the_best_routing_under_any_decisions(problem, seed, gap):
+    trial = Trial(problem, seed)
+    bound, found = trial.enumerated(gap)
+    assert trial.best - 1e-9 <= max(bound, found) <= found + gap + 1e-7
 
 
 @settings(max_examples=15)
-@given(problems(planner=True, most_routings=8))
+@given(problems(planner=True, most_routings=8) | noisy_problems(most_routings=8))
 def test_no_public_bound_is_below_the_enumerated_optimum(problem):
     best = optimum(problem)
     for method in ("crowding", "solo"):

@@ -23,12 +23,7 @@ def test_a_huge_weight_does_not_hide_a_light_demands_better_route(km, copies):
 
 
 def test_a_bound_below_the_value_reaches_the_check(monkeypatch):
-    def wrong_plunge(run, work):
-        run.bound = -1e9
-        return True
-
-    monkeypatch.setattr(methods, "plunge", wrong_plunge)
-    monkeypatch.setattr(methods, "prove_small", lambda problem, settings: None)
+    monkeypatch.setattr(methods, "enumerate_all", lambda run, work: run.lower_bound_to(-1e9))
     with pytest.raises(qr.EngineError, match="lies below"):
         qr.solve(paper_problem("BREN-4-skf"))
 

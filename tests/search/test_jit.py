@@ -1,76 +1,182 @@
+"""The kernels under numba's debugging modes, and the cache of compiled code."""
+
 import os
+import re
 import shutil
+import signal
 import subprocess
 import sys
 from pathlib import Path
 
-import llvmlite.binding
 import pytest
 
 import pyqroute
-from pyqroute.jit import cache
-from pyqroute.jit.loops import plain_loops
+from pyqroute.search.jit import cache
 
-INTERPRETED = """
+ROOT = Path(__file__).parents[2]
+SEARCH = Path(pyqroute.__file__).parent / "search"
+
+SMALL_CASES = """
+import sys
 import pyqroute as qr
-from tests.enumeration import random_problem
-from tests.search.trials import SEARCHES, Trial
+from tests.enumeration import noisy_problem, random_problem
+from tests.search.trials import BOUNDS, Trial, crowded_problem, without_listed_routes
 
-for seed in range(4):
-    problem = random_problem(seed, planner=seed % 2, most_routings=12)
-    assert qr.solve(problem).status == "optimal"
-    assert qr.solve(problem, "local-search", threads=1).log_utility <= qr.solve(problem).upper_bound + 1e-9
-    assert Trial(problem, seed).crowding_margin() > -1e-9
-    assert Trial(problem, seed).congestion_margin() > -1e-9
-    for search in SEARCHES:
-        assert min(Trial(problem, seed).depth_first_margins(search, 1e-6)[:2]) > -1e-9
+for seed in range(int(sys.argv[1])):
+    problem = noisy_problem(seed, most_routings=12) if seed % 2 else random_problem(seed, True, 12)
+    listed = qr.solve(problem)
+    with without_listed_routes():
+        branched = qr.solve(problem, threads=1)
+    assert listed.status == branched.status == "optimal"
+    assert abs(listed.log_utility - branched.log_utility) < 2e-4
+    for bound in BOUNDS:
+        assert Trial(problem, seed).margin(bound) > -1e-9
+    if seed % 6 == 0:
+        assert Trial(crowded_problem(seed), seed + 1).margin("crowding") > -1e-9
+"""
+
+# One small kernel stands in for the search's, which take a while to compile.
+ONE_KERNEL = """
+from pyqroute.search.graph.decisions import FREE
+from pyqroute.search.jit import entry
+from pyqroute.search.jit.stages import load_stage
+
+@entry
+def double(x):
+    return 2 * x + FREE
+
+def exercise():
+    yield "doubling"
+    double(1)
+
+load_stage("one kernel", exercise)
+print(double(21))
 """
 
 
-def test_the_kernels_keep_within_their_arrays_when_run_as_plain_python():
-    environment = {**os.environ, "NUMBA_DISABLE_JIT": "1"}
-    root = Path(__file__).parents[2]
-    done = subprocess.run(
-        [sys.executable, "-c", INTERPRETED], env=environment, cwd=root, capture_output=True, text=True
-    )
-    assert done.returncode == 0, done.stderr
+def start(*arguments, **settings):
+    command, pipe = [sys.executable, *map(str, arguments)], subprocess.PIPE
+    return subprocess.Popen(command, env=os.environ | settings, cwd=ROOT, stdout=pipe, stderr=pipe, text=True)
+
+
+def run(*arguments, **settings):
+    process = start(*arguments, **settings)
+    out, err = process.communicate()
+    assert process.returncode == 0, err
+    return out, err
+
+
+@pytest.mark.parametrize(("mode", "cases"), [("NUMBA_DISABLE_JIT", 6), ("NUMBA_BOUNDSCHECK", 120)])
+def test_the_kernels_keep_within_their_arrays(mode, cases):
+    run("-c", SMALL_CASES, cases, **{mode: "1"})
+
+
+def test_the_search_uses_only_numbas_documented_interface():
+    imports = {
+        line.strip()
+        for path in SEARCH.parent.rglob("*.py")
+        for line in path.read_text().splitlines()
+        if re.match(r"\s*(from|import) (numba|llvmlite|ctypes)", line) and "search" in path.parts
+    }
+    assert imports == {"import numba", "from numba.extending import register_jitable"}
+
+
+def test_the_warm_up_compiles_each_entry_for_the_one_signature_that_a_search_uses():
+    code = """
+import pyqroute as qr
+from pyqroute.search import jit, methods, warmup
+from tests.search.trials import without_listed_routes
+
+warmup.ensure_compiled()
+assert [entry for entry in jit.ENTRIES if len(entry.signatures) != 1] == []
+network = qr.load_network("ARNES")
+qr.solve(qr.Problem(network, qr.random_demands(network, 70)), time_limit_s=0.5)
+with without_listed_routes():
+    qr.solve(qr.Problem(network))
+assert [entry for entry in jit.ENTRIES if len(entry.signatures) != 1] == []
+"""
+    run("-c", code)
 
 
 def test_a_change_to_any_kernel_file_changes_the_cache(tmp_path):
-    sources = tmp_path / "pyqroute"
-    shutil.copytree(Path(pyqroute.__file__).parent, sources)
-    seen = {cache.fingerprint(sources)}
-    files = [*sources.glob("search/kernels/*.py"), *sources.glob("jit/*.py"), sources / "audit/recompute.py"]
-    files += [sources / "model/measures.py", sources / "model/table.py"]
+    shutil.copytree(SEARCH.parent, tmp_path / "pyqroute")
+    search = tmp_path / "pyqroute/search"
+    seen, files = {cache.fingerprint(search)}, [*search.rglob("*.py"), search.parent / "model/measures.py"]
     for path in files:
         path.write_text(path.read_text() + "\n")
-        seen.add(cache.fingerprint(sources))
+        seen.add(cache.fingerprint(search))
     assert len(seen) == len(files) + 1 > 20
 
 
-def test_with_no_writable_cache_a_temporary_folder_serves(tmp_path, monkeypatch, capsys):
-    blocked = tmp_path / "file"
-    blocked.touch()
-    monkeypatch.setenv("PYQROUTE_CACHE_DIR", str(blocked / "cache"))
-    monkeypatch.setattr(cache, "user_cache_dir", lambda name: str(blocked / name))
-    folder = cache.folder.__wrapped__()
-    assert folder.is_dir()
-    assert tmp_path not in folder.parents
-    assert "PYQROUTE_CACHE_DIR" in capsys.readouterr().err
+@pytest.fixture
+def one_kernel(tmp_path):
+    """Runs the stand-in, with its cache in `tmp_path`, and says whether it compiled."""
+    script = tmp_path / "kernel.py"
+    script.write_text(ONE_KERNEL)
+
+    def compiles():
+        out, err = run(script, PYQROUTE_CACHE_DIR=str(tmp_path / "cache"))
+        assert (out, "Traceback" in err) == ("42\n", False)
+        return "compiling one kernel" in err
+
+    return compiles
 
 
-def test_the_loop_settings_end_with_their_block():
-    usual = llvmlite.binding.create_pass_builder
-    with pytest.raises(ZeroDivisionError), plain_loops():
-        raise ZeroDivisionError
-    assert llvmlite.binding.create_pass_builder is usual
+def truncate(path):
+    path.write_bytes(path.read_bytes()[: path.stat().st_size // 2])
 
 
-def test_cached_kernels_load_with_no_notice_and_leave_numbas_settings_alone():
-    code = (
-        "import numba, pyqroute.search.kernels, pyqroute.audit.recompute\nprint(repr(numba.config.CACHE_DIR))"
-    )
-    environment = {**os.environ, "NUMBA_CACHE_DIR": ""}
-    subprocess.run([sys.executable, "-c", code], env=environment, check=True, capture_output=True)
-    done = subprocess.run([sys.executable, "-c", code], env=environment, capture_output=True, text=True)
-    assert (done.stdout, done.stderr) == ("''\n", "")
+def make_unreadable(path):
+    """Permissions would not stop root."""
+    path.unlink()
+    path.mkdir()
+
+
+@pytest.mark.parametrize(
+    ("pattern", "damage"),
+    [
+        ("*.nbi", truncate),
+        ("*.nbc", truncate),
+        ("*.nbc", make_unreadable),
+        ("*.nbc", Path.unlink),
+        ("checksum", truncate),
+    ],
+)
+def test_a_damaged_cache_heals(one_kernel, tmp_path, pattern, damage):
+    assert one_kernel()
+    [path] = (tmp_path / "cache").rglob(pattern)
+    damage(path)
+    assert [one_kernel(), one_kernel()] == [True, False]
+
+
+def test_a_full_disk_costs_only_the_cache(tmp_path):
+    script = tmp_path / "kernel.py"
+    script.write_text("import resource\nresource.setrlimit(resource.RLIMIT_FSIZE, (300, 300))\n" + ONE_KERNEL)
+    assert run(script, PYQROUTE_CACHE_DIR=str(tmp_path / "cache"), PYTHONDONTWRITEBYTECODE="1")[0] == "42\n"
+
+
+def test_with_no_writable_cache_a_temporary_folder_serves(tmp_path):
+    (tmp_path / "file").touch()
+    (tmp_path / "kernel.py").write_text(ONE_KERNEL)
+    blocked = str(tmp_path / "file/cache")
+    out, err = run(tmp_path / "kernel.py", PYQROUTE_CACHE_DIR=blocked, XDG_CACHE_HOME=blocked, HOME=blocked)
+    assert (out, "set PYQROUTE_CACHE_DIR" in err) == ("42\n", True)
+
+
+def test_the_first_compile_survives_ctrl_c_and_four_processes_at_once(tmp_path):
+    command, settings = ("-m", "pyqroute", "solve", "BREN"), {"PYQROUTE_CACHE_DIR": str(tmp_path)}
+    first = start(*command, **settings)
+    assert any("the rates" in line for line in first.stderr)
+    first.send_signal(signal.SIGINT)
+    assert ("Traceback" in first.communicate()[1], first.returncode) == (False, 130)
+
+    processes = [start(*command, **settings) for _ in range(4)]
+    results = [(*process.communicate(), process.returncode) for process in processes]
+    assert [("optimal" in out.lower(), status) for out, _, status in results] == [(True, 0)] * 4
+    assert sum("compiling" in err for _, err, _ in results) == 1
+    assert "compiling" not in run(*command, **settings)[1]
+
+
+def test_numbas_cache_setting_is_left_as_it_was():
+    code = "import numba, pyqroute.search.warmup\nprint(repr(numba.config.CACHE_DIR))"
+    assert run("-c", code, NUMBA_CACHE_DIR="") == ("''\n", "")

@@ -2,19 +2,22 @@ import math
 import os
 import signal
 import threading
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import networkx as nx
 import numpy as np
 import pytest
 from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import pyqroute as qr
-from pyqroute.search import anytime, frontier, methods
-from pyqroute.search.kernels.routings import settle
-from pyqroute.search.worker import Worker
+from pyqroute.search import anytime, methods
+from pyqroute.search.allocator import Allocator
+from pyqroute.search.tree import frontier
 from tests.cases import PAPER_CASES, network_of, paper_problem
-from tests.enumeration import optimum, problems
+from tests.enumeration import noisy_parts, noisy_problems, optimum, problems, random_problem, serving_routes
+from tests.search.trials import without_listed_routes
 
 
 def grid_problem(side, demands, seed=0, spread_km=40, measure="skf"):
@@ -26,11 +29,9 @@ def grid_problem(side, demands, seed=0, spread_km=40, measure="skf"):
 
 
 @pytest.fixture
-def shallow_plunges(monkeypatch):
-    """Leaves the proof to the tree and its heavier bounds, even on a small problem."""
-    explore = Worker.explore
-    monkeypatch.setattr(methods, "prove_small", lambda problem, settings: None)
-    monkeypatch.setattr(Worker, "explore", lambda self, gap, work: explore(self, gap, min(work, 300)))
+def no_listing():
+    with without_listed_routes():
+        yield
 
 
 @pytest.mark.parametrize("name", PAPER_CASES)
@@ -42,8 +43,10 @@ def test_the_papers_cases_are_proved(name):
     assert solution.shortest_path_log_utility == pytest.approx(case["shortest_path"], abs=1e-5)
 
 
-@settings(max_examples=60)
-@given(problems(most_routings=12) | problems(planner=True, most_routings=12))
+@settings(max_examples=90)
+@given(
+    problems(most_routings=12) | problems(planner=True, most_routings=12) | noisy_problems(most_routings=12)
+)
 def test_the_search_agrees_with_enumeration(problem):
     best, solution = optimum(problem), qr.solve(problem, gap=1e-7)
     assert solution.status == "optimal"
@@ -56,7 +59,7 @@ def test_the_search_agrees_with_enumeration(problem):
 @pytest.mark.parametrize("name", ["UNIC-10-skf", "ARNES-8-negativity", "ARNES-10-de"])
 @pytest.mark.parametrize("frontier_bytes", [frontier.MAX_BYTES, 0])
 def test_the_tree_proves_the_reference_optimum_and_never_passes_it(
-    name, frontier_bytes, shallow_plunges, monkeypatch
+    name, frontier_bytes, no_listing, monkeypatch
 ):
     monkeypatch.setattr(frontier, "MAX_BYTES", frontier_bytes)
     seen, best = [], PAPER_CASES[name]["optimum"]
@@ -68,7 +71,9 @@ def test_the_tree_proves_the_reference_optimum_and_never_passes_it(
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_the_tree_and_a_plunge_agree_with_weights_floors_and_far_apart_lengths(seed, request):
+def test_the_tree_and_the_listed_routes_agree_with_weights_floors_and_far_apart_lengths(
+    seed, request, monkeypatch
+):
     problem, rng = grid_problem(3, 7, seed, spread_km=[40, 400][seed % 2]), np.random.default_rng(seed)
     demands = [
         replace(
@@ -80,25 +85,26 @@ def test_the_tree_and_a_plunge_agree_with_weights_floors_and_far_apart_lengths(s
         for demand in problem.demands
     ]
     problem = qr.Problem(problem.network, demands if seed > 3 else problem.demands)
-    worker = Worker(problem, 0)
-    assert worker.explore(1e-9, 1 << 50)
-    request.getfixturevalue("shallow_plunges")
+    monkeypatch.setattr(methods, "FIRST_TRY", 1 << 50)
+    listed = qr.solve(problem, gap=1e-8)
+    assert (listed.status, list(listed.details)) == ("optimal", ["tree_nodes"])
+    request.getfixturevalue("no_listing")
     solution = qr.solve(problem, gap=1e-6, time_limit_s=None)
     assert solution.status == "optimal"
-    assert solution.log_utility == pytest.approx(settle(worker.best), abs=2e-6)
+    assert solution.log_utility == pytest.approx(listed.log_utility, abs=2e-6)
 
 
-def test_far_apart_weights_on_a_small_network_need_no_crowding_bound():
+def test_far_apart_weights_on_a_small_network_are_proved():
     network = qr.load_network("UNIC")
     demands = qr.Problem(network, qr.random_demands(network, 16, 4)).demands
     weighted = [replace(demand, weight=10.0 ** (i % 4)) for i, demand in enumerate(demands)]
     solution = qr.solve(qr.Problem(network, weighted), time_limit_s=None)
-    assert (solution.status, list(solution.details)) == ("optimal", ["tree_nodes"])
+    assert solution.status == "optimal"
 
 
-def test_one_seed_gives_one_answer_on_one_thread_or_two():
+def test_one_seed_gives_one_answer_on_any_number_of_threads():
     problem = grid_problem(4, 11)
-    runs = [qr.solve(problem, seed=3, threads=threads, time_limit_s=None) for threads in (1, 2, 2)]
+    runs = [qr.solve(problem, seed=3, threads=threads, time_limit_s=None) for threads in (1, 2, 5)]
     assert runs[0].details["crowding_nodes"] > 0
     assert len({(run.routes, run.log_rates, run.upper_bound, str(run.details)) for run in runs}) == 1
 
@@ -130,13 +136,58 @@ def test_ctrl_c_returns_the_best_routing_and_leaves_no_thread(method):
     assert threading.active_count() <= threads + 1
 
 
-def test_a_problem_too_large_for_the_crowding_bound_still_gets_a_routing_and_a_bound(
-    monkeypatch, shallow_plunges
-):
-    monkeypatch.setattr(anytime, "MAX_SLOTS", 0)
-    solution, case = qr.solve(paper_problem("ARNES-10-skf")), PAPER_CASES["ARNES-10-skf"]
-    assert solution.status == "feasible"
-    assert solution.log_utility - 1e-6 <= case["optimum"] <= solution.upper_bound <= case["solo_bound"] + 1
+def test_threads_that_share_each_step_of_the_bound_give_the_same_answer(monkeypatch):
+    monkeypatch.setattr(anytime, "MANY_PAIRS", 0)
+    monkeypatch.setattr(anytime, "POOL_PAIRS", 0)
+    runs = [qr.solve(grid_problem(5, 70), gap=4.0, threads=threads, time_limit_s=None) for threads in (1, 3)]
+    assert len({(run.routes, run.log_rates, run.upper_bound) for run in runs}) == 1
+
+
+def test_every_pair_of_a_network_is_proved_within_a_fiftieth_of_a_nat_a_demand():
+    network = qr.load_network("ARNES")
+    solution = qr.solve(qr.Problem(network, qr.all_pairs(network)), gap=0.02 * 136, time_limit_s=None)
+    assert solution.status == "optimal"
+    assert solution.upper_bound >= -687.694089  # the best routing known
+
+
+@settings(max_examples=60)
+@given(problems(planner=True, most_routings=12) | noisy_problems(most_routings=12))
+def test_the_tree_alone_agrees_with_enumeration(problem):
+    with without_listed_routes():
+        solution = qr.solve(problem, gap=1e-6, threads=1)
+    assert solution.status == "optimal"
+    assert solution.log_utility == pytest.approx(optimum(problem), abs=2e-6)
+
+
+@settings(max_examples=150)
+@given(st.integers(0, 2**32))
+def test_a_demand_is_left_out_exactly_when_no_route_can_serve_it(seed):
+    network, demands, measure = noisy_parts(seed)
+    unservable = [n for n, demand in enumerate(demands, 1) if not serving_routes(network, demand, measure)]
+    if len(unservable) == len(demands):
+        with pytest.raises(qr.InputError):
+            qr.Problem.servable(network, demands, measure)
+    else:
+        assert [each.number for each in qr.Problem.servable(network, demands, measure).left_out] == unservable
+
+
+def test_no_answer_depends_on_other_solves_that_run_at_the_same_time():
+    def figures(problem):
+        solution = qr.solve(problem)
+        return solution.routes, solution.log_rates, solution.upper_bound, solution.details
+
+    cases = [*(random_problem(seed, planner=True) for seed in range(30)), *map(paper_problem, PAPER_CASES)]
+    with ThreadPoolExecutor(4) as pool:
+        assert list(pool.map(figures, 3 * cases)) == 3 * [figures(problem) for problem in cases]
+
+
+def test_ctrl_c_from_the_progress_function_loses_no_proof():
+    def stop_once_proved(point):
+        if point.upper_bound < math.inf:
+            raise KeyboardInterrupt
+
+    solution = qr.solve(paper_problem("UNIC-6-skf"), progress=stop_once_proved)
+    assert (solution.status, solution.interrupted) == ("optimal", True)
 
 
 @pytest.mark.parametrize("method", ["search", "local-search"])
@@ -170,7 +221,7 @@ def test_repeaters_add_no_link_to_branch_on():
     problem = paper_problem("ARNES-10-skf")
     spanned = qr.Problem(problem.network.with_repeaters(10), problem.demands)
     assert len(spanned.network.links) > 3 * len(problem.network.links)
-    assert Worker(spanned, 0).links == Worker(problem, 0).links
+    assert len(Allocator(spanned).graph.links) == len(Allocator(problem).graph.links)
     solution = qr.solve(spanned)
     assert solution.status == "optimal"
     assert solution.log_utility > PAPER_CASES["ARNES-10-skf"]["optimum"]

@@ -1,5 +1,6 @@
 import math
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -9,10 +10,9 @@ from scipy.optimize import brentq
 
 import pyqroute as qr
 from pyqroute.model.measures import MEASURES, log_quality, log_quality_curvature, log_quality_slope
-from pyqroute.search.kernels.overlap_bound import log_below
-from pyqroute.search.kernels.quality import CONCAVITY, KNEE_SLOPES, KNEES, conjugate, line_above
+from pyqroute.search.rates.quality import CONCAVITY, KNEE_SLOPES, KNEES, conjugate, line_above
 from tests.cases import PAPER_CASES, network_of, paper_problem
-from tests.enumeration import LEAST_WERNER, best_rates_value, every_routing, problems
+from tests.enumeration import LEAST_WERNER, best_rates_value, every_routing, noisy_problems, problems
 
 
 @pytest.mark.parametrize("km", [0, 50, 20_000])
@@ -34,7 +34,7 @@ def test_rates_of_the_reference_routes_match(name):
 
 
 @settings(max_examples=60)
-@given(problems(planner=True), st.randoms())
+@given(problems(planner=True) | noisy_problems(), st.randoms())
 def test_rates_of_any_routing_agree_with_a_second_optimiser(problem, random):
     routes = random.choice(list(every_routing(problem)))
     assert qr.allocate(problem, routes).log_utility == pytest.approx(
@@ -105,16 +105,18 @@ def test_each_line_lies_above_its_measure_and_touches_it_beyond_the_knee(code):
             assert height - slope * noise == pytest.approx(log_quality(measure, -noise), abs=1e-9)
 
 
-def test_the_quick_logarithm_lies_just_below_the_true_one():
-    numbers = np.concatenate([np.linspace(1, 2, 100_001), np.geomspace(1e-200, 1e200, 100_001)])
-    shortfall = np.log(numbers) - log_below(numbers)
-    assert 0 < shortfall.min() < shortfall.max() < 3e-5
-
-
-@given(st.sampled_from([0, 1, 2]), st.floats(0.1, 300), st.sampled_from([1e-6, 0.02, 0.05, 0.1, math.inf]))
-@settings(max_examples=60)
-def test_the_conjugate_is_a_tight_bound(code, slope, cap):
+@given(
+    st.sampled_from([0, 1, 2]),
+    st.floats(0.1, 300),
+    st.sampled_from([1e-6, 0.02, 0.05, 0.1, math.inf]),
+    st.sampled_from([0, 0.1, 0.9]),
+)
+@settings(max_examples=80)
+def test_the_conjugate_is_a_tight_bound(code, slope, cap, fixed_share):
     measure = MEASURES[code]
-    grid = np.linspace(0, min(cap, noises(measure)[-1]), 4000)
-    best = max(log_quality(measure, -e) + slope * e for e in grid.tolist())
-    assert best - 1e-12 <= conjugate(code, slope, cap) <= best + 2e-3
+    most = min(cap, noises(measure)[-1])
+    demand = SimpleNamespace(measure=code, noise_cap=cap, noise_limit=most, least_noise=fixed_share * most)
+    best = max(
+        log_quality(measure, -e) + slope * e for e in np.linspace(demand.least_noise, most, 4000).tolist()
+    )
+    assert best - 1e-12 <= conjugate(demand, slope)[0] <= best + 2e-3

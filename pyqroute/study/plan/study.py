@@ -6,7 +6,6 @@ from dataclasses import replace
 from itertools import pairwise
 from time import perf_counter
 
-from pyqroute.jit.compiled import ensure_compiled
 from pyqroute.model.checks import whole
 from pyqroute.model.errors import InputError
 from pyqroute.model.plan import LinkFailure, Plan, Site
@@ -15,6 +14,7 @@ from pyqroute.model.repeaters import MAX_NODES
 from pyqroute.model.settings import checked_settings
 from pyqroute.model.solution import Solution
 from pyqroute.report.status_line import status_line
+from pyqroute.search.warmup import ensure_compiled
 from pyqroute.study.plan.candidates import Sites, candidates_of, checked_sites
 from pyqroute.study.plan.effort import Budget, Solver
 from pyqroute.study.plan.failures import FailureSearch

@@ -24,7 +24,7 @@ _NEED_NO_PROGRAM = ("search", "local-search", "shortest-path", "crowding", "solo
 
 def warm_up(task: Task) -> None:
     """Does the one-off imports and compilation, which must not count towards the case's time."""
-    from pyqroute.jit.compiled import ensure_compiled
+    from pyqroute.search.warmup import ensure_compiled
 
     ensure_compiled()
     if task.method not in _NEED_NO_PROGRAM:

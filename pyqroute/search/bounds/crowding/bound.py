@@ -1,0 +1,75 @@
+"""Drives the crowding bound's kernels, in rounds of steps."""
+
+import math
+from collections.abc import Callable, Iterator
+from typing import TypeAlias
+
+from pyqroute.search.bounds.crowding.demands import choose_routes
+from pyqroute.search.bounds.crowding.fixing import fix_links
+from pyqroute.search.bounds.crowding.steps import adopt_state, claim_links, clear_markets, move_tolls
+from pyqroute.search.bounds.crowding.tolls import Crowding
+from pyqroute.search.graph.decisions import propagate
+from pyqroute.search.graph.graph import Graph
+
+Split: TypeAlias = Callable[[Callable[[int, int], None], int], None]
+"""Calls a function on ranges that together make up the numbers below a count, perhaps on several threads."""
+
+SLOPE_STEP = 0.5
+
+
+def unsplit(function: Callable[[int, int], None], count: int) -> None:
+    function(0, count)
+
+
+class CrowdingBound:
+    """The bound at one node.
+
+    Attributes:
+        value: The lowest bound so far. It allows for the routings that `fix` has ruled out.
+        last: The bound at the tolls as they stand.
+        pace: The length of a step, relative to Polyak's.
+    """
+
+    def __init__(self, graph: Graph, crowding: Crowding, pace: float, split: Split = unsplit) -> None:
+        self.graph, self.crowding, self.pace, self._split = graph, crowding, pace, split
+        self.value = self.last = math.inf
+        self.steps, self._ruled_out = 0, -math.inf
+        adopt_state(graph, crowding, 0.0)
+
+    def round(self, steps: int, cutoff: Callable[[], float]) -> Iterator[None]:
+        """Takes steps towards the cutoff, and yields after each. It ends at their mean, or at the cutoff."""
+        before = self.last
+        for step in range(1, steps + 1):
+            if self.last < math.inf:
+                self._move(self.last - cutoff(), take_mean=step == steps)
+            self._choose()
+            if self.value <= cutoff():
+                return
+            yield
+        self.pace = min(1.0, self.pace * (1.1 if self.last < before else 0.7))
+
+    def fix(self, cutoff: float, find_musts: bool) -> None:
+        """After a round, decides the links on which every routing above `cutoff` agrees."""
+        graph, state = self.graph, self.crowding.state
+        verdicts = state.copy()
+        if fix_links(graph, self.crowding, verdicts, self.last - cutoff, find_musts):
+            state[:], self._ruled_out = verdicts, cutoff
+            if propagate(graph, state):
+                adopt_state(graph, self.crowding, 0.0)
+            else:
+                self.value = cutoff
+
+    def _move(self, excess: float, take_mean: bool) -> None:
+        graph, crowding = self.graph, self.crowding
+        length = min(self.pace * excess / (float(crowding.markets["norm"].sum()) + 1e-12), 1.0)
+        self._split(lambda a, b: move_tolls(graph, crowding, a, b, length, take_mean), len(graph.links))
+        if take_mean:
+            adopt_state(graph, crowding, SLOPE_STEP * self.pace)
+
+    def _choose(self) -> None:
+        graph, crowding, self.steps = self.graph, self.crowding, self.steps + 1
+        self._split(lambda a, b: choose_routes(graph, crowding, a, b, self.steps), len(graph.demands))
+        claim_links(graph, crowding)
+        self._split(lambda a, b: clear_markets(graph, crowding, a, b), len(graph.links))
+        self.last = float(crowding.users["value"].sum() + crowding.markets["value"].sum())
+        self.value = min(self.value, max(self.last, self._ruled_out))

@@ -1,0 +1,129 @@
+"""Sets the crowding bound up around a good routing, and carries it from one node of the tree to another."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pyqroute.search.bounds.crowding.tolls import MARKET, NO_SLOT, SLOT, USER, Crowding
+from pyqroute.search.graph.decisions import undecided
+from pyqroute.search.graph.graph import Graph
+from pyqroute.search.graph.trial_paths import TRIALS
+from pyqroute.search.jit import INT, Bytes, Floats, Records, entry
+from pyqroute.search.rates.quality import least_useful_slope, most_noise
+from pyqroute.search.rates.routing import Routing
+
+_MAX_SLOTS = 2_000_000  # each takes 450 bytes, once it is used
+
+
+class Snapshot(NamedTuple):
+    """What a node of the tree hands to its children to start from. It keeps only the slots in use."""
+
+    users: Records
+    rates: Floats
+    shapes: Floats
+    markets: Records
+    slots: Records
+    tolls: NDArray[np.float32]
+
+    @property
+    def size(self) -> int:
+        """The bytes that it does not share with others."""
+        return self.users.nbytes + self.markets.nbytes + self.slots.nbytes + self.tolls.nbytes
+
+
+def first_crowding(graph: Graph, best: Routing, relaxed: Routing, pool_prices: Floats) -> Crowding:
+    """The bound at the root, suited to the evaluated routing `best`, with every demand on the default tolls.
+
+    `relaxed` holds the root's must-link bound.
+    """
+    users, markets = np.zeros(len(graph.demands), USER), np.zeros(len(graph.links), MARKET)
+    fastest = _set_slopes(graph, best, relaxed, users)
+    usual = best.flows["log_unit"] + np.log(best.flows["rate"]) - graph.demands["log_unit"]
+    rates = _trial_rates(np.clip(usual, fastest - 100, fastest - 0.2), fastest)
+    users["usual_rate"] = np.exp(np.clip(usual, fastest - 100, fastest))
+    shapes = np.log1p(2 * rates / users["usual_rate"][:, None]) / math.log(3)
+    markets["mean_load"], markets["mean_crowd"] = best.traffic["load"], best.traffic["crowd"]
+    markets["pool_price"] = pool_prices
+    return _new_crowding(graph, undecided(graph), users, rates, shapes, markets)
+
+
+def save(crowding: Crowding) -> Snapshot:
+    used = _used(crowding)
+    slots, tolls = crowding.slots[used], crowding.tolls[used].astype(np.float32)
+    return Snapshot(
+        crowding.users.copy(), crowding.rates, crowding.shapes, crowding.markets.copy(), slots, tolls
+    )
+
+
+def restore(graph: Graph, state: Bytes, saved: Snapshot) -> Crowding:
+    """The bound as it was saved, at the node `state`."""
+    crowding = _new_crowding(
+        graph, state, saved.users.copy(), saved.rates, saved.shapes, saved.markets.copy()
+    )
+    links, places = used = _used(crowding)
+    crowding.slots[used], crowding.tolls[used] = saved.slots, saved.tolls
+    crowding.drifts[used] = crowding.toll_sums[used] = crowding.slots["norm"][used] = 0.0
+    crowding.slots["steps"][used], crowding.slot_of[saved.slots["demand"], links] = 0, places
+    return crowding
+
+
+def usage(crowding: Crowding) -> tuple[Floats, Floats]:
+    """How often each demand has chosen each link of late, and the toll there at its last rate."""
+    links, places = used = _used(crowding)
+    demands, often, tolls = crowding.slots["demand"][used], *np.zeros((2, *crowding.state.shape))
+    often[demands, links] = crowding.slots["usage"][used]
+    tolls[demands, links] = crowding.tolls[links, places, crowding.users["trial"][demands]]
+    return often, tolls
+
+
+def _used(crowding: Crowding) -> tuple[NDArray[np.intp], ...]:
+    return np.nonzero(np.arange(crowding.slots.shape[1]) < crowding.markets["slots"][:, None])
+
+
+def _new_crowding(
+    graph: Graph, state: Bytes, users: Records, rates: Floats, shapes: Floats, markets: Records
+) -> Crowding:
+    demands, links = state.shape
+    room = min(demands, max(_MAX_SLOTS // links, 8))
+    tolls, drifts, toll_sums = np.empty((3, links, room, TRIALS))
+    return Crowding(
+        state=state,
+        users=users,
+        rates=rates,
+        shapes=shapes,
+        routes=np.empty((demands, len(graph.nodes)), INT),
+        markets=markets,
+        slot_of=np.full(state.shape, NO_SLOT, INT),
+        slots=np.empty((links, room), SLOT),
+        tolls=tolls,
+        drifts=drifts,
+        toll_sums=toll_sums,
+        total_slope=np.zeros(1),
+        ceiling=20 * graph.total_weight,
+    )
+
+
+def _trial_rates(usual: Floats, fastest: Floats) -> Floats:
+    """0, and then rates up to the fastest, closest around the usual one. The arguments are logarithms."""
+    side = np.linspace(-1, 1, TRIALS - 1)
+    span = np.where(side > 0, (fastest - usual)[:, None], 1.5)
+    straight = np.minimum(0.8 / span, 0.4)
+    log_rates = usual[:, None] + span * side * (straight + (1 - straight) * side**2)
+    return np.column_stack([np.zeros(len(usual)), np.exp(log_rates)])
+
+
+@entry
+def _set_slopes(graph: Graph, best: Routing, relaxed: Routing, users: Records) -> Floats:
+    """Takes the slopes of `best`, and gives the log of the fastest rate that each demand can bear alone."""
+    fastest = np.empty(len(users))
+    for i in range(len(users)):
+        user, demand, flow = users[i], graph.demands[i], best.flows[i]
+        user.least_slope = demand.weight * least_useful_slope(demand)
+        user.slope = max(flow.slope, user.least_slope)
+        if flow.fixed_noise + flow.noise < 0.04 and not flow.floor_price:  # F is convex there, and steeper
+            user.slope = user.least_slope
+        user.room = (most_noise(demand) - demand.least_noise) * (1.0 + 1e-9) + 1e-15 * demand.least_noise
+        fastest[i] = math.log(user.room / relaxed.flows[i].private)
+    return fastest

@@ -1,0 +1,47 @@
+"""Drops the dead ends of a network, and joins each run of links between two junctions into a chain."""
+
+import math
+from typing import NamedTuple
+
+from pyqroute.model.problem import Problem
+
+
+class Chain(NamedTuple):
+    """Links in a row whose inner nodes have no other link and end no demand. A route takes all or none.
+
+    Attributes:
+        sites, spans: Positions in `Network.nodes` and in `Network.links`, from one end to the other.
+    """
+
+    sites: list[int]
+    spans: list[int]
+
+
+def find_chains(problem: Problem) -> list[Chain]:
+    """The chains that a route may use. A node that cannot swap is never inside one."""
+    network = problem.network
+    neighbours: list[dict[int, int]] = [{} for _ in network.nodes]
+    for span, (a, b) in enumerate(network.link_ends):
+        neighbours[a][b] = neighbours[b][a] = span
+    kept = {site for ends in problem.ends for site in ends}
+    for site in range(len(neighbours)):
+        while len(neighbours[site]) == 1 and site not in kept:
+            onward, _ = neighbours[site].popitem()
+            del neighbours[onward][site]
+            site = onward
+
+    kept.update([site for site, around in enumerate(neighbours) if len(around) > 2])
+    if not network.is_ideal:
+        kept.update(site for site, loss in enumerate(network.swap_losses) if loss == math.inf)
+    chains = []
+    for start in sorted(kept):
+        while neighbours[start]:
+            chain, site = Chain([start], []), start
+            while not chain.spans or site not in kept:
+                onward, span = neighbours[site].popitem()
+                del neighbours[onward][site]
+                chain.sites.append(site := onward)
+                chain.spans.append(span)
+            if site != start:  # no simple route goes round a loop
+                chains.append(chain)
+    return chains

@@ -1,0 +1,83 @@
+"""Compiles a stage of kernels, or loads it from the cache, without a crash or a Ctrl-C leaving any harm."""
+
+import gc
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+
+from pyqroute.search.jit import cache
+
+_loaded: set[str] = set()
+_one_thread = threading.RLock()
+_MAX_FAILED_WRITES = 100
+
+
+def load_stage(name: str, exercise: Callable[[], Iterator[str]]) -> None:
+    """Runs `exercise`, which calls each of the stage's entries, and yields the name of what it calls next."""
+    with _one_thread:
+        if name in _loaded or cache.jit_is_disabled():
+            return
+        if name in cache.sound_stages():
+            _follow(exercise, announce=False)
+        else:
+            _compile(name, exercise)
+        _loaded.add(name)
+
+
+def _compile(name: str, exercise: Callable[[], Iterator[str]]) -> None:
+    with cache.locked():
+        stages = cache.sound_stages()  # another process may have compiled it meanwhile
+        if not stages:
+            cache.clear()
+        if name not in stages:
+            cache.notify(f"compiling {name}. This happens once, and takes up to a minute.")
+        try:
+            for _ in range(_MAX_FAILED_WRITES):
+                with suppress(OSError):  # on a full disk numba keeps the kernel that it failed to save
+                    _follow(exercise, announce=name not in stages)
+                    break
+                stages = set()
+                cache.clear()
+            cache.seal(stages | {name})
+        except KeyboardInterrupt:
+            cache.seal(stages)  # it came between two kernels, so what is there is whole
+            raise
+
+
+def _follow(exercise: Callable[[], Iterator[str]], announce: bool) -> None:
+    with _interrupts_deferred() as presses, _no_garbage_collection():
+        for part in exercise():
+            if presses:
+                break
+            if announce and part:
+                cache.notify(f"  {part}")
+
+
+@contextmanager
+def _interrupts_deferred() -> Iterator[list[int]]:
+    """Ctrl-C takes effect at the end. Inside the compiler it would be lost, or print a traceback."""
+    presses: list[int] = []
+    before = signal.getsignal(signal.SIGINT)
+    if threading.current_thread() is not threading.main_thread() or not callable(before):
+        yield presses
+        return
+    signal.signal(signal.SIGINT, lambda number, _: presses.append(number))
+    try:
+        yield presses
+    finally:
+        signal.signal(signal.SIGINT, before)
+    if presses:
+        before(signal.SIGINT, None)
+
+
+@contextmanager
+def _no_garbage_collection() -> Iterator[None]:
+    """The collector would spend a sixth of the time on the compiler's objects."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()

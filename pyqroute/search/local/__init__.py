@@ -1,0 +1,1 @@
+"""Good routings with no proof: first routes, moves, descent and restarts."""
