@@ -29,7 +29,7 @@ from pyqroute.model.demand import Demand
 from pyqroute.model.elements import Node, NodeId
 from pyqroute.model.errors import InputError
 from pyqroute.model.network import Network
-from pyqroute.model.problem import place_demand
+from pyqroute.model.placing import place_demand
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -1,27 +1,23 @@
 """A network, its demands and their measures: everything that a solve needs to know."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence, Sized
+from collections.abc import Iterable, Sequence
 from copy import copy
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import chain, islice, pairwise
-from typing import Self, TypeAlias
+from itertools import chain, pairwise
+from typing import Self
 
 from pyqroute.model import service
 from pyqroute.model.demand import Demand
 from pyqroute.model.elements import NodeId
 from pyqroute.model.errors import InputError
 from pyqroute.model.measures import fidelity, known_measure, log_werner
-from pyqroute.model.network import Network, require_network
+from pyqroute.model.network import Network
 from pyqroute.model.network import Path as Path
+from pyqroute.model.placing import Demands, check_weights, place_each, placed_demands
 from pyqroute.model.service import LeftOut
-from pyqroute.model.size import MAX_DEMANDS, check_size
-
-Demands: TypeAlias = Iterable[Demand | Sequence[NodeId]]
-
-MAX_WEIGHT_RATIO = 1e9
-"""How far two weights may lie apart before the lighter demand drowns in rounding errors."""
+from pyqroute.model.size import check_size
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -65,7 +61,7 @@ class Problem:
     def of_any_size(cls, network: Network, demands: Demands, measure: str) -> Self:
         """A problem that may be too large to solve, so that every saved solution opens."""
         problem = cls.__new__(cls)
-        problem._fill(network, _each_placed(network, demands), measure, skip_unservable=False)
+        problem._fill(network, place_each(network, demands), measure, skip_unservable=False)
         return problem
 
     def with_left_out(self, left_out: Iterable[LeftOut]) -> Self:
@@ -79,7 +75,7 @@ class Problem:
         found = service.survey(network, given, measure)
         if found.left_out and not (skip_unservable and found.served):
             raise InputError(service.refusal(found.left_out, len(given)))
-        _check_weights(found.served)
+        check_weights(found.served)
         fields: dict[str, object] = {
             "network": network,
             "demands": tuple(found.served),
@@ -191,63 +187,3 @@ def unservable_demands(
     """The demands that `Problem.servable` would leave out, even if that is all of them."""
     placed = placed_demands(network, demands)
     return service.survey(network, placed, known_measure(measure)).left_out
-
-
-def placed_demands(network: Network, demands: Demands | None) -> list[Demand]:
-    """The demands, or else the network's own, with ids for ends. Too many are refused before any is read."""
-    require_network(network)
-    if demands is None:
-        demands = network.demands
-    if isinstance(demands, str | Mapping) or not isinstance(demands, Iterable) or hasattr(demands, "columns"):
-        raise InputError(
-            f"The demands are a {type(demands).__name__}; give a list of pairs or Demand objects, "
-            "or read a file or a data frame with load_demands."
-        )
-    if not isinstance(demands, Sized):
-        demands = list(islice(demands, MAX_DEMANDS + 1))
-    check_size(network, len(demands))
-    placed = _each_placed(network, demands)
-    ends = (network.position(end) for demand in placed for end in (demand.source, demand.target))
-    check_size(network, len(placed), ends)
-    return placed
-
-
-def _each_placed(network: Network, demands: Demands) -> list[Demand]:
-    placed = [place_demand(network, demand, number) for number, demand in enumerate(demands, 1)]
-    if not placed:
-        raise InputError("There are no demands; give at least one pair of nodes.")
-    return placed
-
-
-def place_demand(network: Network, demand: Demand | Sequence[NodeId], number: int) -> Demand:
-    """The `number`-th demand, or plain pair, with its two different ends turned into ids of `network`."""
-    if not isinstance(demand, Demand):
-        pair = () if isinstance(demand, str | Mapping) or not isinstance(demand, Iterable) else tuple(demand)
-        if len(pair) != 2:
-            raise InputError(f"Demand {number} is {demand!r}; give a pair of nodes or a Demand.")
-        demand = Demand(pair[0], pair[1])
-    try:
-        source, target = network.node(demand.source), network.node(demand.target)
-    except InputError as error:
-        raise InputError(f"Demand {number} ({demand.label}): {error}") from None
-    if source is target:
-        raise InputError(
-            f"Demand {number} ({demand.label}) has the same node, {source.label!r}, at both ends; "
-            "choose two different nodes."
-        )
-    return replace(demand, source=source.id, target=target.id)
-
-
-def _check_weights(demands: Sequence[Demand]) -> None:
-    lightest, heaviest = (pick(demands, key=lambda demand: demand.weight) for pick in (min, max))
-    for demand in (lightest, heaviest):
-        if not 1e-100 <= demand.weight <= 1e100:
-            raise InputError(
-                f"The weight of demand {demand.label} is {demand.weight:g}; scale all weights to between "
-                "1e-100 and 1e100."
-            )
-    if heaviest.weight > MAX_WEIGHT_RATIO * lightest.weight:
-        raise InputError(
-            f"The weight of demand {heaviest.label} ({heaviest.weight:g}) is more than {MAX_WEIGHT_RATIO:g} "
-            f"times that of demand {lightest.label} ({lightest.weight:g}); bring them closer together."
-        )

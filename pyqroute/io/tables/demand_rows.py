@@ -24,7 +24,7 @@ from pyqroute.model.demand import Demand
 from pyqroute.model.elements import node_id
 from pyqroute.model.errors import InputError
 from pyqroute.model.network import Network
-from pyqroute.model.problem import place_demand
+from pyqroute.model.placing import place_demand
 
 _COLUMNS = {
     spelling: field

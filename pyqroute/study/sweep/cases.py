@@ -17,7 +17,8 @@ from pyqroute.model.demand import Demand
 from pyqroute.model.errors import InputError
 from pyqroute.model.hardware import Hardware, unusual_parameters
 from pyqroute.model.network import Network
-from pyqroute.model.problem import Problem, placed_demands, unservable_demands
+from pyqroute.model.placing import placed_demands
+from pyqroute.model.problem import Problem, unservable_demands
 from pyqroute.model.random_demands import random_demands
 from pyqroute.study.sweep.keys import case_key, network_key, problem_key
 from pyqroute.study.sweep.spec import NetworkEntry, Spec, blame
