@@ -33,6 +33,11 @@ def along_km(line: Sequence[Place]) -> float:
     return sum(distance_km(a, b) for a, b in pairwise(line))
 
 
+def between(a: Place, b: Place, share: float) -> Place:
+    """The point at this share of the way from `a` to `b`, as a map draws it."""
+    return Place(a.longitude + share * _eastward(a, b), a.latitude + share * (b.latitude - a.latitude))
+
+
 def nearest_between(place: Place, a: Place, b: Place) -> Place:
     """The point closest to `place` on the stretch from `a` to `b`, as a map draws it."""
     narrowing = math.cos(math.radians(place.latitude))
@@ -40,7 +45,7 @@ def nearest_between(place: Place, a: Place, b: Place) -> Place:
     reach = _eastward(a, place) * east * narrowing**2 + (place.latitude - a.latitude) * north
     square = (east * narrowing) ** 2 + north**2
     share = min(1.0, max(0.0, reach / square)) if square else 0.0
-    return Place(a.longitude + share * east, a.latitude + share * north)
+    return between(a, b, share)
 
 
 def _eastward(a: Place, b: Place) -> float:

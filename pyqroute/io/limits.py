@@ -15,7 +15,7 @@ MAX_COLUMNS = 16_384
 """The columns of a table: as many as a spreadsheet holds."""
 
 MAX_CELLS = 10_000_000
-"""The cells of a workbook, empty ones between the others included."""
+"""The cells of a workbook, a matrix or a list of records, empty ones between the others included."""
 
 
 def check_nesting(depth: int) -> None:
@@ -24,6 +24,12 @@ def check_nesting(depth: int) -> None:
         raise InputError(
             f"It is nested deeper than the limit of {MAX_NESTING} levels; check that it is the right file."
         )
+
+
+def check_cells(count: int) -> None:
+    """Refuses more cells than the limit."""
+    if count > MAX_CELLS:
+        raise InputError(f"It passes the limit of {MAX_CELLS:,} cells; keep only the cells you need.")
 
 
 def check_rows(count: int) -> None:

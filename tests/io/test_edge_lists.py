@@ -29,6 +29,7 @@ SAME_NETWORK = {
     "a total": CSV + "Total,,1560.75\n",
     "a total in the second column": CSV + ",TOTAL (km):,1560.75\nAverage,,520.25\n",
     "a total with a count": CSV + "Total,3 links,1560.75\n",
+    "a total in other words": CSV + "Razem (3),,1560.75\n",
     "a total with no label": CSV + ",,1560.75\n",
     "a total with no header": PLAIN + "Sum 1560.75\n",
     "a subtotal": CSV.replace("160\n", "160\nSubtotal,,280.5\n"),
@@ -112,7 +113,7 @@ REFUSALS = [
     ("source,target,km,note\na,b,12,5,old\n", "Line 2: .*line up"),
     ("a," * 20_000, "limit of 16,384 columns"),
     (CSV.replace("160", ""), "Line 3: .*has no length"),
-    (CSV + "Basel,,1560.75\n", "Line 5: The second node is empty"),
+    (CSV + "Basel,,95\n", "Line 5: The second node is empty"),
     (CSV + ",,12\n", "Line 5: The first node is empty"),
     ("Vendor,Region,Kind,km,dB\nx,y,z,5,2\n", "Line 1: it is not clear which two .* call them source and"),
     ("source,target,length_km\n,,m\na,b,5\n", "Line 2: the unit 'm' contradicts the heading 'length_km'"),
@@ -149,6 +150,8 @@ def test_a_list_in_doubt_is_refused(load, content, message):
         ("<b>,=1+1,5\n[/red],$\\x$,6\n", ["<b>", "=1+1", "[/red]", "$\\x$"]),
         ("[/red],Site #1,5\n", ["[/red]", "Site #1"]),
         ("a b 5\nA b 6\n", ["a", "b", "A"]),
+        ("a,b,1\nb,Sum,1\nc,Sum,2\n", ["a", "b", "Sum", "c"]),
+        ("u,v,weight\nw,u,5\nu,v,10\n", ["w", "u", "v"]),
         ("Man MAN 5\n", ["Man", "MAN"]),
         ("a,b,5\nb,Total,5\nTotal,c,7\n", ["a", "b", "Total", "c"]),
         ("a,b,5\nb,c,6\nMax,Mean,7\n", ["a", "b", "c", "Max", "Mean"]),
@@ -180,6 +183,16 @@ def test_the_notes_tell_what_a_user_should_check(load, content, said):
 @pytest.mark.parametrize("other", ["2.500", "12", "0.25", "1500"])
 def test_three_decimals_are_decimals_unless_the_other_lengths_speak_against_it(load, other):
     assert load(f"u,v,km,link_fidelity\na,b,1.234,1.000\nb,c,{other},\n").links[0].length_km == 1.234
+
+
+def test_the_two_columns_before_the_figures_are_the_ends_of_a_star(load):
+    network = load("Tx,Rx,Distance (km),Loss (dB),Protocol\nhub,a,10,3,BB84\nhub,b,5,2,COW\n")
+    assert lengths(network) == {("a", "hub"): 10, ("b", "hub"): 5}
+
+
+def test_cells_in_db_are_losses_even_with_no_heading_that_says_so(load):
+    for content in ("a b 9.2dB\n", "u,v,km,loss\na,b,5,9.2 dB\n", "u,v,km,loss\n,,,dB\na,b,5,9.2\n"):
+        assert load(content).links[0].loss_db == 9.2
 
 
 @given(

@@ -106,3 +106,8 @@ def test_the_size_limit_holds_for_what_a_file_unpacks_to(load):
 def test_a_packed_file_is_named_without_its_suffixes(tmp_path):
     (tmp_path / "swiss.csv.gz").write_bytes(gzip.compress(CSV.encode()))
     assert qr.load_network(tmp_path / "swiss.csv.gz").name == "swiss"
+
+
+def test_demands_may_be_packed_or_in_markdown_too(load, write):
+    table = "```\n| source | target |\n|---|---|\n| Bern | Genève |\n```\n"
+    assert qr.load_demands(write(gzip.compress(table.encode())), load(CSV)) == [qr.Demand("Bern", "Genève")]

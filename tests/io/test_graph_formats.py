@@ -95,6 +95,11 @@ def test_ends_that_are_not_all_ids_are_positions(ids, warned):
     assert ("Warning" in notes(network)) == warned
 
 
+def test_in_d3_a_number_is_a_position_even_if_the_names_are_numbers():
+    data = node_link({(0, 1): 5}) | {"nodes": [{"name": name} for name in "201"]}
+    assert lengths(qr.load_network(data)) == {("0", "2"): 5}
+
+
 WRITERS = {
     "edge list": lambda graph: "\n".join(nx.generate_edgelist(graph)),
     "GEXF": lambda graph: "\n".join(nx.generate_gexf(graph)),

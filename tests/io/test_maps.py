@@ -83,6 +83,14 @@ def test_a_line_is_cut_where_a_node_lies_on_it_but_not_where_another_crosses():
     assert [link.loss_db for link in network.links[:3]] == near([2, 5, 3])
 
 
+def test_a_long_line_across_a_crowded_map_is_cut_at_each_node_on_it():
+    sites = [point(f"{x},{y}", x, y) for x in range(20) for y in range(20)]
+    network = read(*sites, line((0, 0), (19, 19)))
+    assert [(k.source, k.target) for k in network.links] == [
+        (f"{i},{i}", f"{i + 1},{i + 1}") for i in range(19)
+    ]
+
+
 def test_lines_with_named_ends_are_neither_joined_nor_cut_and_may_be_drawn_backwards():
     network = read(
         line((0, 0), (10, 0), **{"from": "b", "to": "a"}),

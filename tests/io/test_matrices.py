@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 import pyqroute as qr
@@ -109,6 +109,13 @@ def test_a_frames_labels_are_never_lengths():
     assert lengths(qr.load_network(frame)) == {("28", "40"): 31}
 
 
+def test_a_pivoted_triangle_is_a_matrix():
+    links = pd.DataFrame([("A", "B", 10), ("A", "C", 25), ("B", "C", 20)], columns=["u", "v", "km"])
+    assert lengths(qr.load_network(links.pivot(index="u", columns="v", values="km"))) == lengths(
+        qr.load_network(links)
+    )
+
+
 def test_the_corner_may_say_what_the_cells_are(load):
     assert load("Distance (m)" + FULL).total_km == pytest.approx(0.15975)
     assert load("Loss (dB)" + FULL).links[0].rate_constant_hz == pytest.approx(150 * 10**-2.85)
@@ -158,3 +165,22 @@ def test_a_short_list_of_small_numbers_is_no_matrix(triples):
     triples = list({frozenset(row[:2]): row for row in triples if row[0] != row[1]}.values()) or [(0, 1, 2)]
     for source in (triples, pd.DataFrame(triples)):
         assert [(k.source, k.target, k.length_km) for k in qr.load_network(source).links] == triples
+
+
+@settings(max_examples=150, suppress_health_check=list(HealthCheck))
+@given(
+    figures=st.lists(st.sampled_from([0, 0, 2, 3, 4, 28.5]), min_size=10, max_size=10),
+    size=st.integers(3, 5),
+    labels=st.sampled_from([None, "ABCDE", "01234", "12345", "94725"]),
+    half=st.sampled_from([np.array, np.triu, np.tril]),
+    separator=st.sampled_from(", \t;"),
+)
+def test_a_random_matrix_gives_its_links(load, figures, size, labels, half, separator):
+    cells = np.zeros((size, size))
+    cells[np.triu_indices(size, 1)] = [5, *figures][: size * (size - 1) // 2]
+    rows = [[f"{cell:g}" for cell in row] for row in half(cells + cells.T)]
+    if labels:
+        rows = [["", *labels[:size]], *([label, *row] for label, row in zip(labels, rows, strict=False))]
+    names = labels or "01234"
+    links = {tuple(sorted((names[i], names[j]))): cells[i, j] for i, j in np.argwhere(cells)}
+    assert lengths(load("\n".join(map(separator.join, rows)))) == links

@@ -5,7 +5,7 @@ from zipfile import ZIP_DEFLATED, ZipFile
 import pytest
 
 import pyqroute as qr
-from pyqroute.io.tables import workbooks
+from pyqroute.io import limits
 from tests.io.samples import EDGE_SHEET, NODE_SHEET, PLACES, TRIANGLE, chord_km, lengths, notes, workbook
 
 EDGES_PART = "xl/worksheets/sheet2.xml"
@@ -161,6 +161,6 @@ def test_a_small_file_that_unpacks_beyond_the_limit_is_refused(load):
 
 
 def test_empty_cells_between_others_count_towards_the_limit(load, monkeypatch):
-    monkeypatch.setattr(workbooks, "MAX_CELLS", 1000)
+    monkeypatch.setattr(limits, "MAX_CELLS", 1000)
     with pytest.raises(qr.InputError, match="limit of 1,000 cells"):
         load(patched(bench(), b'r="D4"', b'r="XFD4"'))

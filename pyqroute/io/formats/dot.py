@@ -11,7 +11,7 @@ from pyqroute.io.dot_text import QUOTED, SKIPPED, Token, tokens
 from pyqroute.io.draft import Draft, LinkRecord, NodeRecord, Weights
 from pyqroute.io.fields import UNIT_SPELLINGS, by_plain_name, id_from_text, length_field
 from pyqroute.io.graph_facts import with_graph_facts
-from pyqroute.io.limits import check_nesting, check_rows
+from pyqroute.io.limits import check_cells, check_nesting, check_rows
 from pyqroute.io.numbers import is_numeric, written_unit
 from pyqroute.io.wording import shown
 from pyqroute.model.elements import NodeId
@@ -140,7 +140,8 @@ class _Parser:
             for node in groups[0]:
                 self.nodes[node].update(own)
         for sources, targets in pairwise(groups):
-            check_rows(len(self.links) + len(sources) * len(targets))
+            check_rows(edges := len(self.links) + len(sources) * len(targets))
+            check_cells(edges * (len(defaults["edge"]) + len(own)))
             for source, target in product(sources, targets):
                 self._add_edge(source, target, defaults["edge"], own, line)
         return [node for group in groups for node in group]

@@ -6,11 +6,9 @@ networkx's reader is not used: it expands entities without limit, and refuses gr
 from xml.etree.ElementTree import Element
 
 from pyqroute.io.draft import Draft, LinkRecord, NodeRecord, Weights
-from pyqroute.io.fields import id_from_text
 from pyqroute.io.graph_facts import with_graph_facts
-from pyqroute.io.records import identity
 from pyqroute.io.wording import shown
-from pyqroute.model.elements import NodeId
+from pyqroute.io.xml_text import id_attribute, only_graph
 from pyqroute.model.errors import InputError
 
 
@@ -21,18 +19,15 @@ def recognises(root: Element) -> bool:
 
 def read(root: Element) -> Draft:
     """The draft of a `gexf` element. Nodes inside other nodes count too."""
-    graphs = root.findall("graph")
-    if len(graphs) != 1:
-        raise InputError(f"It holds {len(graphs)} graph elements; keep exactly one.")
-    graph = graphs[0]
+    graph = only_graph(root)
     of_nodes, of_edges = _Attributes(graph, "node"), _Attributes(graph, "edge")
     nodes = [
-        NodeRecord(_id(node, "id", f"Node {number}"), _drawing(node) | of_nodes.data(node))
+        NodeRecord(id_attribute(node, "id", f"Node {number}"), _drawing(node) | of_nodes.data(node))
         for number, node in enumerate(graph.iter("node"), 1)
     ]
     links = []
     for number, edge in enumerate(graph.iter("edge"), 1):
-        source, target = (_id(edge, end, f"Edge {number}") for end in ("source", "target"))
+        source, target = (id_attribute(edge, end, f"Edge {number}") for end in ("source", "target"))
         own = {key: edge.attrib[key] for key in ("weight", "label") if key in edge.attrib} | of_edges.data(
             edge
         )
@@ -69,10 +64,6 @@ class _Attributes:
                     "graph that changes over time does; export one moment of it."
                 )
         return self._defaults | own
-
-
-def _id(element: Element, name: str, item: str) -> NodeId:
-    return id_from_text(str(identity(element.attrib, name, item)))
 
 
 def _drawing(node: Element) -> dict[str, str | None]:

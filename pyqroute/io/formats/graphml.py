@@ -3,11 +3,10 @@
 from xml.etree.ElementTree import Element
 
 from pyqroute.io.draft import Draft, LinkRecord, NodeRecord, Weights
-from pyqroute.io.fields import by_plain_name, id_from_text
+from pyqroute.io.fields import by_plain_name
 from pyqroute.io.graph_facts import with_graph_facts
-from pyqroute.io.records import identity
 from pyqroute.io.wording import shown
-from pyqroute.model.elements import NodeId
+from pyqroute.io.xml_text import id_attribute, only_graph
 from pyqroute.model.errors import InputError
 
 
@@ -18,21 +17,18 @@ def recognises(root: Element) -> bool:
 
 def read(root: Element) -> Draft:
     """The draft of a `graphml` element. Nodes and edges of nested graphs count too."""
-    graphs = root.findall("graph")
-    if len(graphs) != 1:
-        raise InputError(f"It holds {len(graphs)} graph elements; keep exactly one.")
-    graph = graphs[0]
+    graph = only_graph(root)
     if graph.find(".//hyperedge") is not None:
         raise InputError("It has a hyperedge, which is no fibre between two nodes; replace it with edges.")
     keys = _Keys(root)
     nodes = [
-        NodeRecord(_id(node, "id", f"Node {number}"), _drawing(node) | keys.data(node))
+        NodeRecord(id_attribute(node, "id", f"Node {number}"), _drawing(node) | keys.data(node))
         for number, node in enumerate(graph.iter("node"), 1)
     ]
     links = []
     by_default = str(graph.get("edgedefault", "").lower() == "directed")
     for number, edge in enumerate(graph.iter("edge"), 1):
-        source, target = (_id(edge, end, f"Edge {number}") for end in ("source", "target"))
+        source, target = (id_attribute(edge, end, f"Edge {number}") for end in ("source", "target"))
         attributes = {name: value for name, value in keys.data(edge).items() if name not in ("key", "id")}
         links.append(
             LinkRecord(source, target, attributes, edge.get("directed", by_default).lower() == "true")
@@ -70,10 +66,6 @@ class _Keys:
                     f"{shown(name)} two different values; keep one."
                 )
         return self._defaults[element.tag] | own
-
-
-def _id(element: Element, name: str, item: str) -> NodeId:
-    return id_from_text(str(identity(element.attrib, name, item)))
 
 
 def _drawing(node: Element) -> dict[str, str | None]:

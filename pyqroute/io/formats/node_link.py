@@ -42,19 +42,19 @@ def read(data: object) -> Draft:
     one_way = is_true(document.get("directed")) or not document.get("multigraph")
     entries = listing(document, "links" if document.get("links") else "edges")
     draft = Draft("node-link JSON", None, [_link(e, n, one_way) for n, e in enumerate(entries, 1)])
-    draft.nodes = _nodes(document)
+    draft.nodes, have_ids = _nodes(document)
     if any(THIRD_VALUE in link.attributes for link in draft.links):
         draft.length_key = THIRD_VALUE
-    _resolve_positions(draft, draft.nodes)
+    _resolve_positions(draft, draft.nodes, have_ids)
     return with_graph_facts(draft, {**document, **section(document, "graph")})
 
 
-def _nodes(document: Mapping[str, Any]) -> list[NodeRecord]:
-    """Nodes with no id go by their names if those differ, and else by their positions."""
+def _nodes(document: Mapping[str, Any]) -> tuple[list[NodeRecord], bool]:
+    """The nodes, and whether they have ids. If not, they go by names that differ, or else by position."""
     if isinstance(by_id := document["nodes"], Mapping):
         return [
             NodeRecord(node_id(k), flattened(v) if isinstance(v, Mapping) else {}) for k, v in by_id.items()
-        ]
+        ], True
     entries = [flattened(e) if isinstance(e, Mapping) else {"id": e} for e in listing(document, "nodes")]
     facts = [by_plain_name(entry) for entry in entries]
     for key in _NODE_KEYS:
@@ -63,11 +63,11 @@ def _nodes(document: Mapping[str, Any]) -> list[NodeRecord]:
         if len({str(own[key]) for own in facts if own.get(key) not in (None, "")}) == len(facts):
             break
     else:
-        return [NodeRecord(position, entry) for position, entry in enumerate(entries)]
+        return [NodeRecord(position, entry) for position, entry in enumerate(entries)], False
     return [
         NodeRecord(identity(own, key, f"Node {number}"), entry)
         for number, (own, entry) in enumerate(zip(facts, entries, strict=True), 1)
-    ]
+    ], key not in ("name", "label")
 
 
 def _link(entry: object, number: int, one_way: bool) -> LinkRecord:
@@ -89,11 +89,11 @@ def _end_keys(keys: tuple[str, ...]) -> tuple[str, str]:
     return (worded[columns[0]], worded[columns[1]]) if columns else ("source", "target")
 
 
-def _resolve_positions(draft: Draft, nodes: Sequence[NodeRecord]) -> None:
+def _resolve_positions(draft: Draft, nodes: Sequence[NodeRecord], have_ids: bool) -> None:
     """Old d3 and networkx give a link's ends as positions in the list of nodes. Ids win wherever they fit."""
     ends = {end for link in draft.links for end in (link.source, link.target)}
     ids = {str(node.id).strip() for node in nodes}
-    known = [end for end in ends if str(end).strip() in ids]
+    known = [end for end in ends if str(end).strip() in ids and (have_ids or isinstance(end, str))]
     positions = {end: int(str(end)) for end in ends if str(end).isdecimal() and len(str(end)) < 10}
     if len(known) == len(ends) or len(positions) < len(ends) or max(positions.values()) >= len(nodes):
         return

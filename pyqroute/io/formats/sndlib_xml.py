@@ -6,6 +6,7 @@ from pyqroute.io.draft import COSTS_NOTE, TRAFFIC_NOTE, Draft, LinkRecord, NodeR
 from pyqroute.io.fields import id_from_text
 from pyqroute.io.records import identity
 from pyqroute.io.wording import shown
+from pyqroute.io.xml_text import id_attribute
 from pyqroute.model.demand import Demand
 from pyqroute.model.elements import NodeId
 from pyqroute.model.errors import InputError
@@ -29,7 +30,7 @@ def read(root: Element) -> Draft:
     east, north = ("x", "y") if pixels else ("longitude", "latitude")
     nodes = [
         NodeRecord(
-            id_from_text(str(identity(node.attrib, "id", f"Node {number}"))),
+            id_attribute(node, "id", f"Node {number}"),
             {east: node.findtext("coordinates/x"), north: node.findtext("coordinates/y")},
         )
         for number, node in enumerate(declared.findall("node"), 1)

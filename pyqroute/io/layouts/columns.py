@@ -103,7 +103,10 @@ def _by_figures(table: Table, position: int) -> Columns | None:
         return Columns(Header(position, names, *ends)) if ends and unused else None
     if not places and line is None and not any(is_numeric(row.cell(c)) for row in below[:1] for c in figures):
         return None
-    ends = ends or ((free[0], free[1]) if len(free) == 2 and line is None else _sharing_pair(below, free))
+    if line is None:
+        leading = [column for column in free if column < min(figures, default=0)]
+        ends = ends or next(((pair[0], pair[1]) for pair in (free, leading) if len(pair) == 2), None)
+    ends = ends or _sharing_pair(below, free)
     if ends:
         places = _place_columns(names, (names[ends[0]], names[ends[1]]))
         return Columns(Header(position, names, *ends), True, places, line)

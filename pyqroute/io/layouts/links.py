@@ -9,7 +9,7 @@ from pyqroute.io.layouts.columns import Columns, find_columns, heading_unit
 from pyqroute.io.layouts.headerless import split_listing
 from pyqroute.io.layouts.margins import foot_notes, without_foot
 from pyqroute.io.layouts.nodes import lists_nodes
-from pyqroute.io.numbers import Notation, is_numeric, notation_of, number
+from pyqroute.io.numbers import Notation, is_numeric, notation_of, number, written_unit
 from pyqroute.io.parameters import names_parameter, parameter_field
 from pyqroute.io.tables.table import Header, Row, Table, cell_id, refuse_repeated, whole_ids
 from pyqroute.io.wording import counted, listed, located, shown
@@ -35,8 +35,9 @@ def read_links(table: Table) -> Draft:
         )
     else:
         titles, rows, foot = split_listing(table)
-        header = Header(0, ("", "", _THIRD_COLUMN)[: len(rows[0].cells)], 0, 1)
-        columns, draft.length_key = Columns(header), _THIRD_COLUMN if len(header.names) == 3 else None
+        third = "loss_db" if written_unit(rows[0].cell(2)).lower() == "db" else _THIRD_COLUMN
+        header = Header(0, ("", "", third)[: len(rows[0].cells)], 0, 1)
+        columns, draft.length_key = Columns(header), _THIRD_COLUMN if _THIRD_COLUMN in header.names else None
 
     taken = {header.source, header.target, columns.line, *(c for place in columns.places for c in place)}
     others = {name: c for c, name in enumerate(header.names) if name and c not in taken}

@@ -6,8 +6,7 @@ from typing import Any
 from pyqroute.io.draft import NO_LENGTHS_REMEDY, Draft
 from pyqroute.io.layouts.any_table import read_table
 from pyqroute.io.layouts.matrix import read_matrix
-from pyqroute.io.layouts.matrix_cells import is_absent, is_void
-from pyqroute.io.layouts.matrix_shapes import Matrix
+from pyqroute.io.layouts.matrix_cells import Matrix, is_absent, is_void
 from pyqroute.io.numbers import is_numeric
 from pyqroute.io.records import THIRD_VALUE, flattened, link_of
 from pyqroute.io.tables.frames import records_table, rows_table

@@ -132,16 +132,22 @@ def _is_foot(rows: Sequence[Row], ends: Sequence[int], nodes: set[object], delim
     filled = [last.cell(column) for column in ends if not is_blank(last.cell(column))]
     if _label(last, ends, _IS_SUMMARY) and nodes.isdisjoint(filled):
         return len(filled) < len(ends) or _only_sums_up(last, ends)
-    if not filled or _label(last, ends, _IS_TOTAL):
-        return _adds_up(last, rows[:-1], ends)
+    no_link = len(filled) < len(ends) and nodes.isdisjoint(filled)
+    if (no_link or _has_total_for_nodes(last, ends)) and _adds_up(last, rows[:-1], ends):
+        return True
     return _is_footnote(last, delimiter, nodes)
 
 
-def _only_sums_up(row: Row, ends: Sequence[int]) -> bool:
+def _has_total_for_nodes(row: Row, ends: Sequence[int]) -> bool:
     """Whether a row has "Total" where a node would stand, and beside it at most a dash or a figure."""
     cells = [row.cell(column) for column in ends]
     others = [cell for cell in cells if not (is_blank(cell) or _IS_TOTAL.fullmatch(str(cell)))]
     return _label(row, ends, _IS_TOTAL) and all(is_numeric(str(cell).split()[0]) for cell in others)
+
+
+def _only_sums_up(row: Row, ends: Sequence[int]) -> bool:
+    """Whether that alone settles it. In a table of nodes, a full row may be that of a node called Total."""
+    return _has_total_for_nodes(row, ends) and (len(ends) > 1 or sum(c is not None for c in row.cells) <= 2)
 
 
 def _label(row: Row, ends: Sequence[int], pattern: re.Pattern[str]) -> bool:

@@ -9,8 +9,7 @@ from typing import Any, NamedTuple
 from pyqroute.io.draft import NO_LENGTHS_REMEDY, Draft, LinkRecord, NodeRecord
 from pyqroute.io.fields import length_field
 from pyqroute.io.layouts.columns import heading_unit
-from pyqroute.io.layouts.matrix_cells import is_absent, is_void
-from pyqroute.io.layouts.matrix_shapes import Matrix
+from pyqroute.io.layouts.matrix_cells import Matrix, is_absent, is_void
 from pyqroute.io.numbers import Notation, notation_of, quantity
 from pyqroute.io.parameters import names_parameter
 from pyqroute.io.tables.table import Table

@@ -1,12 +1,40 @@
-"""What a cell of a matrix is: a label, a length, or one of the ways to say that there is no link."""
+"""A matrix and its cells: labels, lengths, and the ways to say that there is no link."""
 
 import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 from pyqroute.io.fields import folded
 from pyqroute.io.numbers import Notation, is_blank, is_numeric, quantity
-from pyqroute.io.tables.table import cell_id, whole_ids
+from pyqroute.io.tables.table import Row, cell_id, whole_ids
+from pyqroute.io.wording import shown
+from pyqroute.model.elements import NodeId
+from pyqroute.model.errors import InputError
 
 _NO_LINK = ("inf", "+inf", "infinity", "∞", "nan", "x", "×", "--", "---", ".")
+
+
+class Matrix(NamedTuple):
+    """A square of cells.
+
+    Attributes:
+        rows: By the position of its node, each row that is there, with a cell for each node in order.
+        one_edged: The nodes that have a row or a column, but not both.
+        skipped: The titles, totals and remarks round it.
+        corner: The text above the rows' labels.
+    """
+
+    nodes: Sequence[NodeId]
+    rows: dict[int, Row]
+    labelled: bool = False
+    corner: str | None = None
+    one_edged: Sequence[NodeId] = ()
+    skipped: Sequence[str] = ()
+
+
+def shifted(row: Row, columns: int) -> Row:
+    """`row` with so many empty cells before its own."""
+    return Row(row.number, (None,) * columns + row.cells)
 
 
 def is_absent(cell: object) -> bool:
@@ -41,3 +69,15 @@ def label_key(label: object) -> str:
     identity = cell_id(label, "A label")
     text = str(whole_ids([identity]).get(identity, identity))
     return folded(text) if len(text) > 2 else text
+
+
+def label_ids(labels: Sequence[Any]) -> list[NodeId]:
+    """The ids along one edge, which must differ."""
+    ids = [cell_id(label, "A label") for label in labels]
+    seen = set()
+    for identity in ids:
+        if label_key(identity) in seen:
+            raise InputError(f"The matrix has the label {shown(identity)} twice on one edge; rename one.")
+        seen.add(label_key(identity))
+    whole = whole_ids(ids)
+    return [whole.get(identity, identity) for identity in ids]

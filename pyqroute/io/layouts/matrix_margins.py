@@ -22,9 +22,10 @@ def without_margins(rows: Sequence[Row]) -> tuple[list[Row], list[str]]:
         return is_summary(label) or not any(map(is_numeric, cells))
 
     extra_rows = {row.number: row for row in body if is_margin(row.cells[0], row.cells[1:], across)}
+    # Text in the second column would be a link's other end, so that column is never a margin.
     extra_columns = {
         column: str(label)
-        for column, label in enumerate(top.cells[1:], 1)
+        for column, label in enumerate(top.cells[2:], 2)
         if label is not None and is_margin(label, [row.cell(column) for row in body], down)
     }
     kept = [

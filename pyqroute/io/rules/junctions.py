@@ -77,15 +77,14 @@ class Junctions:
         passed: dict[int, tuple[float, float, int]] = {}
         km = 0.0
         for a, b in pairwise(piece.line):
-            step = distance_km(a, b)
-            for _, position in self._nearby.within(a, step + self._within_km):
+            for position in self._nearby.beside(a, b, self._within_km):
                 if (group := self._neighbourhoods[position]) not in own:
                     foot = nearest_between(self._places[position], a, b)
                     # The millimetre is for rounding, where a node is exactly on the line.
                     if (gap := distance_km(foot, self._places[position])) <= self._within_km + 1e-6:
                         stop = (gap, km + distance_km(a, foot), self._nodes[position])
                         passed[group] = min(stop, passed.get(group, stop))
-            km += step
+            km += distance_km(a, b)
         margin = 2 * self._within_km
         inner = sorted((at, node) for _, at, node in passed.values() if margin < at < km - margin)
         return [(0.0, self._nodes[piece.start]), *inner, (km, self._nodes[piece.end])]

@@ -6,11 +6,10 @@ import math
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from pyqroute.io.limits import MAX_CELLS, check_rows
+from pyqroute.io.limits import check_cells, check_rows
 from pyqroute.io.tables.table import Table, end_columns, make_row
 from pyqroute.io.wording import shown
 from pyqroute.model.elements import node_id
-from pyqroute.model.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -47,8 +46,7 @@ def records_table(records: Sequence[Mapping[Any, Any]]) -> Table:
     """The table of a list of records, with a column for each key that any of them has."""
     check_rows(len(records))
     keys = list(dict.fromkeys(key for record in records for key in record))
-    if len(keys) * len(records) > MAX_CELLS:
-        raise InputError(f"It passes the limit of {MAX_CELLS:,} cells; keep only the keys that you need.")
+    check_cells(len(keys) * len(records))
     return rows_table([list(map(str, keys)), *([record.get(key) for key in keys] for record in records)], 0)
 
 

@@ -7,7 +7,7 @@ from itertools import repeat
 from typing import Any
 from zipfile import ZipFile
 
-from pyqroute.io.limits import MAX_BYTES, MAX_CELLS, check_rows
+from pyqroute.io.limits import MAX_BYTES, check_cells, check_rows
 from pyqroute.io.tables.table import Table, make_row
 from pyqroute.io.wording import shown
 from pyqroute.io.xml_text import finished_elements
@@ -77,8 +77,7 @@ def _tables(data: bytes, formulas: bool) -> Iterator[Table]:
         for number, (cells, sourced) in enumerate(zip(sheet.iter_rows(), written, strict=False), 1):
             check_rows(number)
             cell_count += len(cells)
-            if cell_count > MAX_CELLS:
-                raise InputError(f"It passes the limit of {MAX_CELLS:,} cells; keep only the cells you need.")
+            check_cells(cell_count)
             values = [cell.value for cell in cells]
             for column, source in enumerate(sourced):
                 if source.data_type == "f" and values[column] is None and cells[column].data_type == "n":
