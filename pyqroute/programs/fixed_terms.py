@@ -9,9 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pyqroute.model.problem import Problem
+from pyqroute.model.service import MARGIN
 from pyqroute.programs.estimators import Floats
 
-_ROUNDING = 1e-12  # a route this far too noisy is kept, so that none that serves is lost
+_ROUNDING = 1e-12  # two routes that differ by less are equally noisy
 
 
 class FixedTerms:
@@ -30,7 +31,8 @@ class FixedTerms:
         self._end_only = np.isinf(self._swap_losses)
         self._link_noises = np.array(network.link_noises)
         self._swap_noises = np.where(self._end_only, math.inf, network.swap_noises)
-        self._allowances = -np.array(problem.least_log_werners)
+        # Half the margin keeps every route that serves, whatever the rounding, and none that leaves no room.
+        self._allowances = np.maximum(-np.array(problem.least_log_werners) - MARGIN / 2, 0.0)
         self._noises_from: dict[int, Floats] = {}
 
     def least_noises(self) -> Floats:
@@ -64,7 +66,7 @@ class FixedTerms:
             self._link_noises[links] + np.where(tails == source, 0, self._swap_noises[tails])
         )
         rest = np.where(heads == target, 0.0, self._swap_noises[heads] + ahead[heads])
-        open_arcs = arrival + rest <= self._allowances[demand] + _ROUNDING
+        open_arcs = arrival + rest <= self._allowances[demand]
         excess = np.subtract(arrival, behind[heads], out=np.full(len(links), math.inf), where=open_arcs)
         return np.where(excess > _ROUNDING, excess, 0.0)
 
@@ -75,7 +77,7 @@ class FixedTerms:
         """
         source, target = self._ends[demand]
         links, ahead = self._network.links, self._noises(target)
-        allowance = self._allowances[demand] + _ROUNDING
+        allowance = self._allowances[demand]
         quietest: dict[int, float] = {}
         queue = [(-math.inf, 0.0, source)]
         while True:
