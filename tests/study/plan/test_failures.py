@@ -1,31 +1,32 @@
 import math
+from dataclasses import replace
 
-import networkx as nx
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import pyqroute as qr
 from tests.cases import network_of
-from tests.study.plan.exhaustive import optimum, problem_of, quality, random_case
+from tests.study.plan.exhaustive import optimum, quality, random_case, serving_routes
 
 
-@settings(max_examples=15)
-@given(st.integers(0, 10**6))
-def test_each_cut_agrees_with_an_exhaustive_trial(seed):
-    fibres, demands = random_case(seed)
-    solution = qr.link_failures(problem_of(fibres, demands), gap=1e-6, time_limit_s=None)
+@settings(max_examples=20)
+@given(st.integers(0, 10**6), st.booleans())
+def test_each_cut_agrees_with_an_exhaustive_trial(seed, noisy):
+    case = random_case(seed, noisy)
+    fibres, demands = case.fibres, case.demands
+    solution = qr.link_failures(case.problem(), gap=1e-6, time_limit_s=None)
     had = [
         demand.weight * math.log(rate * quality(demand.measure, (4 * fidelity - 1) / 3))
         for demand, rate, fidelity in zip(demands, solution.rates, solution.fidelities, strict=True)
     ]
     assert sorted((cut.source, cut.target) for cut in solution.plan.failures) == sorted(fibres)
     for cut in solution.plan.failures:
-        rest = {ends: fibre for ends, fibre in fibres.items() if ends != (cut.source, cut.target)}
-        graph = nx.empty_graph(5)
-        graph.add_edges_from(rest)
-        kept = [i for i, demand in enumerate(demands) if nx.has_path(graph, demand.source, demand.target)]
-        value = optimum(rest, [demands[i] for i in kept]) if kept else 0
+        rest = replace(
+            case, fibres={ends: fibres[ends] for ends in fibres if ends != (cut.source, cut.target)}
+        )
+        kept = [i for i, demand in enumerate(demands) if serving_routes(rest, demand)]
+        value = optimum(replace(rest, demands=[demands[i] for i in kept])) if kept else 0
         assert cut.proved
         assert sorted([*cut.cut_off, *kept]) == [0, 1]
         assert cut.log_utility == pytest.approx(value, abs=1e-5)
@@ -39,6 +40,13 @@ def test_cuts_come_worst_first_and_one_that_frees_a_link_has_a_negative_loss():
     assert (one.target, one.cut_off) == ("c", (1,))
     assert one.loss < -0.5
     assert (idle.target, idle.cut_off, idle.loss, idle.proved) == ("spare", (), 0, True)
+
+
+def test_a_demand_whose_only_detour_is_too_noisy_is_cut_off():
+    network = network_of([("a", "b", 10), ("a", "c", 10), ("c", "b", 10)], qr.Hardware(link_fidelity=0.97))
+    problem = qr.Problem(network, [("a", "b"), qr.Demand("a", "b", min_fidelity=0.95)])
+    worst = qr.link_failures(problem).plan.failures[0]
+    assert (worst.source, worst.target, worst.cut_off, worst.proved) == ("a", "b", (1,), True)
 
 
 def test_loops_and_rings_of_repeaters_gain_and_cost_nothing():
