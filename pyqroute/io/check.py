@@ -17,6 +17,9 @@ from pyqroute.model.measures import log_quality_slope
 from pyqroute.model.service import survey
 from pyqroute.model.solution import Solution, Status
 
+_LAST_BITS = 1e-15
+"""How far two correct computations of z, or of a measure, may lie apart."""
+
 _SOLVER_SLACK = 1e-6
 """The allowance, relative to the size of the utility, for a bound that came from an LP or MIP solver."""
 
@@ -41,12 +44,15 @@ def check_solution(path: str | os.PathLike[str]) -> list[str]:
         return [str(error)]
     if fault := routing_fault(solution):
         return [fault]
+    blurs = _blurs(solution)
     size = sum(
-        w * (1 + abs(t)) for w, t in zip(solution.problem.weights, solution.evaluation.terms, strict=True)
+        weight * (1 + abs(term) + blur / ROUNDING)
+        for weight, term, blur in zip(solution.problem.weights, solution.evaluation.terms, blurs, strict=True)
     )
+    relative = ROUNDING + max(blurs)
     faults = [
-        *_figure_faults(saved, solution, size),
-        *_hardware_faults(saved, solution),
+        *_figure_faults(saved, solution, size, relative),
+        *_hardware_faults(saved, solution, relative),
         *_left_out_faults(solution),
         *_floor_faults(solution),
         *_rate_faults(solution),
@@ -62,7 +68,13 @@ def check_solution(path: str | os.PathLike[str]) -> list[str]:
     return faults
 
 
-def _figure_faults(saved: Field, solution: Solution, size: float) -> Iterator[str]:
+def _blurs(solution: Solution) -> list[float]:
+    """What the last bits of z do to each demand's term. It matters where the measure is barely positive."""
+    pairs = zip(solution.problem.measures, solution.evaluation.log_werners, strict=True)
+    return [_LAST_BITS * log_quality_slope(measure, z) for measure, z in pairs]
+
+
+def _figure_faults(saved: Field, solution: Solution, size: float, relative: float) -> Iterator[str]:
     """The saved figures that differ from what the routes and rates give."""
     value = solution.evaluation.log_utility
     if not abs(solution.log_utility - value) <= ROUNDING * size:
@@ -77,11 +89,12 @@ def _figure_faults(saved: Field, solution: Solution, size: float) -> Iterator[st
             yield f"{key} is {shown(stated)}, but should list {len(expected)} numbers."
             continue
         for index, (figure, right) in enumerate(zip(stated, expected, strict=True)):
-            if not _agree(figure, right, ROUNDING * max(abs(right), key == "log_link_rates") + 1e-320):
+            scale = 1 + abs(right) if key.startswith("log_") else abs(right)
+            if not _agree(figure, right, relative * scale + 1e-320):
                 yield f"{key}[{index}] is {shown(figure)}, but the routes and rates give {right!r}."
 
 
-def _hardware_faults(saved: Field, solution: Solution) -> Iterator[str]:
+def _hardware_faults(saved: Field, solution: Solution, relative: float) -> Iterator[str]:
     """The saved findings about the hardware that differ from what the routes and rates give."""
     if "hardware_values" in saved.mapping():
         stated, values = saved["hardware_values"].value, solution.hardware_values
@@ -89,7 +102,7 @@ def _hardware_faults(saved: Field, solution: Solution) -> Iterator[str]:
             yield f"hardware_values is {shown(stated)}, but should give {', '.join(values)}."
         else:
             for name, right in values.items():
-                if not _agree(stated[name], right, ROUNDING * abs(right) + 1e-320):
+                if not _agree(stated[name], right, relative * abs(right) + 1e-320):
                     figure = shown(stated[name])
                     yield f"hardware_values.{name} is {figure}, but the routes and rates give {right!r}."
     # A later release may word a warning differently, so only its presence is compared.
