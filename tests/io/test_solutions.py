@@ -8,16 +8,19 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import pyqroute as qr
 from pyqroute.io.check import check_solution
 from pyqroute.io.solutions import parse_solution, solution_json
 from pyqroute.model.plan import LinkFailure, Plan, RepeaterStep, Site
+from pyqroute.model.problem import unservable_demands
+from tests.model.strategies import built_with, mixed_networks
 
 DATA = Path(__file__).parents[1] / "data"
 SAVED = json.loads((DATA / "solution_v1.json").read_text())
+SAVED_V2 = json.loads((DATA / "solution_v2.json").read_text())
 
 
 def strict(text):
@@ -60,6 +63,51 @@ def test_a_file_with_no_weights_floors_or_plan_opens_and_is_sound():
     assert (solution.floor_prices, solution.plan, solution.upper_bound) == ((0.0,), None, math.inf)
     assert solution.log_utility == pytest.approx(math.log(15 / 12))  # d / 12 for negativity on one link
     assert check_solution(DATA / "solution_v1_plain.json") == []
+
+
+def test_the_saved_example_of_version_2_opens_whole_and_is_sound():
+    solution = qr.load_solution(DATA / "solution_v2.json")
+    network, plan = solution.problem.network, solution.plan
+    assert network.links[0].hardware == qr.Hardware(0.2, 2e-4, 0.18, 0.995, 4, True, True)
+    assert network.links[0].loss_db == 28
+    assert network.repeater_hardware == qr.Hardware(
+        swap_success=0.8, swap_fidelity=0.995, coherence_time_s=0.5
+    )
+    assert [node.swap_success for node in network.nodes] == [0.8, 0.6, 0.8, 0.8, 0.8]
+    assert [(entry.number, entry.demand) for entry in solution.problem.left_out] == [(2, qr.Demand("A", "D"))]
+    assert (plan.budget, plan.sites, plan.proved) == (2, (Site("A", "B", 50), Site("A", "C")), True)
+    assert check_solution(DATA / "solution_v2.json") == []
+
+
+@pytest.mark.parametrize("saved", [SAVED, SAVED_V2], ids=["1", "2"])
+def test_saving_again_keeps_the_version_and_the_checksum(saved):
+    again = strict(solution_json(parse_solution(json.dumps(saved))))
+    assert (again["format_version"], again["checksum"]) == (saved["format_version"], saved["checksum"])
+
+
+@settings(max_examples=40)
+@given(mixed_networks())
+def test_any_hardware_and_what_it_leaves_out_reload_and_are_sound(tmp_path_factory, network):
+    demands = qr.all_pairs(network)
+    assume(len(unservable_demands(network, demands)) < len(demands))
+    solution = qr.solve(qr.Problem.servable(network, demands), "shortest-path")
+    solution.save(file := tmp_path_factory.getbasetemp() / "hardware_solution.json")
+    again = qr.load_solution(file)
+    assert (again, again.problem.left_out) == (solution, solution.problem.left_out)
+    assert again.hardware_values == solution.hardware_values
+    assert check_solution(file) == []
+
+
+@pytest.mark.parametrize("room", [1e-6, 1e-9, 1e-11])
+def test_a_demand_that_can_barely_be_served_is_sound_but_still_checked(write, room):
+    hardware = qr.Hardware(link_fidelity=(1 + 3 * math.sqrt(0.779944271123 + room)) / 4, swap_success=0.5)
+    network = built_with(hardware, [(0, 1, 10), (1, 2, 30)])
+    saved = strict(solution_json(qr.solve(qr.Problem(network, [(0, 2), (0, 1)]))))
+    assert check_solution(write(json.dumps(saved))) == []
+    assert (
+        "log_utility is"
+        in check_solution(write(edited({"log_utility": saved["log_utility"] - 0.01}, saved)))[0]
+    )
 
 
 NUMBERS = st.floats(allow_nan=False, allow_infinity=False)
@@ -180,15 +228,16 @@ def test_another_tools_layout_and_extra_keys_do_no_harm(write):
     )
 
 
-def test_every_altered_figure_is_caught(write):
-    figures = [path for path in places(SAVED) if isinstance(at(SAVED, path), int | float)]
+@pytest.mark.parametrize("saved", [SAVED, SAVED_V2], ids=["1", "2"])
+def test_every_altered_figure_is_caught(write, saved):
+    figures = [path for path in places(saved) if isinstance(at(saved, path), int | float)]
     figures.remove(("format_version",))
     assert len(figures) > 60
     missed = []
     for path in figures:
-        value = at(SAVED, path)
+        value = at(saved, path)
         other = not value if isinstance(value, bool) else value + (1 if isinstance(value, int) else 1e-4)
-        if not check_solution(write(edited({path: other}))):
+        if not check_solution(write(edited({path: other}, saved))):
             missed.append(path)
     assert missed == []
 
@@ -225,16 +274,44 @@ def test_recomputation_names_the_fault_without_the_checksum(write, fault):
     assert fault in " ".join(check_solution(write(edited(CONTRADICTIONS[fault] | {"checksum": None}))))
 
 
+LATER_CONTRADICTIONS = {
+    "link_rates[0] is": {("link_rates", 0): SAVED_V2["rates"][0]},
+    "rates[0] is": {("rates", 0): SAVED_V2["link_rates"][0]},
+    "fixed_noises[1] is": {("fixed_noises", 1): 0},
+    "fidelities[0] is": {("problem", "network", "nodes", 4, "swap_fidelity"): 1},
+    "not the best rate": {("problem", "network", "nodes", 4, "swap_success"): 0.9},
+    "whose swap_success is 0": {("problem", "network", "nodes", 4, "swap_success"): 0},
+    "nodes[4].swap_success is 2": {("problem", "network", "nodes", 4, "swap_success"): 2},
+    "hardware_values.modes is": {("hardware_values", "modes"): 1},
+    "warnings is empty": {"warnings": []},
+    "a route can serve it": {"plan": None, ("problem", "left_out", 0, "measure"): "negativity"},
+    "Unknown node 'E'": {"plan": None, ("problem", "left_out", 0, "target"): "E"},
+    "plan.budget is 0": {("plan", "budget"): 0},
+    "plan.upper_bound is 0": {("plan", "upper_bound"): 0},
+    "plan.proved is true": {("plan", "upper_bound"): None},
+}
+
+
+@pytest.mark.parametrize("fault", LATER_CONTRADICTIONS)
+def test_recomputation_honours_the_hardware(write, fault):
+    changes = LATER_CONTRADICTIONS[fault] | {"checksum": None}
+    assert fault in " ".join(check_solution(write(edited(changes, SAVED_V2))))
+
+
+@pytest.mark.parametrize(
+    "saved", [SAVED, SAVED_V2 | {"plan": None}, SAVED_V2], ids=["1", "2", "2 with a plan"]
+)
 @settings(max_examples=200)
 @given(
-    st.sampled_from(list(places(SAVED))[1:]),
+    st.data(),
     st.sampled_from(
         [None, True, 0, -1, 1e308, -1e308, 10**400, math.nan, "", "x", [], [[]], [None], {}, {"float": []}]
     ),
 )
-def test_a_damaged_solution_opens_in_working_order_or_is_refused(tmp_path_factory, path, value):
+def test_a_damaged_solution_opens_in_working_order_or_is_refused(tmp_path_factory, saved, data, value):
+    path = data.draw(st.sampled_from(list(places(saved))[1:]))
     file = tmp_path_factory.getbasetemp() / "damaged_solution.json"
-    file.write_text(edited({path: value}))
+    file.write_text(edited({path: value}, saved))
     try:
         solution = qr.load_solution(file)
     except qr.InputError:

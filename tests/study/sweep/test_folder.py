@@ -1,4 +1,4 @@
-"""The folder format. tests/data/sweep-v1 was written by the first release and must never be regenerated."""
+"""The folder format. tests/data has a folder of each version, which must never be regenerated."""
 
 import json
 import math
@@ -36,6 +36,35 @@ def test_a_version_1_folder_opens_with_the_table_that_it_was_saved_with():
 
 def test_the_results_of_a_version_1_folder_are_still_found_by_their_keys(study):
     pd.testing.assert_frame_equal(rerun(study, dry_run=True), qr.load_sweep(SAVED / "out"))
+
+
+def test_a_version_1_folder_resumes_as_version_2_and_keeps_its_files(study):
+    spec, out = study / "spec.toml", study / "out"
+    spec.write_text(
+        spec.read_text().replace(', "rounding", "micp"', "").replace('bounds = ["relaxation"]', "")
+    )
+    before = {path: path.read_bytes() for path in (out / "solutions").iterdir()}
+    tallies = []
+    table = rerun(study, workers=1, progress=tallies.append)
+    assert (tallies[-1].reused, tallies[-1].solved) == (4, 4)
+    assert {path: path.read_bytes() for path in before} == before
+    assert json.loads((out / "sweep.json").read_text())["format_version"] == 2
+    assert set(zip(table["efficiency"], table["swap_success"], table["left_out"], strict=True)) == {
+        (0.2, 1, 0)
+    }
+    pd.testing.assert_frame_equal(qr.load_sweep(out), table)
+
+
+def test_a_version_2_folder_opens_and_its_results_are_found_by_their_keys():
+    study = SAVED.with_name("sweep-v2")
+    table, saved = qr.load_sweep(study / "out"), pd.read_csv(study / "out/results.csv")
+    pd.testing.assert_frame_equal(table[saved.columns], saved, check_dtype=False)
+    pd.testing.assert_frame_equal(rerun(study, dry_run=True), table)
+    assert list(table["left_out"]) == [0, 0, 1, 1]
+    assert [check_solution(study / "out" / file) for file in table.query("kind == 'method'")["file"]] == [
+        [],
+        [],
+    ]
 
 
 def test_a_newer_format_is_refused_and_left_alone(study):
