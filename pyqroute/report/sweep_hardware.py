@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -17,6 +17,18 @@ if TYPE_CHECKING:
 _MOST_ACROSS = 4
 _MOST_LINES = 10
 _MOST_TICKS = 8
+_INPUTS = ("network", "demands", "demand_file", "measure", "method", "engine", "seed")
+_ABOVE: dict[str, Any] = {
+    "loc": "lower center",
+    "bbox_to_anchor": (0.5, 1),
+    "frameon": False,
+    "fontsize": "small",
+    "title_fontsize": "small",
+}
+_LIKE_WITH_LIKE = (
+    "A solid line of utility counts only the cases that leave out equally many demands all along it.\n"
+    "A dotted one has no such case, so its points are not comparable."
+)
 
 
 def varied_settings(table: pd.DataFrame) -> list[str]:
@@ -35,25 +47,32 @@ def hardware_figure(table: pd.DataFrame) -> Figure:
     routed = table["kind"] == "method"
     shown = table[routed] if routed.any() else table
     shown = shown.assign(max_span_km=shown["max_span_km"].fillna(math.inf))
-    value = "log utility" if routed.any() else "upper bound"
-    panels = [(f"median {value}\nper served demand (nats)", utility_per_demand(shown), "median")]
-    if shown["left_out"].any():
-        panels.append(("demands left out (%)", 100 * shown["left_out"] / shown["demands"], "mean"))
-    across = min(len(names), _MOST_ACROSS)
+    rows, across = 2 if shown["left_out"].any() else 1, min(len(names), _MOST_ACROSS)
     bands = math.ceil(len(names) / across)
-    size = (max(3.7 * across, 6.5), 0.5 + bands * (1.7 + 1.6 * len(panels)))
-    figure = Figure(figsize=size, layout="constrained")
-    figure.suptitle("Utility by hardware, over all the cases with each value")
-    grid = figure.add_gridspec(bands * len(panels), across, height_ratios=[2, 1][: len(panels)] * bands)
+    figure = Figure(figsize=(max(3.7 * across, 7.5), 0.7 + bands * (2.1 + 1.6 * rows)), layout="constrained")
+    figure.suptitle("Utility by hardware")
+    grid = figure.add_gridspec(bands * rows, across, height_ratios=[2, 1][:rows] * bands)
     for index, name in enumerate(names):
         band, column = divmod(index, across)
-        lines = _lines(shown, [other for other in names if other != name])
-        for row, (label, values, summary) in enumerate(panels):
-            ax = figure.add_subplot(grid[band * len(panels) + row, column])
-            _draw(ax, shown[name], lines, values, summary)
-            ax.set(xlabel=name if row == len(panels) - 1 else "", ylabel="" if column else label)
-            if row == 0:
-                ax.legend(title=lines.name, fontsize="small", title_fontsize="small", edgecolor="none")
+        others = [other for other in names if other != name]
+        lines, steps = _lines(shown, others), sorted(shown[name].unique())
+        axes = [
+            figure.add_subplot(grid[band * rows + row, column], sharey=figure.axes[row] if index else None)
+            for row in range(rows)
+        ]
+        for line, cases in shown.groupby(lines):
+            _draw_line(axes, cases, name, steps, [*_INPUTS, *others], _text(line))
+        axes[0].legend(title=lines.name, ncols=2 if lines.name == "method" else 4, **_ABOVE)
+        for ax in axes:
+            _frame(ax, steps)
+        axes[-1].set_xlabel(name)
+        if not column:
+            value = "log utility" if routed.any() else "upper bound"
+            labels = f"median {value}\nper served demand (nats)", "demands left out (%)"
+            for ax, label in zip(axes, labels, strict=False):
+                ax.set_ylabel(label)
+    if rows == 2:
+        figure.supxlabel(_LIKE_WITH_LIKE, size="small", color="0.35")
     return figure
 
 
@@ -64,12 +83,25 @@ def _lines(table: pd.DataFrame, others: list[str]) -> pd.Series:
     return table[few[0]] if few and methods.nunique() == 1 else methods
 
 
-def _draw(ax: Axes, setting: pd.Series, lines: pd.Series, values: pd.Series, summary: str) -> None:
+def _draw_line(
+    axes: list[Axes], cases: pd.DataFrame, name: str, steps: list[object], alike: list[str], label: str
+) -> None:
+    """The utility against the setting `name`, from cases that agree in the columns `alike`.
+
+    Leaving a hard demand out raises the utility of those served, so worse hardware would look better.
+    Cases therefore count only if the setting does not change how many they leave out, if there are such.
+    """
+    fair = cases.groupby(alike, dropna=False)["left_out"].transform("nunique") <= 1
+    counted = cases[fair] if fair.any() else cases
+    medians = utility_per_demand(counted).groupby(counted[name]).median().reindex(steps)
+    (drawn,) = axes[0].plot(medians.to_numpy(), "o-" if fair.any() else "o:", markersize=4, label=label)
+    for ax in axes[1:]:
+        shares = (100 * cases["left_out"] / cases["demands"]).groupby(cases[name]).mean().reindex(steps)
+        ax.plot(shares.to_numpy(), "o-", markersize=4, color=drawn.get_color(), label=label)
+
+
+def _frame(ax: Axes, steps: list[object]) -> None:
     """The values of a setting stand evenly apart, since they may span decades or be infinite."""
-    steps = sorted(setting.unique())
-    for line, cases in values.groupby(lines):
-        summed = cases.groupby(setting).agg(summary).reindex(steps)
-        ax.plot(range(len(steps)), summed, "o-", markersize=4, label=_text(line))
     ticks = range(0, len(steps), math.ceil(len(steps) / _MOST_TICKS))
     ax.set_xticks(ticks, [_text(steps[tick]) for tick in ticks])
     ax.set_xlim(-0.3, len(steps) - 0.7)

@@ -63,6 +63,7 @@ def hardware_table(**lists):
     rows = []
     for steps in product(*map(enumerate, lists.values())):
         setting = asdict(qr.Hardware()) | {"max_span_km": math.nan, "left_out": 0}
+        setting |= {"demand_file": None, "measure": "skf", "seed": 0}
         setting |= {name: value for name, (_, value) in zip(lists, steps, strict=True)}
         value = -sum(step for step, _ in steps) * (4 - setting["left_out"])
         rows.append(table_of([("a", 4, "method", "search", "embedded", value, value, 1.0)]).assign(**setting))
@@ -92,4 +93,12 @@ def test_the_share_left_out_gets_a_panel_of_its_own():
     table = hardware_table(midpoint=[False, True]).assign(left_out=[1, 0])
     utility, left_out = hardware_figure(table).axes
     assert (curves(utility), curves(left_out)) == ({"search": [0, -1]}, {"search": [25, 0]})
+    assert utility.lines[0].get_linestyle() == ":"
     assert [tick.get_text() for tick in left_out.get_xticklabels()] == ["false", "true"]
+
+
+def test_a_case_that_gains_by_leaving_demands_out_does_not_count():
+    table = hardware_table(swap_fidelity=[1.0, 0.9], seed=[0, 1])
+    table.loc[(table["swap_fidelity"] == 0.9) & (table["seed"] == 1), ["left_out", "log_utility"]] = 3, 50.0
+    utility, _ = hardware_figure(table).axes
+    assert (curves(utility), utility.lines[0].get_linestyle()) == ({"search": [-1, 0]}, "-")
