@@ -15,7 +15,7 @@ from pyqroute.report.digest import Digest
 from pyqroute.report.safety import printable
 from pyqroute.report.tables import Column, Table, label_columns
 
-_STEP = 1.1  # small enough for the first order to hold
+_STEP = 1.01  # near a measure's zero, the first order fails well before 10%
 
 
 def noise_table(digest: Digest, shown: Sequence[int]) -> Table:
@@ -112,7 +112,7 @@ def _worth_table(digest: Digest) -> Table:
     ]
     notes = [
         "Value: nats gained for each unit of ln(merit) everywhere, to first order and at these routes. Gain: "
-        f"how much {_STEP - 1:.0%} more merit raises the typical demand's utility. "
+        f"about how much {_STEP - 1:.0%} more merit raises the typical demand's utility. "
         "The odds of p are p / (1 - p)."
     ]
     return Table("What better hardware is worth", columns, notes)

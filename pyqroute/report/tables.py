@@ -66,9 +66,9 @@ def demand_table(
         if any(route.at_floor for route in routes):
             notes.append("* The fidelity is at its floor, which holds the rates down.")
     if len(set(problem.measures)) == 1:
-        columns.append(Column(problem.measures[0], [f"{route.quality:.3f}" for route in routes]))
+        columns.append(Column(problem.measures[0], [_quality(route) for route in routes]))
     else:
-        columns.append(Column("measure", [f"{route.measure} {route.quality:.3f}" for route in routes]))
+        columns.append(Column("measure", [f"{route.measure} {_quality(route)}" for route in routes]))
     if digest.many:
         columns.append(Column("utility", [numerals.from_log(route.log_utility, 3) for route in routes]))
     columns.append(Column("km", [numerals.kilometres(route.length_km) for route in routes]))
@@ -112,6 +112,10 @@ def link_table(digest: Digest, most: int | None = None, *, by_load: bool = False
         kind = "Busiest links" if by_load else "Links most worth upgrading"
         title = f"{kind} ({len(shown)} of {len(ranked):,} in use)"
     return Table(title, columns, notes, shown, order=("load" if by_load else "upgrade value", "descending"))
+
+
+def _quality(route: Route) -> str:
+    return f"{route.quality:.1e}" if 0 < route.quality < 0.001 else f"{route.quality:.3f}"
 
 
 def _floor(route: Route) -> str:

@@ -71,8 +71,8 @@ def test_parameters_are_ranked_by_worth_and_the_perfect_are_not_listed():
     rows = rows_under(str(solution), "What better hardware is worth")
     worth = {name: value for name, value in solution.hardware_values.items() if name != "coherence_time_s"}
     assert [row[0] for row in rows] == sorted(worth, key=worth.get, reverse=True)
-    # One of two demands swaps once: 0.5 nats for each unit of ln(odds), and 1.1^(0.5 / 2) is 1.024.
-    assert ["swap_success", "0.5", "odds of a swap's success", "0.500", "2.4%"] in rows
+    # One of two demands swaps once: 0.5 nats for each unit of ln(odds), and 1.01^(0.5 / 2) is 1.0025.
+    assert ["swap_success", "0.5", "odds of a swap's success", "0.500", "0.25%"] in rows
     frame = solution.hardware_frame().set_index("parameter")
     assert frame["value"].to_dict() == solution.hardware_values
     assert list(frame.loc["link_fidelity", ["least", "most"]]) == [0.99, 0.99]
