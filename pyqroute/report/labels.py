@@ -51,7 +51,7 @@ class Room:
                         best, least, covered = centre, cost, cover
         if best is None or (not needed and covered > 0.2):
             return None
-        self.add_box(best, width + 2, height)
+        self.add_box(best, width + 7, height)  # names side by side must not read as one
         return best
 
     def _inside(self, centre: complex, width: float, height: float) -> complex:
