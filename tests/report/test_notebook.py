@@ -28,5 +28,6 @@ def test_the_example_notebook_runs(tmp_path, monkeypatch):
     finally:
         pyplot.close("all")
     assert names["solution"].status is qr.Status.OPTIMAL
-    assert sum('<svg class="map"' in html for html in shown) == 2
+    assert sum('<svg class="map"' in html for html in shown) == 4
+    assert names["real"].problem.left_out
     assert "Repeaters placed" in (tmp_path / "arnes.html").read_text(encoding="utf-8")
