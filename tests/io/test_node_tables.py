@@ -55,6 +55,11 @@ def test_links_of_any_layout_take_a_table_of_nodes(load, links):
     assert lengths(load(links, nodes=RECORDS)) == DIRECT
 
 
+@pytest.mark.parametrize(("last", "count"), [("Total,,140.52,22.13", 3), ("Total,,46,22.13", 4)])
+def test_a_row_of_totals_is_no_node_but_a_node_may_be_called_total(load, write, last, count):
+    assert len(load(PAIRS, nodes=write(NODES + last)).nodes) == count
+
+
 def test_a_first_pair_is_not_mistaken_for_a_header(load):
     nodes = {f"node{i}": {"lat": i, "lon": 5} for i in (1, 2, 3)}
     assert len(load("node1,node2\nnode2,node3\n", nodes=nodes).links) == 2

@@ -160,11 +160,13 @@ def _sum(rows: Sequence[Row], column: int, notation: Notation) -> float:
 
 
 def _adds_up(row: Row, above: Sequence[Row], ends: Sequence[int]) -> bool:
+    """Whether a figure of `row` is the sum of its column. In a table of nodes, each must be."""
     columns = [c for c, cell in enumerate(row.cells) if c not in ends and is_numeric(cell)]
-    return len(above) > 1 and any(
+    sums = [
         math.isclose(_sum([row], column, _ANY_MARK), _sum(above, column, _ANY_MARK), rel_tol=1e-4)
         for column in columns[:8]
-    )
+    ]
+    return len(above) > 1 and any(sums) and (len(ends) > 1 or all(sums))
 
 
 def _is_footnote(row: Row, delimiter: str | None, nodes: set[object]) -> bool:
