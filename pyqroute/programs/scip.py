@@ -23,11 +23,22 @@ _STOPPED = ("timelimit", "userinterrupt")
 
 def solve_on_scip(program: Program, flows: Ints | None, request: Request, watch: Watch) -> Outcome:
     """The program's optimum, and the values of the variables `flows` there."""
+    try:
+        return _attempt(program, flows, request, watch, presolve=True)
+    except EngineError:  # presolving now and then leaves rows that SCIP's LP solver cannot cope with
+        return _attempt(program, flows, request, watch, presolve=False)
+
+
+def _attempt(
+    program: Program, flows: Ints | None, request: Request, watch: Watch, *, presolve: bool
+) -> Outcome:
     model: Any = Model()
     model.hideOutput()
     scaled = Scaled(program.columns())
     try:
         _tune(model)
+        if not presolve:
+            model.setParam("presolving/maxrounds", 0)
         for _ in _build(model, program, scaled):
             if not watch.seconds_left:
                 return Outcome(timed_out=True, build_seconds=perf_counter() - watch.began)

@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import pyqroute as qr
-from pyqroute.programs import embedded
+from pyqroute.programs import embedded, scip
 from pyqroute.programs.backend import Request
 from pyqroute.programs.estimators import largest_error
 from pyqroute.programs.instance import link_instance
@@ -67,6 +67,19 @@ def test_a_problem_beyond_the_solvers_resolution_is_refused():
     demands = [qr.Demand("a", "b", min_fidelity=1 - 1e-12), qr.Demand("a", "b")]
     with pytest.raises(qr.EngineError, match="Use the search"):
         qr.solve(qr.Problem(network, demands), "micp")
+
+
+def test_scip_gets_a_second_try_without_presolving(monkeypatch):
+    optimise = scip._optimise
+
+    def fussy(model, *rest):
+        if model.getParam("presolving/maxrounds"):
+            raise qr.EngineError("numerical troubles")
+        return optimise(model, *rest)
+
+    monkeypatch.setattr(scip, "_optimise", fussy)
+    solution = qr.solve(paper_problem("BREN-4-skf"), "micp")
+    assert solution.model_value == pytest.approx(PAPER_CASES["BREN-4-skf"]["optimum_envelope"], abs=2e-4)
 
 
 def test_a_micp_too_large_to_build_is_refused():
