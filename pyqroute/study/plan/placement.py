@@ -44,6 +44,8 @@ class Placement:
         if not self._count:
             return
         self._grow(budget.share(0.5 if self._count > 1 else 0.85))
+        if not self.complete:  # a repeater that is still to be placed gains more than one that is moved
+            self._grow(budget.share(0.8))
         self._exchange(budget.share(0.5))
         exchanged = self._trials.best
         self._tree.run(budget.share(0.7))

@@ -120,7 +120,7 @@ class Contest:
             for trial, seconds in proving.turns(queue):
                 self._visit(trial, "search", seconds)
         # The origin may have improved on the way, and the favourites should all have the benefit.
-        for trial in self._queue()[:SHORTLIST]:
+        for trial, _ in budget.turns(self._queue()[:SHORTLIST]):
             if trial.outlines:
                 self._visit(trial)
 
