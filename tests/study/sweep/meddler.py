@@ -55,5 +55,5 @@ def meddle():
     execution.solve, execution.warm_up = spoilt_solve, slow_warm_up
 
 
-if "sweep.worker" in sys.orig_argv[-1]:
+if Path(sys.orig_argv[-1]).match("sweep/worker.py"):
     meddle()

@@ -49,7 +49,6 @@ def test_killing_at_random_moments_loses_and_repeats_nothing(lab):
     assert not list(lab.out.rglob("*.draft"))
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="elsewhere the worker needs its interpreter lock to end")
 def test_a_script_needs_no_main_guard_and_its_stuck_worker_dies_with_it(lab):
     lab.spoil({1: "hang"})
     script = lab.path / "script.py"
