@@ -1,4 +1,4 @@
-# What Python calls. Only flat arrays, numbers and strings come in, all by keyword.
+# What Python calls. Only text passes, in both directions.
 
 const PROGRAMS = (
     link_micp = (link_micp, LinkInstance),
@@ -9,34 +9,25 @@ const PROGRAMS = (
 )
 
 """
-Runs the named program. `arrays` holds the fields of its instance and of that instance's
-objective. They may be views of Python's memory: the constructors copy them into `Vector`s.
+Runs the program that `request` names, on the instance and with the options that it holds.
+Returns the outcome, or an `error` in words, and calls `report` with each outcome on the way.
 """
-function solve_arrays(;
-    program::String,
-    solver::String,
-    time_limit_s::Float64,
-    gap::Float64,
-    threads::Int,
-    arrays...,
-)
-    solve, kind = PROGRAMS[Symbol(program)]
-    objective = Objective([arrays[name] for name in fieldnames(Objective)]...)
-    rest = [arrays[name] for name in fieldnames(kind) if name != :objective]
-    instance = kind(objective, rest...)
-    return solve(instance; solver = Symbol(solver), time_limit_s, gap, threads)
+function solve_text(request::String, report)
+    @nospecialize report
+    try
+        fields = TOML.parse(request)
+        solve, kind = PROGRAMS[Symbol(fields["program"])]
+        instance = read_instance(kind, fields)
+        on_progress = Reporter(report, Float64[])
+        return as_text(fields_of(solve(instance; read_options(fields)..., on_progress)))
+    catch thrown
+        return as_text(Dict{String, Any}("error" => sprint(showerror, thrown)))
+    end
 end
 
-"The versions in use, as strings."
-function versions()
-    return (
-        julia = string(VERSION),
-        PyQRoute = string(pkgversion(PyQRoute)),
-        JuMP = string(pkgversion(JuMP)),
-        Pajarito = string(pkgversion(Pajarito)),
-        Pavito = string(pkgversion(Pavito)),
-        HiGHS = string(pkgversion(HiGHS)),
-        Clarabel = string(pkgversion(Clarabel)),
-        Ipopt = string(pkgversion(Ipopt)),
-    )
+"The versions in use."
+function versions_text()
+    packages = (PyQRoute, JuMP, Pajarito, Pavito, HiGHS, Clarabel, Ipopt)
+    lines = ["$(nameof(package)) = \"$(pkgversion(package))\"\n" for package in packages]
+    return join(["julia = \"$VERSION\"\n"; lines])
 end

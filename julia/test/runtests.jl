@@ -1,60 +1,46 @@
 using PyQRoute:
-    Demand,
-    Link,
-    Problem,
-    congestion_instance,
     congestion_lp,
     congestion_micp,
     congestion_relaxation,
     least_congestion,
-    link_instance,
     link_micp,
     link_relaxation,
     log_rates,
-    log_utility,
     routes
-using Test: @test, @test_throws, @testset
 
 import PyQRoute
-import TOML
 
-const CASES = TOML.parsefile(joinpath(@__DIR__, "cases.toml"))
+include("core.jl")
+
 const SOLVERS = (:pajarito, :pavito)
 const TOLERANCE = 2.0e-4
 
-function problem_of(case)
-    links = [Link(ends[1], ends[2]; length_km = ends[3]) for ends in case["links"]]
-    demands = map(case["demands"]) do entry
-        return Demand(
-            entry["source"],
-            entry["target"];
-            measure = Symbol(entry["measure"]),
-            weight = get(entry, "weight", 1.0),
-            min_fidelity = get(entry, "min_fidelity", 0.0),
-        )
-    end
-    return Problem(links, demands)
-end
-
 "Each demand's z at the routes and rates of an outcome, from the model's definition alone."
 function log_werners(problem, instance, outcome)
-    constants = Dict(
-        minmax(link.source, link.target) => link.log_rate_constant
-        for link in problem.links
-    )
-    steps = [
-        minmax.(route[1:(end - 1)], route[2:end])
-        for route in routes(instance, outcome)
+    links = Dict(minmax(link.source, link.target) => link for link in problem.links)
+    paths = routes(instance, outcome)
+    steps = [minmax.(path[1:(end - 1)], path[2:end]) for path in paths]
+    swaps = [
+        filter(node -> node.number in path[2:(end - 1)], problem.nodes)
+        for path in paths
     ]
-    loads = Dict(step => 0.0 for step in keys(constants))
-    for (own, log_rate) in zip(steps, log_rates(instance, outcome)), step in own
-        loads[step] += exp(log_rate - constants[step])
+    loads = Dict(step => 0.0 for step in keys(links))
+    for (own, nodes, log_rate) in zip(
+            steps,
+            swaps,
+            log_rates(instance, outcome),
+        ), step in own
+        lost = sum(node -> node.loss, nodes; init = 0.0)
+        loads[step] += exp(log_rate + lost - links[step].log_rate_constant)
     end
-    return [sum(log1p(-loads[step]) for step in own) for own in steps]
+    return map(steps, swaps) do own, nodes
+        of_links = sum(log1p(-loads[step]) - links[step].noise for step in own)
+        return of_links - sum(node -> node.noise, nodes; init = 0.0)
+    end
 end
 
 function test_reaches(instance, outcome, expected)
-    @test !outcome.timed_out
+    @test (outcome.status, outcome.timed_out) == ("OPTIMAL", false)
     @test isapprox(log_utility(instance, outcome.value), expected; atol = TOLERANCE)
     @test isapprox(log_utility(instance, outcome.bound), expected; atol = TOLERANCE)
     return
@@ -65,6 +51,7 @@ function test_link_micp(case, solver)
     instance = link_instance(problem)
     outcome = link_micp(instance; solver)
     test_reaches(instance, outcome, case["envelope"])
+    @test outcome.faults == []
     @test log_utility(instance, outcome.bound) >= case["optimum"]
     @test routes(instance, outcome) == case["routes"]
     reached = 0.0
@@ -114,83 +101,82 @@ function test_no_time_still_gives_valid_bounds(solver)
     return
 end
 
-function test_infeasible_program_is_an_error(solver)
-    instance = link_instance(problem_of(CASES["ring"]))
-    instance.objective.floors[1] = 0.5 # No Werner parameter exceeds 1.
-    @test_throws ErrorException link_relaxation(instance; solver)
-    @test_throws ErrorException link_micp(instance; solver)
+function test_reports_improve_and_enclose_the_optimum(solver)
+    case = CASES["crowded"]
+    instance = link_instance(problem_of(case))
+    reports = []
+    outcome = link_micp(instance; solver, on_progress = report -> push!(reports, report))
+    bounds = [report.bound for report in reports]
+    @test all(isfinite, bounds)
+    @test issorted(bounds; rev = true)
+    @test log_utility(instance, last(bounds)) >= case["optimum"]
+    @test issorted(filter(!isnan, [report.value for report in reports]))
+    @test last(reports).flows == outcome.flows
     return
 end
 
-function test_bridge_takes_any_vectors(solver)
+"The solver's own MILPs must show routings whose rates are near the best, with no settling."
+function test_one_round_reads_its_milps(solver)
     case = CASES["ring"]
     instance = link_instance(problem_of(case))
-    arrays = Dict{Symbol, Any}()
-    for part in (instance, instance.objective), name in propertynames(part)
-        field = getproperty(part, name)
-        arrays[name] = field isa Vector ? view(field, :) : field
+    run = PyQRoute.start_run(3.0; solver)
+    attach = PyQRoute.attach_integer_solver
+    choices = PyQRoute.solve_round(PyQRoute.link_program, instance, run, [], 1.0e-4, attach)
+    @test choices == flows_along(instance, case["routes"])
+    @test 0 <= case["envelope"] + TOLERANCE - log_utility(instance, run.best.value) <= 0.05
+    @test 0 <= log_utility(instance, PyQRoute.standing_bound(run)) - case["optimum"] <= 0.05
+    return
+end
+
+function test_a_solver_that_fails_is_noted_and_highs_goes_on(solver)
+    case = CASES["ring"]
+    instance = link_instance(problem_of(case))
+    # HiGHS alone sees only the tangents, but the other solvers meet this logarithm itself.
+    spoilt = function (given, integer)
+        program = PyQRoute.link_program(given, integer)
+        push!(program.logarithms, PyQRoute.Logarithm(0.0, 1.0, NaN, 1.0))
+        return program
     end
-    outcome = PyQRoute.solve_arrays(;
-        program = "link_micp",
-        solver = string(solver),
-        time_limit_s = Inf,
-        gap = 1.0e-5,
-        threads = 0,
-        arrays...,
-    )
+    outcome = PyQRoute.solve_integer(spoilt, instance, PyQRoute.start_run(3.0; solver))
     test_reaches(instance, outcome, case["envelope"])
+    @test !isempty(outcome.faults)
     return
 end
 
-function test_landmarks_are_the_known_ones()
-    for (measure, knee, inflection) in (
-            (:skf, -0.0734523895804, -0.0389649875012),
-            (:de, -0.0800509140489, -0.0422450221924),
-            (:negativity, 0.0, 0.0),
-        )
-        marks = PyQRoute.landmarks(measure)
-        @test isapprox(marks.knee, knee; atol = 1.0e-9)
-        @test isapprox(marks.inflection, inflection; atol = 1.0e-9)
-    end
+function test_an_infeasible_program_is_an_error_in_words(solver)
+    instance = link_instance(problem_of(CASES["ring"]))
+    instance.arc_noises .= 1.0
+    @test_throws "neither a point nor a bound" link_relaxation(instance; solver)
+    @test_throws "neither a point nor a bound" link_micp(instance; solver)
     return
 end
 
-function test_lines_stay_on_their_safe_side()
-    for measure in PyQRoute.MEASURES, (estimator, side) in (
-            (:envelope, 1),
-            (:underestimator, -1),
-        )
-        lines = PyQRoute.estimator_lines(measure, estimator, 1.0e-5)
-        errors = map(range(0.99 * lines.start, 0.0; length = 1000)) do z
-            estimate = minimum(lines.slopes .* z .+ lines.intercepts)
-            return side * (estimate - PyQRoute.log_quality(measure, z).height)
-        end
-        @test -1.0e-9 <= minimum(errors)
-        @test maximum(errors) <= 0.03
-    end
-    return
-end
-
-function test_bad_input_is_refused_by_name()
-    link = Link(1, 2; length_km = 10)
-    instance = link_instance(Problem([link], [Demand(1, 2)]))
-    @test_throws "weight 0" Demand(1, 2; weight = 0)
-    @test_throws "floor 0.99999" Demand(1, 2; min_fidelity = 0.99999)
-    @test_throws ":key" Demand(1, 2; measure = :key)
-    @test_throws "-1 km" Link(1, 2; length_km = -1)
-    @test_throws "Demand 1 has no route" link_instance(Problem([link], [Demand(1, 3)]))
-    @test_throws ":other" link_micp(instance; solver = :other)
+function test_the_bridge_answers_in_text(solver)
+    case = CASES["ring"]
+    instance = link_instance(problem_of(case))
+    options = Dict(
+        "solver" => string(solver),
+        "time_limit_s" => Inf,
+        "gap" => 1.0e-5,
+        "threads" => 0,
+    )
+    request = merge(PyQRoute.fields_of(instance), options, Dict("program" => "link_micp"))
+    answer = () -> TOML.parse(PyQRoute.solve_text(
+        PyQRoute.as_text(request),
+        Returns(nothing),
+    ))
+    @test isapprox(
+        log_utility(instance, answer()["value"]),
+        case["envelope"];
+        atol = TOLERANCE,
+    )
     instance.arc_tails[1] = 0
-    @test_throws "arc_tails" link_micp(instance)
+    @test occursin("arc_tails", answer()["error"])
+    @test !occursin("Stacktrace", answer()["error"])
     return
 end
 
-@testset "PyQRoute" begin
-    @testset "without a solver" begin
-        test_landmarks_are_the_known_ones()
-        test_lines_stay_on_their_safe_side()
-        test_bad_input_is_refused_by_name()
-    end
+@testset "with the solvers" begin
     @testset "$solver on $name" for solver in SOLVERS, name in sort(collect(keys(CASES)))
         test_link_micp(CASES[name], solver)
         test_bounds(CASES[name], solver)
@@ -198,7 +184,10 @@ end
     @testset "$solver at the edges" for solver in SOLVERS
         test_one_link_has_the_closed_form(solver)
         test_no_time_still_gives_valid_bounds(solver)
-        test_infeasible_program_is_an_error(solver)
-        test_bridge_takes_any_vectors(solver)
+        test_reports_improve_and_enclose_the_optimum(solver)
+        test_one_round_reads_its_milps(solver)
+        test_a_solver_that_fails_is_noted_and_highs_goes_on(solver)
+        test_an_infeasible_program_is_an_error_in_words(solver)
+        test_the_bridge_answers_in_text(solver)
     end
 end

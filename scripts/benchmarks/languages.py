@@ -16,7 +16,7 @@ from pyqroute.programs import embedded
 from pyqroute.programs.backend import Outcome, Request
 from pyqroute.programs.instance import CongestionInstance, LinkInstance, congestion_instance, link_instance
 from pyqroute.programs.julia import backend as julia
-from pyqroute.programs.julia.session import NotReadyError, close_session
+from pyqroute.programs.julia.session import NotReadyError, close_session, shared_session
 from pyqroute.programs.run import least_congestion
 
 GAP = 1e-4
@@ -87,13 +87,14 @@ def _problem(case: str, measure: str) -> qr.Problem:
 
 def _start_julia(solver: str) -> bool:
     close_session()
-    began = perf_counter()
     try:
         julia.start(solver)
     except NotReadyError as error:
         print(f"  {solver}: not run ({error.reason}); run `pyqroute julia setup`")
         return False
-    print(f"  {solver}: {perf_counter() - began:.2f} s")
+    with shared_session() as session:
+        phases = ", ".join(f"{phase} {seconds:.2f}" for phase, seconds in session.seconds.items())
+        print(f"  {solver}: {sum(session.seconds.values()):.2f} s ({phases})")
     return True
 
 
@@ -138,13 +139,19 @@ def _row(
         case,
         program,
         solver,
-        ending="time-limit" if outcome.timed_out else "finished",
+        ending=_ending(outcome),
         value=None if outcome.value is None else unscaled(outcome.value),
         bound=unscaled(outcome.bound),
         build_s=outcome.build_seconds,
         solve_s=outcome.solve_seconds,
         ratio=_seconds(outcome) / _seconds(reference),
     )
+
+
+def _ending(outcome: Outcome) -> str:
+    if outcome.timed_out:
+        return "time-limit"
+    return "finished" if outcome.details.get("solver_status", "OPTIMAL") == "OPTIMAL" else "unfinished"
 
 
 def _seconds(outcome: Outcome) -> float:

@@ -1,6 +1,6 @@
-"""The Julia engine's back end: each program is one call of `solve_arrays` in the worker."""
+"""The Julia engine's back end: each program is one call of `solve_text` in the worker."""
 
-import sys
+import math
 from dataclasses import replace
 from time import perf_counter
 
@@ -11,25 +11,25 @@ from pyqroute.model.errors import EngineError, InputError
 from pyqroute.model.measures import log_werner
 from pyqroute.model.network import Network
 from pyqroute.model.problem import Problem
+from pyqroute.processes.child import ChildDiedError
 from pyqroute.programs.backend import Outcome, Request
 from pyqroute.programs.instance import CongestionInstance, LinkInstance, congestion_instance, link_instance
-from pyqroute.programs.julia.arrays import RETURNED_FIELDS, arguments_of, outcome_of
-from pyqroute.programs.julia.session import START_LIMIT_S, Session, shared_session
+from pyqroute.programs.julia.messages import outcome_of, request_text
+from pyqroute.programs.julia.session import START_LIMIT_S, Session, last_words, shared_session
 
 MAX_FIDELITY_FLOOR = 0.9999
 """A higher floor forces rates so low that the solvers' tolerances could void a bound."""
 
-# The solvers stop themselves at the time limit, and keep their incumbent. Killing the worker loses
-# that and costs a new start, so they get a little longer.
+# The solvers stop themselves at the time limit. Killing the worker costs a new start, so they get
+# a little longer.
 GRACE_S = 3.0
 _GRACE_SHARE = 0.05
 
 
 def start(julia_solver: str, /) -> None:
-    """Starts Julia and compiles the solver's programs, unless that is done."""
+    """Starts Julia and gives the solver's programs a first run, unless that is done."""
     with shared_session() as session:
         if julia_solver not in session.compiled:
-            print(f"Compiling the Julia programs for {julia_solver}, once in this process.", file=sys.stderr)
             # A program that fails here must not block the others. Its own call will report the fault.
             compile_programs(session, julia_solver)
 
@@ -60,7 +60,10 @@ def congestion_relaxation(instance: CongestionInstance, request: Request) -> Out
 
 
 def compile_programs(session: Session, julia_solver: str) -> list[str]:
-    """Runs each program on a triangle, so that Julia compiles it. Returns the faults of those that fail.
+    """Runs each program on a triangle, so that no clock counts what precompiling has missed.
+
+    Returns:
+        The faults of those that fail.
 
     Raises:
         EngineError: If the worker is lost.
@@ -80,19 +83,24 @@ def compile_programs(session: Session, julia_solver: str) -> list[str]:
     faults = []
     for program, instance in instances.items():
         try:
-            if _call(session, program, instance, request).timed_out:
-                raise EngineError(f"Julia did not compile {program} within {START_LIMIT_S:g} s.")
+            outcome = _call(session, program, instance, request)
         except EngineError as error:
             if not session.worker.alive:
                 raise
             faults.append(str(error))
+            continue
+        if outcome.interrupted:
+            raise KeyboardInterrupt
+        if fault := outcome.details.get("solver_faults"):
+            faults.append(f"Julia failed in {program} with {julia_solver}: {fault}")
     session.compiled.add(julia_solver)
-    session.startup_seconds += perf_counter() - began
+    session.seconds["compile"] = session.seconds.get("compile", 0.0) + perf_counter() - began
     return faults
 
 
 def _solve(program: str, instance: LinkInstance | CongestionInstance, request: Request) -> Outcome:
-    too_high = np.flatnonzero(instance.objective.floors > log_werner(MAX_FIDELITY_FLOOR))
+    floors = instance.objective.floors - instance.objective.least_noises
+    too_high = np.flatnonzero(floors > log_werner(MAX_FIDELITY_FLOOR) + 1e-15)
     if len(too_high) and program != "congestion_lp":
         raise InputError(
             f"The fidelity floor of demand {too_high[0] + 1} is above {MAX_FIDELITY_FLOOR}, which is more "
@@ -103,7 +111,7 @@ def _solve(program: str, instance: LinkInstance | CongestionInstance, request: R
         outcome = _call(session, program, instance, request)
     details = {
         "julia_solver": request.julia_solver,
-        "startup_seconds": session.startup_seconds,
+        "startup_seconds": sum(session.seconds.values()),
         **outcome.details,
     }
     return replace(outcome, details=details)
@@ -112,15 +120,37 @@ def _solve(program: str, instance: LinkInstance | CongestionInstance, request: R
 def _call(
     session: Session, program: str, instance: LinkInstance | CongestionInstance, request: Request
 ) -> Outcome:
-    arguments = arguments_of(program, instance, request)
-    deadline_s = request.time_limit_s * (1 + _GRACE_SHARE) + GRACE_S
-    began = perf_counter()
+    """Follows a program to its end. If the worker is lost on the way, its latest report stands."""
+    worker, began, latest = session.worker, perf_counter(), Outcome()
+    deadline = began + request.time_limit_s * (1 + _GRACE_SHARE) + GRACE_S
+    failure = f"Julia failed in {program} with {request.julia_solver}"
+
+    def update() -> None:
+        if request.on_update:
+            request.on_update(latest)
+
+    def cut_short(status: str, fault: str | None = None) -> Outcome:
+        if fault and latest.value is None and latest.bound == math.inf:
+            raise EngineError(f"{failure}: {fault}") from None
+        details = {**latest.details, "solver_status": status} | ({"solver_faults": fault} if fault else {})
+        return replace(latest, solve_seconds=perf_counter() - began - latest.build_seconds, details=details)
+
     try:
-        fields = session.worker.call("solve_arrays", arguments, RETURNED_FIELDS, deadline_s)
+        worker.send(request_text(program, instance, request))
+        while "error" not in (fields := worker.receive(deadline - perf_counter(), update)):
+            latest = outcome_of(fields, latest, has_arcs=isinstance(instance, LinkInstance))
+            if fields["status"] != "RUNNING":
+                return latest
+            update()
+    except ChildDiedError as death:
+        return cut_short("FAILED", f"the worker process {death}{last_words(death.output)}")
     except TimeoutError:
-        return Outcome(
-            timed_out=True, solve_seconds=perf_counter() - began, details={"solver_status": "KILLED"}
-        )
-    except EngineError as error:
-        raise EngineError(f"Julia failed in {program} with {request.julia_solver}: {error}") from None
-    return outcome_of(fields, instance)
+        worker.kill()
+        return replace(cut_short("KILLED"), timed_out=True)
+    except KeyboardInterrupt:
+        worker.kill()  # A call into Julia cannot be stopped from outside.
+        return replace(cut_short("INTERRUPTED"), interrupted=True)
+    except BaseException:
+        worker.kill()
+        raise
+    return cut_short("FAILED", fields["error"])

@@ -8,16 +8,17 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
-from time import perf_counter
 
 from pyqroute.model.errors import EngineError
-from pyqroute.programs.julia.worker import Worker
+from pyqroute.processes.child import Child, ChildDiedError
 from pyqroute.version import __version__
 
-WORKER_SCRIPT = Path(__file__).with_name("child.py")
-COMPONENTS = ("julia", "PyQRoute", "JuMP", "Pajarito", "Pavito", "HiGHS", "Clarabel", "Ipopt")
-START_LIMIT_S = 1200.0
+WORKER_SCRIPT = Path(__file__).with_name("worker.py")
+START_LIMIT_S = 3000.0
 """Julia may have to precompile every package again before it answers."""
+
+_USUAL_START_S = 30.0
+_LOG_LINES = 12
 
 
 class NotReadyError(EngineError):
@@ -43,13 +44,16 @@ class Session:
     """A running Julia with the bundled package loaded.
 
     Attributes:
-        startup_seconds: The time that loading and compiling have taken so far.
-        compiled: The solvers whose programs have been compiled.
+        executable, project: The paths of Julia and of its environment.
+        seconds: What it took to "start" Julia, to "load" the package and to "compile" what was left.
+        compiled: The solvers whose programs have had a first run.
     """
 
-    worker: Worker
+    worker: Child
     versions: dict[str, str]
-    startup_seconds: float
+    executable: str
+    project: str
+    seconds: dict[str, float]
     compiled: set[str] = field(default_factory=set)
 
 
@@ -74,7 +78,7 @@ def close_session() -> None:
     global _current
     ending, _current = _current, None
     if ending is not None:
-        ending.worker.stop()
+        ending.worker.kill()
 
 
 def worker_environment() -> dict[str, str]:
@@ -90,18 +94,42 @@ def worker_environment() -> dict[str, str]:
     }
 
 
+def last_words(output: str) -> str:
+    """The two ends of a worker's output, to follow a sentence: a cause may come first or last."""
+    lines = [line[:300] for line in output.splitlines()]
+    if len(lines) > 2 * _LOG_LINES:
+        lines[_LOG_LINES:-_LOG_LINES] = ["..."]
+    return "\n".join([". Its last output:", *lines]) if lines else ""
+
+
 def _open() -> Session:
-    began = perf_counter()
-    worker = Worker(WORKER_SCRIPT, worker_environment())
     try:
-        worker.wait_until_ready(START_LIMIT_S)
-        versions = worker.call("versions", {}, COMPONENTS, START_LIMIT_S)
-        if versions["PyQRoute"] != __version__:
-            raise EngineError(f"its package is of release {versions['PyQRoute']}, not {__version__}")
-    except (EngineError, TimeoutError) as error:
-        worker.stop()
-        raise NotReadyError(str(error)) from None
-    return Session(worker, versions, perf_counter() - began)
+        worker = Child(WORKER_SCRIPT, worker_environment())
+        try:
+            return _greeted(worker)
+        except BaseException:
+            worker.kill()
+            raise
+    except ChildDiedError as death:
+        raise NotReadyError(f"the worker process {death}{last_words(death.output)}") from None
+    except TimeoutError as timeout:
+        raise NotReadyError(f"{timeout}{last_words(worker.output)}") from None
+
+
+def _greeted(worker: Child) -> Session:
+    try:
+        greeting = worker.receive(_USUAL_START_S)
+    except TimeoutError:
+        print("Julia is still starting. After an upgrade it compiles for minutes, once.", file=sys.stderr)
+        greeting = worker.receive(START_LIMIT_S)
+    if "error" in greeting:
+        worker.kill()  # which also waits for the rest of its output
+        # When PythonCall does not load, juliacall's error leaves the cause to Julia's own line.
+        causes = [line for line in worker.output.splitlines() if line.startswith("ERROR: ")]
+        raise NotReadyError("\n".join([greeting["error"].partition("\nStacktrace:")[0].strip(), *causes[:1]]))
+    if (release := greeting["versions"]["PyQRoute"]) != __version__:
+        raise NotReadyError(f"its package is of release {release}, not {__version__}")
+    return Session(worker, **greeting)
 
 
 def _renew_turn() -> None:

@@ -1,6 +1,34 @@
+import os
+import shutil
+
 import pytest
 
+from pyqroute.programs.julia import installation
 from pyqroute.programs.julia.session import close_session
+
+
+def lack(what):
+    """Skips the test, or fails it if PYQROUTE_REQUIRE_JULIA is set."""
+    (pytest.fail if os.environ.get("PYQROUTE_REQUIRE_JULIA") else pytest.skip)(f"no Julia: {what}")
+
+
+@pytest.fixture(scope="session")
+def julia_engine():
+    """Julia with JuMP and the solvers."""
+    status = installation.status()
+    if not status.ready:
+        lack(status.reason)
+
+
+@pytest.fixture(scope="session")
+def bare_julia():
+    """The command that runs a Julia with its standard library alone."""
+    names = (os.environ.get("PYTHON_JULIACALL_EXE"), os.environ.get("PYTHON_JULIAPKG_EXE"), "julia")
+    found = next(filter(None, map(shutil.which, filter(None, names))), None)
+    if found is None:
+        lack("there is none on the path")
+    # These runs are short, so optimising their code would take longer than it saves.
+    return [found, "--startup-file=no", "--optimize=0"]
 
 
 @pytest.fixture

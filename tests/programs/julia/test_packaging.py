@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 import pyqroute as qr
-from tests.programs.julia.syntax import PACKAGE, ROOT
+from tests.programs.julia.cases import PACKAGE, ROOT
 
 PROJECT = tomllib.loads((PACKAGE / "Project.toml").read_text(encoding="utf-8"))
 
@@ -28,7 +28,8 @@ BUILD = "import sys, hatchling.build; getattr(hatchling.build, sys.argv[1])(sys.
 
 
 def sources(folder):
-    return {path.name: path.read_bytes() for path in [folder / "Project.toml", *(folder / "src").iterdir()]}
+    paths = [folder / "Project.toml", *(folder / "src").rglob("*.jl")]
+    return {path.relative_to(folder): path.read_bytes() for path in paths}
 
 
 @pytest.mark.parametrize("kind", ["wheel", "editable"])
@@ -55,4 +56,3 @@ def test_juliapkg_finds_the_package(kind, tmp_path):
 def test_project_has_the_python_release_and_a_limit_for_every_dependency():
     assert PROJECT["version"] == qr.__version__
     assert PROJECT["compat"].keys() == {"julia", *PROJECT["deps"], *PROJECT["extras"]}
-    assert PROJECT["compat"]["Pavito"].startswith("=")

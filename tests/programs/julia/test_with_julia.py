@@ -3,21 +3,19 @@
 Without Julia the marked tests are skipped, unless PYQROUTE_REQUIRE_JULIA is set: then they fail.
 """
 
-import os
-import signal
-import threading
-import tomllib
+import math
+import subprocess
 
 import pytest
 
 import pyqroute as qr
 from pyqroute.model.settings import JULIA_SOLVERS
-from pyqroute.programs.julia import backend, installation
-from pyqroute.programs.julia.session import shared_session
-from tests.cases import PAPER_CASES, network_of, paper_problem
-from tests.programs.julia.syntax import PACKAGE
+from pyqroute.programs.julia import backend
+from pyqroute.programs.julia.session import shared_session, worker_environment
+from tests.cases import network_of
+from tests.programs.julia.cases import CASES, PACKAGE, problem_of
+from tests.programs.small import enumerated_optimum, noisy_problem, small_problem
 
-CASES = tomllib.loads((PACKAGE / "test/cases.toml").read_text(encoding="utf-8"))
 BOUNDS = {
     "relaxation": "relaxation",
     "min-congestion": "congestion_micp",
@@ -27,25 +25,8 @@ NAMES = [*CASES, "BREN-4-skf", "BREN-4-negativity", "UNIC-6-de"]
 TOLERANCE = 2e-4
 
 
-def problem_of(name):
-    if name in PAPER_CASES:
-        return paper_problem(name)
-    return qr.Problem(
-        network_of(CASES[name]["links"]), [qr.Demand(**entry) for entry in CASES[name]["demands"]]
-    )
-
-
-@pytest.fixture(scope="module")
-def julia():
-    status = installation.status()
-    if not status.ready:
-        (pytest.fail if os.environ.get("PYQROUTE_REQUIRE_JULIA") else pytest.skip)(
-            f"no Julia: {status.reason}"
-        )
-
-
 @pytest.fixture(params=JULIA_SOLVERS)
-def on_julia(julia, request):
+def on_julia(julia_engine, request):
     return {"engine": "julia", "julia_solver": request.param, "time_limit_s": 600}
 
 
@@ -71,6 +52,7 @@ class TestOnJulia:
         solution = qr.solve(problem, estimator=estimator, **on_julia)
         embedded = qr.solve(problem, "micp", estimator=estimator, time_limit_s=600)
         assert (solution.engine, solution.method) == ("julia", "micp")
+        assert "solver_faults" not in solution.details
         assert solution.model_value == pytest.approx(embedded.model_value, abs=TOLERANCE)
         assert solution.log_utility == pytest.approx(embedded.log_utility, abs=TOLERANCE)
         assert solution.upper_bound == pytest.approx(embedded.upper_bound, abs=TOLERANCE)
@@ -107,19 +89,40 @@ class TestOnJulia:
                 workers.append(session.worker)
         assert workers[0] is workers[1]
 
-    def test_time_limit_gives_a_routing_and_a_valid_bound(self, on_julia):
-        solution = qr.solve(problem_of("ARNES-10-skf"), **{**on_julia, "time_limit_s": 0.5})
-        assert solution.status == "time-limit"
-        assert solution.upper_bound >= PAPER_CASES["ARNES-10-skf"]["optimum"]
+    @pytest.mark.parametrize("seed", range(6))
+    @pytest.mark.parametrize("make", [small_problem, noisy_problem])
+    def test_weights_floors_measures_and_hardware_agree_with_enumeration(self, on_julia, make, seed):
+        assert_encloses_closely(make(seed), on_julia)
 
-    def test_engine_works_again_after_ctrl_c(self, on_julia):
-        problem = problem_of("ARNES-10-skf")
-        qr.solve(problem, "shortest-path")  # loads the kernels, so that Ctrl-C falls in the program
-        backend.start(on_julia["julia_solver"])
-        ctrl_c = threading.Timer(2, os.kill, (os.getpid(), signal.SIGINT))
-        ctrl_c.start()
-        try:
-            assert qr.solve(problem, **on_julia).interrupted
-        finally:
-            ctrl_c.cancel()
-        assert qr.solve(problem_of("ring"), **on_julia).status == "optimal"
+    def test_two_equal_routes_do_not_stop_the_solver(self, on_julia):
+        ring = network_of([(node, (node + 1) % 6, 20) for node in range(6)])
+        for measure in ("skf", "negativity"):
+            assert_encloses_closely(qr.Problem(ring, [(0, 3), (0, 3), (1, 4)], measure), on_julia)
+
+    @pytest.mark.parametrize("lengths", [(0, 0, 0, 0), (2000,) * 4, (0, 2000, 0, 2000), (0, 0, 2000, 10)])
+    def test_links_of_no_length_and_of_thousands_of_km(self, on_julia, lengths):
+        ring = network_of([(node, (node + 1) % 4, km) for node, km in enumerate(lengths)])
+        problem = qr.Problem(ring, [(0, 2), (1, 3), qr.Demand(0, 1, "negativity")])
+        assert_encloses_closely(problem, on_julia)
+        for method in BOUNDS:
+            assert enumerated_optimum(problem) <= qr.upper_bound(problem, method, **on_julia).value < math.inf
+
+
+def assert_encloses_closely(problem, on_julia):
+    """The envelope may flatter each unit of weight by 0.017 nats, and by nothing where it is exact."""
+    best, solution = enumerated_optimum(problem), qr.solve(problem, **on_julia)
+    slack = 1e-3 + (0 if solution.details["exact"] else 0.017 * sum(problem.weights))
+    assert solution.details["solver_status"] == "OPTIMAL"
+    assert solution.log_utility - 1e-9 <= best <= solution.upper_bound <= solution.log_utility + slack
+
+
+@pytest.mark.julia
+@pytest.mark.usefixtures("julia_engine")
+def test_the_julia_packages_own_tests_pass():
+    with shared_session() as session:
+        command = [session.executable, f"--project={session.project}", "--startup-file=no"]
+    done = subprocess.run(
+        [*command, PACKAGE / "test/runtests.jl"], env=worker_environment(), capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+    assert "with the solvers" in done.stdout

@@ -3,70 +3,63 @@
 # The relaxation has the paper's optimum. The MICP has the paper's integer solutions, with
 # smaller big-M constants and valid rows that spare the solver most of its branching.
 
-const LEAST_BIG_M = 0.01 # A smaller one would be valid too, but would spoil the scaling.
+const PERSPECTIVE_POINTS = 0.01 .* 2.0.^(0:15)
 
+"The MICP if `integer`, and otherwise its relaxation. Either way y is still continuous."
 function link_program(instance::LinkInstance, integer::Bool)
-    program = empty_program()
-    model = program.model
-    objective = instance.objective
     arcs = list_arcs(instance)
-    y = unit_variables(model, length(arcs.demands))
-    x = unit_variables(model, length(arcs.demands))
-    sigma = unit_variables(model, instance.num_links)
-    gamma = unit_variables(model, length(instance.use_links))
-    append!(program.flows, y)
-    append!(program.rates, x)
+    program = empty_program(instance.objective, length(arcs.demands))
+    model = program.model
+    x_caps, gamma_caps, sigma_caps = caps(instance, arcs, integer)
+    y = program.choices
+    x = append!(program.rates, boxed(model, x_caps))
+    sigma = boxed(model, sigma_caps)
+    gamma = boxed(model, gamma_caps)
 
     add_route_conservation(model, instance, arcs, y)
     add_single_path(model, arcs, y)
     add_rate_conservation(model, instance, arcs, x)
+    add_rate_on_route(model, x, y, integer ? 1.0 ./ x_caps : arcs.loads)
     add_link_loads(model, arcs, x, sigma)
+    add_route_loads(model, instance, arcs, y, sigma, gamma, sigma_caps)
+    z = add_fidelity_floors(program, add_log_werners(program, instance, arcs, y, gamma))
     if integer
-        foreach(set_binary, y)
-        rate_caps, sigma_caps = single_route_caps(instance, arcs)
-        add_rate_on_route(model, x, y, 1.0 ./ rate_caps)
-        add_route_loads(model, instance, arcs, y, sigma, gamma, sigma_caps)
         add_own_loads(model, arcs, x, gamma)
-        add_plain_log_rates(program, objective, add_whole_rates(model, instance, arcs, x))
+        most = max_loads(instance.objective)
+        add_plain_log_rates(program, add_whole_rates(model, instance, arcs, x, most), most)
     else
-        foreach(set_upper_bound, x, instance.max_rates[arcs.demands])
-        add_rate_on_route(model, x, y, arcs.loads)
-        add_route_loads(model, instance, arcs, y, sigma, gamma, ones(instance.num_links))
         add_log_rates(program, instance, arcs, x, y)
     end
-    return finish(program, objective, add_log_werners(program, instance, gamma))
+    add_swap_losses(program, instance, arcs, y)
+    add_estimator(program, z)
+    return finish(program)
 end
 
 "The LP that maximises -c, and its variable c."
 function congestion_program(instance::LinkInstance)
-    program = empty_program()
-    model = program.model
     arcs = list_arcs(instance)
-    y = unit_variables(model, length(arcs.demands))
-    congestion = @variable(model, lower_bound = 0.0)
-    append!(program.flows, y)
-    add_route_conservation(model, instance, arcs, y)
-    add_congestion(model, arcs, y, congestion)
+    program = empty_program(instance.objective, length(arcs.demands))
+    congestion = @variable(program.model, lower_bound = 0.0)
+    add_route_conservation(program.model, instance, arcs, program.choices)
+    add_congestion(program.model, arcs, program.choices, congestion)
     add_to_expression!(program.gain, -1.0, congestion)
-    @objective(model, Max, program.gain)
-    return program, congestion
+    return finish(program), congestion
 end
 
-"""
-Upper limits on x and σ where each demand has one route: a link that a demand uses must by
-itself leave that demand's z high enough.
-"""
-function single_route_caps(instance::LinkInstance, arcs::Arcs)
-    load_caps = [max(-expm1(z), LEAST_BIG_M) for z in instance.objective.min_log_werners]
-    sigma_caps = fill(LEAST_BIG_M, instance.num_links)
-    for (demand, link) in zip(instance.use_demands, instance.use_links)
-        sigma_caps[link] = max(sigma_caps[link], load_caps[demand])
+"Upper limits on x, γ and σ. On single routes, no link bears more than its users' measures allow."
+function caps(instance::LinkInstance, arcs::Arcs, integer::Bool)
+    gamma_caps = max_loads(instance.objective)[instance.use_demands]
+    if !integer
+        return instance.max_rates[arcs.demands], gamma_caps, ones(instance.num_links)
     end
     # Every route has a link whose load is 1 or more.
-    return load_caps[arcs.demands] ./ max.(arcs.loads, 1.0), sigma_caps
+    x_caps = gamma_caps ./ max.(instance.use_loads, 1.0)
+    sigma_caps = map(positions(instance.use_links, instance.num_links)) do uses
+        all_at_once = sum(instance.use_loads[uses] .* x_caps[uses])
+        return min(maximum(gamma_caps[uses]; init = 0.0), all_at_once)
+    end
+    return x_caps[instance.arc_uses], gamma_caps, sigma_caps
 end
-
-first_arcs(instance, arcs, demand) = arcs.leaving[demand, instance.sources[demand]]
 
 "`flow` into a node = `flow` out of it, between each demand's ends."
 function add_balance(model::Model, instance::LinkInstance, arcs::Arcs, flow)
@@ -77,7 +70,7 @@ function add_balance(model::Model, instance::LinkInstance, arcs::Arcs, flow)
         if is_end || (isempty(entering) && isempty(leaving))
             continue
         end
-        @constraint(model, sum(flow[a] for a in entering) == sum(flow[a] for a in leaving))
+        equate(model, total(a -> flow[a], entering), total(a -> flow[a], leaving))
     end
     return
 end
@@ -85,8 +78,7 @@ end
 "Σ y out of the source = 1, and y is conserved. The target's row follows from these."
 function add_route_conservation(model::Model, instance::LinkInstance, arcs::Arcs, y)
     for demand in 1:num_demands(instance)
-        leaving = first_arcs(instance, arcs, demand)
-        @constraint(model, sum(y[a] for a in leaving) == 1.0)
+        equate(model, total(a -> y[a], first_arcs(instance, arcs, demand)), 1.0)
     end
     add_balance(model, instance, arcs, y)
     return
@@ -96,7 +88,7 @@ end
 function add_single_path(model::Model, arcs::Arcs, y)
     for groups in (arcs.entering, arcs.of_use), group in groups
         if length(group) > 1
-            @constraint(model, sum(y[a] for a in group) <= 1.0)
+            at_most(model, total(a -> y[a], group), 1.0)
         end
     end
     return
@@ -112,17 +104,18 @@ end
 function add_rate_on_route(model::Model, x, y, loads::Vector{Float64})
     for (arc, load) in enumerate(loads)
         if load > 0.0
-            @constraint(model, load * x[arc] <= y[arc])
+            at_most(model, load * x[arc], y[arc])
         end
     end
     return
 end
 
-"σ = Σ x / d over all demands and both directions. The capacity σ ≤ 1 is σ's upper bound."
+"σ = Σ x / d over all demands and both directions. The capacity σ ≤ 1 is within σ's limits."
 function add_link_loads(model::Model, arcs::Arcs, x, sigma)
-    loads = arcs.loads
     for (link, crossing) in enumerate(arcs.of_link)
-        @constraint(model, sigma[link] == sum(loads[a] * x[a] for a in crossing))
+        if any(a -> arcs.loads[a] > 0.0, crossing)
+            equate(model, sigma[link], total(a -> arcs.loads[a] * x[a], crossing))
+        end
     end
     return
 end
@@ -133,25 +126,36 @@ does harm.
 """
 function add_route_loads(model::Model, instance, arcs::Arcs, y, sigma, gamma, sigma_caps)
     for (use, link) in enumerate(instance.use_links)
-        cap = sigma_caps[link]
-        used = @expression(model, sum(y[a] for a in arcs.of_use[use]))
-        @constraint(model, gamma[use] >= sigma[link] - cap + cap * used)
+        used = total(a -> y[a], arcs.of_use[use])
+        at_most(model, sigma[link] - sigma_caps[link] * (1.0 - used), gamma[use])
     end
     return
 end
 
-"v ≤ ln(1 - γ) and z = Σ v. Returns z."
-function add_log_werners(program::Program, instance::LinkInstance, gamma)
-    v = VariableRef[add_log_werner(program, load) for load in gamma]
-    uses = positions(instance.use_demands, num_demands(instance))
-    return add_werner_sums(program.model, v, uses)
+"v ≤ ln(1 - γ) for each use. Returns each demand's Σ v - Σ noise y."
+function add_log_werners(program::Program, instance::LinkInstance, arcs::Arcs, y, gamma)
+    sums = add_load_terms(program, instance.use_demands, gamma)
+    for (arc, demand) in enumerate(arcs.demands)
+        add_to_expression!(sums[demand], -instance.arc_noises[arc], y[arc])
+    end
+    return sums
+end
+
+"C = Σ loss y, which each demand's weight takes off the objective."
+function add_swap_losses(program::Program, instance::LinkInstance, arcs::Arcs, y)
+    for (arc, demand) in enumerate(arcs.demands)
+        loss = instance.objective.weights[demand] * instance.arc_losses[arc]
+        add_to_expression!(program.gain, -loss, y[arc])
+    end
+    return
 end
 
 "The perspective t ≤ y ln(x / y) on each arc out of a source, weighted in the objective."
 function add_log_rates(program::Program, instance::LinkInstance, arcs::Arcs, x, y)
     for (demand, weight) in enumerate(instance.objective.weights)
         for arc in first_arcs(instance, arcs, demand)
-            t = add_logarithm(program, y[arc], x[arc], RATE_POINTS)
+            t = @variable(program.model)
+            add_logarithm(program, Logarithm(t, y[arc], x[arc], 1.0), PERSPECTIVE_POINTS)
             add_to_expression!(program.gain, weight, t)
         end
     end
@@ -160,24 +164,22 @@ end
 
 "γ ≥ x / d: a demand bears at least its own load. Valid for integer y."
 function add_own_loads(model::Model, arcs::Arcs, x, gamma)
-    loads = arcs.loads
     for (use, both) in enumerate(arcs.of_use)
-        @constraint(model, gamma[use] >= sum(loads[a] * x[a] for a in both))
+        at_most(model, total(a -> arcs.loads[a] * x[a], both), gamma[use])
     end
     return
 end
 
 """
-A demand's rate is Σ x out of its source. Returns the rates.
+A demand's rate is Σ x out of its source, and at most `most`. Returns the rates.
 
 For integer y its plain logarithm equals the sum of perspectives, and unlike them it stays
 smooth on the arcs that a subproblem shuts.
 """
-function add_whole_rates(model::Model, instance::LinkInstance, arcs::Arcs, x)
-    rates = unit_variables(model, num_demands(instance))
+function add_whole_rates(model::Model, instance::LinkInstance, arcs::Arcs, x, most)
+    rates = boxed(model, most)
     for (demand, rate) in enumerate(rates)
-        leaving = first_arcs(instance, arcs, demand)
-        @constraint(model, rate == sum(x[a] for a in leaving))
+        equate(model, rate, total(a -> x[a], first_arcs(instance, arcs, demand)))
     end
     return rates
 end
@@ -185,7 +187,7 @@ end
 "Σ y over all demands and both directions of a link ≤ c."
 function add_congestion(model::Model, arcs::Arcs, y, congestion::VariableRef)
     for crossing in arcs.of_link
-        @constraint(model, congestion >= sum(y[a] for a in crossing))
+        at_most(model, total(a -> y[a], crossing), congestion)
     end
     return
 end

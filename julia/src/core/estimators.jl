@@ -5,6 +5,7 @@
 
 const MEASURES = (:skf, :de, :negativity)
 const ESTIMATORS = (:envelope, :underestimator)
+const CLEARANCE = 1.0e-4 # The share of z by which the lines stay away from F's pole.
 
 "f, f′ and f″ at u = eᶻ, before f is cut off at 0."
 function measure_and_derivatives(measure::Symbol, z::Float64)
@@ -55,28 +56,34 @@ function landmarks(measure::Symbol)
     return (; pole, knee, inflection)
 end
 
+"How near to the pole the lines of a demand with this fixed noise must go: a power of ten."
+function clearance_for(measure::Symbol, least_noise::Float64)
+    return CLEARANCE * 10.0^round(log10(1 + least_noise / landmarks(measure).pole))
+end
+
 "Points from near the pole to `joint`. A step h errs by at most |F″| h² / 8, and |F″| falls."
-function breakpoints(measure::Symbol, pole::Float64, joint::Float64, tolerance::Float64)
+function breakpoints(measure::Symbol, pole, joint, tolerance::Float64, clearance)
     points = Float64[]
-    z = pole * (1 - 1.0e-4)
+    z = pole * (1 - something(clearance, CLEARANCE))
     while z < joint - 1.0e-6
         push!(points, z)
         here = log_quality(measure, z)
-        # Optima stay away from the pole, so the lines may be coarser there.
-        allowed = tolerance * max(1.0, -z * here.slope / 5)^2
-        z += min(sqrt(-8 * allowed / here.curvature), z - pole)
+        # Without fixed noise optima stay away from the pole, so the lines may be coarser there.
+        leeway = isnothing(clearance) ? max(1.0, -z * here.slope / 5)^2 : 1.0
+        z += min(sqrt(-8 * tolerance * leeway / here.curvature), z - pole)
     end
     return push!(points, joint)
 end
 
 """
 An estimator as min(`slopes` z + `intercepts`) for z from `start` to 0. The lines err only
-on its safe side: they are tangents above F̂, and chords below F̆.
+on its safe side: they are tangents above F̂, and chords below F̆. With a `clearance`
+they keep to `tolerance` all the way to it, as fixed noise can push an optimum that far.
 """
-function estimator_lines(measure::Symbol, estimator::Symbol, tolerance::Float64)
+function estimator_lines(measure::Symbol, estimator::Symbol, tolerance, clearance = nothing)
     marks = landmarks(measure)
     joint = estimator == :envelope ? marks.knee : marks.inflection
-    points = breakpoints(measure, marks.pole, joint, tolerance)
+    points = breakpoints(measure, marks.pole, joint, tolerance, clearance)
     heights = [log_quality(measure, z).height for z in points]
     if estimator == :envelope
         slopes = [log_quality(measure, z).slope for z in points]
