@@ -50,7 +50,7 @@ if (control / "fail").exists():
     sys.exit(1)
 package = "import os, sys; print(os.getcwd(), sys.argv[1:]); sys.exit(7)"
 Path(__file__).with_name("pyqroute.py").write_text(package)
-for tool in ["ruff", "mypy", "fatou", "pytest"] if "dev" in sys.argv[-1] else []:
+for tool in ["ruff", "mypy", "lint-imports", "fatou", "pytest"] if "dev" in sys.argv[-1] else []:
     script = Path(sys.executable).with_name(tool)
     script.write_text(f'#!/bin/sh\\necho {tool} ran\\ntest ! -e "$CONTROL/{tool}-fails"\\n')
     script.chmod(0o755)
@@ -161,9 +161,9 @@ def test_a_killed_or_failed_set_up_starts_afresh(project):
 def test_test_runs_every_check_and_fails_if_any_does(project):
     status, passing, _ = project.run("test")
     ran = [line.split()[0] for line in passing.splitlines() if line.endswith(" ran")]
-    assert (status, ran) == (0, ["ruff", "ruff", "mypy", "fatou", "pytest"])
+    assert (status, ran) == (0, ["ruff", "ruff", "mypy", "lint-imports", "fatou", "pytest"])
     assert passing.endswith("pytest ran\n")
-    for tool in ("ruff", "mypy", "fatou", "pytest"):
+    for tool in ("ruff", "mypy", "lint-imports", "fatou", "pytest"):
         (project.control / f"{tool}-fails").touch()
         status, out, err = project.run("test")
         assert (status, out, tool in err) == (1, passing, True)

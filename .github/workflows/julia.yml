@@ -58,6 +58,6 @@ jobs:
         run: |
           # Without the checkout's copy, the tests can import only the wheel's.
           rm -r pyqroute
-          pytest -m julia --junitxml report.xml tests/programs/julia/test_with_julia.py
+          pytest -m julia --junitxml report.xml tests/programs/julia
       - name: Fail if a test was skipped
         run: grep -q '<testsuite [^>]*skipped="0"' report.xml
