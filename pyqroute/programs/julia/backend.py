@@ -1,6 +1,7 @@
 """The Julia engine's back end: each program is one call of `solve_text` in the worker."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from time import perf_counter
 
@@ -17,6 +18,8 @@ from pyqroute.programs.instance import CongestionInstance, LinkInstance, congest
 from pyqroute.programs.julia.messages import outcome_of, request_text
 from pyqroute.programs.julia.session import START_LIMIT_S, Session, last_words, shared_session
 
+PROGRAMS = ("link_micp", "link_relaxation", "congestion_lp", "congestion_micp", "congestion_relaxation")
+
 MAX_FIDELITY_FLOOR = 0.9999
 """A higher floor forces rates so low that the solvers' tolerances could void a bound."""
 
@@ -27,11 +30,11 @@ _GRACE_SHARE = 0.05
 
 
 def start(julia_solver: str, /) -> None:
-    """Starts Julia and gives the solver's programs a first run, unless that is done."""
+    """Starts Julia and gives the solver a first run, unless that is done."""
     with shared_session() as session:
         if julia_solver not in session.compiled:
-            # A program that fails here must not block the others. Its own call will report the fault.
-            compile_programs(session, julia_solver)
+            # The link MICP uses nearly all that the others do. If it fails, its own call will say so.
+            compile_programs(session, julia_solver, ["link_micp"])
 
 
 def link_micp(instance: LinkInstance, request: Request) -> Outcome:
@@ -59,7 +62,7 @@ def congestion_relaxation(instance: CongestionInstance, request: Request) -> Out
     return _solve("congestion_relaxation", instance, request)
 
 
-def compile_programs(session: Session, julia_solver: str) -> list[str]:
+def compile_programs(session: Session, julia_solver: str, programs: Sequence[str] = PROGRAMS) -> list[str]:
     """Runs each program on a triangle, so that no clock counts what precompiling has missed.
 
     Returns:
@@ -72,16 +75,10 @@ def compile_programs(session: Session, julia_solver: str) -> list[str]:
     links = [Link.of_fibre(end, (end + 1) % 3, 10.0 * (end + 1)) for end in range(3)]
     problem = Problem(Network([Node(number) for number in range(3)], links), [(0, 1), (0, 2)])
     routing, congestion = link_instance(problem), congestion_instance(problem, 1)
-    instances: dict[str, LinkInstance | CongestionInstance] = {
-        "link_micp": routing,
-        "link_relaxation": routing,
-        "congestion_lp": routing,
-        "congestion_micp": congestion,
-        "congestion_relaxation": congestion,
-    }
     request = Request(time_limit_s=START_LIMIT_S, julia_solver=julia_solver)
     faults = []
-    for program, instance in instances.items():
+    for program in programs:
+        instance = congestion if program in ("congestion_micp", "congestion_relaxation") else routing
         try:
             outcome = _call(session, program, instance, request)
         except EngineError as error:

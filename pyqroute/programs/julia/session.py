@@ -46,7 +46,7 @@ class Session:
     Attributes:
         executable, project: The paths of Julia and of its environment.
         seconds: What it took to "start" Julia, to "load" the package and to "compile" what was left.
-        compiled: The solvers whose programs have had a first run.
+        compiled: The solvers that have had a first run.
     """
 
     worker: Child
@@ -88,6 +88,8 @@ def worker_environment() -> dict[str, str]:
         "PYTHON_JULIAPKG_OFFLINE": "yes",
         "JULIA_PKG_OFFLINE": "true",
         "PYTHON_JULIACALL_THREADS": "1",
+        # The programs are precompiled, so this mostly speeds the compiling of PythonCall's own glue.
+        "PYTHON_JULIACALL_OPTIMIZE": "1",
         "PYTHON_JULIACALL_HANDLE_SIGNALS": "yes",
         "PYTHON_JULIACALL_STARTUP_FILE": "no",
         "OPENBLAS_NUM_THREADS": "1",
