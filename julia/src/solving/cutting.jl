@@ -4,6 +4,16 @@
 const LEAST_EXCESS = 5.0e-8 # HiGHS would count a cut that is any shallower as already met.
 const MAX_CUTTING_ROUNDS = 300
 
+"Tangents are valid wherever they touch, so an interior-point solve need not be exact."
+const NEAR_OPTIMUM = (
+    MOI.OPTIMAL,
+    MOI.ALMOST_OPTIMAL,
+    MOI.LOCALLY_SOLVED,
+    MOI.ALMOST_LOCALLY_SOLVED,
+    MOI.SLOW_PROGRESS,
+    MOI.ITERATION_LIMIT,
+)
+
 "For each curve, the cut that is nearest to the point whose variables `level` gives."
 function nearest_cuts(program::Program, level)
     cuts = Cut[]
@@ -84,13 +94,7 @@ function solve_continuous(build, instance, run::Run)
     if !is_overdue(run)
         inner = building(() -> build(instance, false), run)
         building(() -> attach_continuous_solver(inner, run), run)
-        expected = (
-            MOI.OPTIMAL,
-            MOI.ALMOST_OPTIMAL,
-            MOI.LOCALLY_SOLVED,
-            MOI.ALMOST_LOCALLY_SOLVED,
-        )
-        if attempt!(in(expected), inner.model, run)
+        if attempt!(in(NEAR_OPTIMUM), inner.model, run)
             foreach(cut -> add_cut(outer, cut), nearest_cuts(inner, value))
         end
     end

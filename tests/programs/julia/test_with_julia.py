@@ -63,6 +63,7 @@ class TestOnJulia:
     def test_bounds_agree_with_the_embedded_engine(self, on_julia, name, method):
         problem = problem_of(name)
         bound = qr.upper_bound(problem, method, **on_julia)
+        assert "solver_faults" not in bound.details
         assert bound.value == pytest.approx(qr.upper_bound(problem, method).value, abs=TOLERANCE)
         assert bound.value >= qr.solve(problem).log_utility
 
