@@ -52,7 +52,8 @@ def test_times_are_shown_by_method_and_by_size():
     assert medians.lines[0].get_xydata().tolist() == [[2, 1], [4, 3]]
 
 
-@pytest.mark.filterwarnings("error")
+# An older matplotlib calls names that pyparsing has since deprecated.
+@pytest.mark.filterwarnings("error", "ignore::DeprecationWarning:(matplotlib|pyparsing)")
 @pytest.mark.parametrize("draw", [utility_figure, gap_figure])
 def test_a_study_of_one_bound_draws_without_a_warning(draw):
     assert figure_bytes(draw(table_of(ROWS[2:3])), "png", dpi=30).startswith(b"\x89PNG")

@@ -37,7 +37,8 @@ def test_killing_at_random_moments_loses_and_repeats_nothing(lab):
         assert process.wait() == -signal.SIGKILL
         lab.wait_until(lambda: not lab.alive(lab.solves()[-1]["pid"]))
         assert finished.isdisjoint(lab.seeds()[begun:])
-        assert finished < (finished := finished_seeds(lab))
+        earlier, finished = finished, finished_seeds(lab)
+        assert earlier < finished
 
     lab.spoil({})
     begun = len(lab.solves())

@@ -19,7 +19,7 @@ def test_the_time_left_follows_the_pace_of_this_run(tmp_path, monkeypatch):
     book = ledger.Ledger(Folder(tmp_path), expand(spec)[0], spec.seeds)
     assert book.tally().seconds_left == math.inf
     first, second = (case.task(spec, 1) for case in book.missing[:2])
-    record = {"status": "optimal", "log_utility": 1, "upper_bound": 1, "seconds": 30}
+    record = {"status": "optimal", "log_utility": 1, "upper_bound": 1, "seconds": 30, "problem": {}}
     now += 600 + 30  # the workers took ten minutes to start
     book.keep(first, Outcome(json.dumps(record | {"sweep": {"key": first.key, "versions": {}}})))
     now += 30
