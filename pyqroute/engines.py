@@ -4,8 +4,6 @@ from collections.abc import Callable
 
 from pyqroute.model.answer import Answer, Bound, Settings
 from pyqroute.model.problem import Problem
-from pyqroute.programs import bounds as paper_bounds
-from pyqroute.programs import methods as paper_methods
 from pyqroute.search import methods
 from pyqroute.search.allocator import Allocator as Allocator
 from pyqroute.search.warmup import load_first_stage as load_first_stage
@@ -14,15 +12,31 @@ METHODS: dict[str, Callable[[Problem, Settings], Answer]] = {
     "search": methods.search,
     "local-search": methods.local_search,
     "shortest-path": methods.shortest_path,
-    "micp": paper_methods.micp,
-    "rounding": paper_methods.rounding,
-    "min-congestion": paper_methods.min_congestion,
 }
 
 BOUNDS: dict[str, Callable[[Problem, Settings], Bound]] = {
     "crowding": methods.crowding_bound,
     "solo": methods.solo_bound,
-    "relaxation": paper_bounds.relaxation,
-    "min-congestion": paper_bounds.min_congestion,
-    "min-congestion-relaxed": paper_bounds.min_congestion_relaxed,
 }
+
+
+def method_named(name: str) -> Callable[[Problem, Settings], Answer]:
+    """The paper's programs load only when asked for, since networkx would hold up every search's start."""
+    if name in METHODS:
+        return METHODS[name]
+    from pyqroute.programs.methods import micp, min_congestion, rounding
+
+    return {"micp": micp, "rounding": rounding, "min-congestion": min_congestion}[name]
+
+
+def bound_named(name: str) -> Callable[[Problem, Settings], Bound]:
+    """As `method_named`, for a bound."""
+    if name in BOUNDS:
+        return BOUNDS[name]
+    from pyqroute.programs.bounds import min_congestion, min_congestion_relaxed, relaxation
+
+    return {
+        "relaxation": relaxation,
+        "min-congestion": min_congestion,
+        "min-congestion-relaxed": min_congestion_relaxed,
+    }[name]

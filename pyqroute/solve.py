@@ -74,7 +74,7 @@ def solve(
     from pyqroute import engines
 
     engines.load_first_stage()
-    run = engines.METHODS[method]
+    run = engines.method_named(method)
     began = perf_counter()
     if not progress:
         answer = run(problem, settings)
@@ -126,7 +126,7 @@ def upper_bound(
     from pyqroute import engines
 
     engines.load_first_stage()
-    bound = engines.BOUNDS[method](problem, settings)
+    bound = engines.bound_named(method)(problem, settings)
     if not bound.value > -math.inf:
         raise EngineError(f"The {bound.method} bound came out as {bound.value}, which cannot be right.")
     return bound

@@ -1,6 +1,8 @@
 """`solve` trusts no engine: it checks what it is handed, and works out the status itself."""
 
 import math
+import subprocess
+import sys
 from dataclasses import replace
 
 import pytest
@@ -92,7 +94,8 @@ def test_an_answer_that_ignores_the_hardware_is_rejected(solve_with, answer):
 
 
 def test_every_method_and_bound_that_can_be_asked_for_has_a_function():
-    assert (set(engines.METHODS), set(engines.BOUNDS)) == (set(settings.METHODS), set(settings.BOUNDS))
+    assert len(set(map(engines.method_named, settings.METHODS))) == len(settings.METHODS)
+    assert len(set(map(engines.bound_named, settings.BOUNDS))) == len(settings.BOUNDS)
 
 
 @pytest.mark.parametrize(
@@ -112,3 +115,9 @@ def test_every_method_and_bound_that_can_be_asked_for_has_a_function():
 def test_a_bad_argument_is_refused_by_name(arguments, words):
     with pytest.raises(qr.InputError, match=words):
         qr.solve(PROBLEM, **arguments)
+
+
+def test_a_search_loads_none_of_the_papers_programs():
+    code = "import sys, pyqroute as qr; qr.solve(qr.Problem(qr.load_network('BREN'))); print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert {"networkx", "pyqroute.programs"}.isdisjoint(loaded)

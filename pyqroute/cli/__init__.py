@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 def main(argv: "Sequence[str] | None" = None) -> int:
     """Runs one command and returns its exit status. Only a bug in pyqroute ends in a traceback."""
     try:
-        from pyqroute.cli.interrupts import clean_interrupts
+        from pyqroute.interrupts import clean_interrupts
 
         with clean_interrupts(until_exit=argv is None):
             from pyqroute.cli.run import run

@@ -5,10 +5,10 @@ import tempfile
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 
-from pyqroute.cli.interrupts import interrupts_deferred
 from pyqroute.cli.showing import ShowOptions
 from pyqroute.cli.status import Exit
 from pyqroute.cli.streams import emit, emit_json, notice, output_failed
+from pyqroute.interrupts import interrupts_deferred
 from pyqroute.model.errors import InputError
 from pyqroute.model.solution import Solution
 

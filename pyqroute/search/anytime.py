@@ -1,6 +1,7 @@
 """The long search: who gets the next slice of time.
 
-Each phase is a generator that yields whenever the run's best routing and bound may have changed.
+Each phase is a generator that yields whenever the run's best routing or bound may have changed. Time is
+counted in a walker's slices of work, and never by the clock, so that one seed gives one answer.
 """
 
 import math
@@ -13,26 +14,28 @@ from pyqroute.search.bounds.crowding.bound import CrowdingBound, unsplit
 from pyqroute.search.bounds.crowding.start import first_crowding, save, usage
 from pyqroute.search.bounds.must_links import must_link_bound
 from pyqroute.search.bounds.square_root import SquareRootBound
-from pyqroute.search.graph.decisions import undecided
-from pyqroute.search.jit import Floats
+from pyqroute.search.graph.decisions import ban_noisy_links, undecided
 from pyqroute.search.local.restarts import Restarts
 from pyqroute.search.local.rounding import round_usage
-from pyqroute.search.rates.routing import Routing, copy_routing, keep_better, new_routing
+from pyqroute.search.rates.newton import fit
+from pyqroute.search.rates.routing import copy_routing, keep_better, new_routing, value_of
 from pyqroute.search.run import Run
 from pyqroute.search.team import Result, Team
 from pyqroute.search.tree.enumeration import enumerate_routings
 from pyqroute.search.tree.frontier import Frontier
 from pyqroute.search.tree.node import Node, visit
 
-# Work is counted in a walker's slices. A step of the crowding bound takes one for this many pairs of a
-# demand and a link.
-PAIRS_PER_SLICE = 4000
+# A problem's size is its number of pairs of a demand and a link.
+PAIRS_PER_SLICE = 4000  # a step of the crowding bound takes about one slice for this many
+SPLIT_PAIRS = 10_000  # from here on, the threads share each such step
+POOL_PAIRS = 30_000  # it starts from the square-root bound, and fixes no links
+SCOUT_PAIRS = 2_000_000  # kicks are too slow to pay, and only the scout works beside it
+
 SHIFT = 16  # slices between two looks at what the threads have found
-MANY_PAIRS = 10_000  # from here on, the threads share each step of the crowding bound
-POOL_PAIRS = 30_000  # from here on, it starts from the square-root bound
-ROOT_STEPS = 16
-LAST_PACE = 0.05
-ROUNDS_PER_START = 3
+FIRST_ROUND, LAST_PACE = 12, 0.05  # of the crowding bound at the root
+ROUNDS_PER_SCOUTING = 3
+STEPS_PER_NODE = 30  # about
+MOST_NODES_AT_ONCE = 64
 
 
 def enumerate_all(run: Run, work: int) -> None:
@@ -44,7 +47,7 @@ def enumerate_all(run: Run, work: int) -> None:
 
 
 class LongSearch:
-    """The phases, and what they hand on to each other. Close it to stop its threads."""
+    """The phases, in their order, and what they hand on to each other. Close it to stop its threads."""
 
     def __init__(self, run: Run) -> None:
         run.load_kernels()
@@ -58,105 +61,102 @@ class LongSearch:
         self._team.close()
         self._restarts.collect()
 
-    def first_prices(self, proves: bool = True) -> Generator[None, None, None]:
-        """The square-root bound, and descents from its routes and from the best routing so far."""
-        run, graph, start = self._run, self._graph, new_routing(self._graph)
-        steps = min(10 + len(graph.demands), 60)
+    def price_links(self, proves: bool = True) -> Generator[None, None, None]:
+        """The square-root bound, and a descent from its routes."""
+        run, start = self._run, new_routing(self._graph)
+        steps = min(10 + len(self._graph.demands), 60)
         for step in range(1, steps + 1):
-            self._square_root.step(start, keep_routes=step == steps)
+            keep_routes = step in (3, 10) or step == steps  # a short time limit gets a good routing too
+            self._square_root.step(start, keep_routes)
+            if keep_routes:
+                fit(self._graph, start, value_of(run.best), 1e-6 * self._graph.total_weight)
+                keep_better(start, run.best)
             run.lower_bound_to(self._square_root.value if proves else math.inf)
             yield
-        self._restarts.descend_from(lambda: start)
-        self._restarts.descend_from(self._copy_of_best)
-        for _ in range(max(self._pairs // 10_000, 20)):
-            if self._restarts.is_descending:
+        copy_routing(run.best, start)
+        self._restarts.scout(start)
+        for _ in range(max(self._pairs // 50_000, 10)):  # the rest of a long descent runs beside the bound
+            if self._restarts.is_scouting:
                 self._shift([], SHIFT, wander=False)
                 yield
 
     def wander(self, kicks_per_demand: int, most_slices: int) -> Generator[None, None, None]:
         """Iterated local search, while it pays."""
         for _ in range(most_slices // SHIFT):
-            if not (self._restarts.is_descending or self._restarts.still_pays(kicks_per_demand)):
+            if not (self._restarts.is_scouting or self._restarts.still_pays(kicks_per_demand)):
                 return
-            self._shift([], min(SHIFT, self._pairs // 100))
+            self._shift([], min(SHIFT, 2 + self._pairs // 100))
             yield
 
     def bound_the_root(self) -> Generator[None, None, None]:
-        """Lowers the crowding bound until it stalls, beside the local search, for which it makes starts."""
-        run, graph, team, is_large = self._run, self._graph, self._team, self._pairs > MANY_PAIRS
-        relaxed = new_routing(graph)
-        run.lower_bound_to(must_link_bound(graph, undecided(graph), relaxed, -math.inf))
+        """Lowers the crowding bound until it stalls. Its routes are starts for the scout."""
+        run, graph, pairs = self._run, self._graph, self._pairs
+        state, relaxed = undecided(graph), new_routing(graph)
+        ban_noisy_links(graph, state)
+        run.lower_bound_to(must_link_bound(graph, state, relaxed, -math.inf))
         yield
-        pool_prices: Floats = self._square_root.prices * (self._pairs > POOL_PAIRS)
-        split = partial(team.split, pieces=self._pairs // 100_000) if is_large else unsplit
-        self._root = root = CrowdingBound(
-            graph, first_crowding(graph, run.best, relaxed, pool_prices), 1.0, split
-        )
-        steps, rounds = ROOT_STEPS, 0
+        pool_prices = self._square_root.prices * (0.8 if pairs > POOL_PAIRS else 0.0)
+        split = partial(self._team.split, pieces=pairs // 100_000) if pairs > SPLIT_PAIRS else unsplit
+        crowding = first_crowding(graph, state, run.best, relaxed, pool_prices)
+        self._root = root = CrowdingBound(graph, crowding, 1.0, split)
+        steps, rounds = FIRST_ROUND, 0
         while root.pace > LAST_PACE:
             pace, rounds = root.pace, rounds + 1
-            yield from self._beside_walkers(root, root.round(steps, run.cutoff), is_large)
-            if self._pairs < POOL_PAIRS:
+            yield from self._beside_walkers(root, root.round(steps, run.cutoff))
+            if pairs <= POOL_PAIRS:
                 root.fix(run.cutoff(), find_musts=pace < 0.3)
             run.lower_bound_to(root.value)
             steps += steps // 8 if root.pace < pace else 0  # shorter steps need longer rounds
-            if rounds % ROUNDS_PER_START == 0:
-                self._restarts.descend_from(partial(self._rounded, root))
+            if rounds % ROUNDS_PER_SCOUTING == 0 and not self._restarts.is_scouting:
+                round_usage(graph, state, usage(graph, crowding)[0], relaxed)
+                self._restarts.scout(relaxed)
             yield
 
     def branch(self) -> Generator[None, None, None]:
-        """Branch and bound, in batches of nodes. The local search gets less time once it stops paying."""
+        """Branch and bound, in batches of nodes that grow with the tree."""
         run, graph, root = self._run, self._graph, self._root
         assert root, "the tree starts from the root's bound"
-        frontier, closed, visited = (
-            Frontier(Node(run.bound, root.crowding.state, save(root.crowding))),
-            -math.inf,
-            0,
-        )
-        while nodes := frontier.take(min(4 + visited // 8, 32), run.cutoff()):
+        frontier = Frontier(Node(run.bound, root.crowding.state, save(root.crowding)))
+        leaves, visited = -math.inf, 0
+        while nodes := frontier.take(min(4 + visited // 8, MOST_NODES_AT_ONCE), run.cutoff()):
             visits = [partial(visit, graph, node, run.best, run.gap, self._team.check_time) for node in nodes]
-            slices = len(nodes) * max(30 * self._pairs // PAIRS_PER_SLICE, 1)
-            slices = slices // 2 if self._restarts.still_pays(20) else slices // 8
-            for found in self._shift(visits, slices):
+            steps = STEPS_PER_NODE * sum(node.crowding is not None for node in nodes)
+            for found in self._shift(visits, self._walkers_slices(steps)):
                 keep_better(found.best, run.best)
                 frontier.add(found.children)
-                closed = max(closed, found.leaf_bound)
+                leaves = max(leaves, found.leaf_bound)
                 run.count("tree_nodes", found.listed_nodes)
             visited = run.counts["crowding_nodes"] = visited + len(nodes)
-            run.lower_bound_to(max(frontier.bound, closed, run.cutoff()))
+            run.lower_bound_to(max(frontier.bound, leaves, run.cutoff()))
             yield
-        run.lower_bound_to(max(closed, run.cutoff()))
+        run.lower_bound_to(max(leaves, run.cutoff()))
 
-    def _beside_walkers(self, root: CrowdingBound, steps: Iterator[None], is_large: bool) -> Iterator[None]:
-        """Gives the walkers about as much time as these steps of the root's bound, while they pay."""
-        count, goes_on = max(SHIFT * PAIRS_PER_SLICE // self._pairs, 1), True
+    def _beside_walkers(self, root: CrowdingBound, steps: Iterator[None]) -> Iterator[None]:
+        """Takes these steps on one thread beside the walkers, or on all threads in turn with them."""
+        count, goes_on = min(max(SHIFT * PAIRS_PER_SLICE // self._pairs, 1), FIRST_ROUND), True
         while goes_on:
-            before = root.steps
-            if is_large:
-                goes_on = self._team.advance(steps, count)
-                self._shift([], self._walkers_share(root.steps - before) // 2)
+            advance, slices = partial(self._team.advance, steps, count), self._walkers_slices(count)
+            if self._pairs > SPLIT_PAIRS:
+                goes_on = advance()
+                self._shift([], slices // 2, wander=self._pairs < SCOUT_PAIRS)
             else:
-                advance = partial(self._team.advance, steps, count)
-                [goes_on] = self._shift([advance], self._walkers_share(min(count, ROOT_STEPS)))
+                [goes_on] = self._shift([advance], slices)
             self._run.lower_bound_to(root.value)
             yield
 
-    def _walkers_share(self, steps: int) -> int:
-        is_paying = self._restarts.is_descending or self._restarts.still_pays(20)
-        return steps * self._pairs // PAIRS_PER_SLICE // (1 if is_paying else 4)
+    def _walkers_slices(self, steps: int) -> int:
+        """The walkers' work beside this many steps of the crowding bound.
+
+        Far from a proof, a better routing is worth as much as a better bound. Near one, it is unlikely.
+        """
+        run, graph = self._run, self._graph
+        distance = (run.bound - run.cutoff()) * len(graph.demands) / graph.total_weight  # in mean weights
+        share = min(max(distance, 0.25 if self._restarts.still_pays(20) else 0.05), 1.0)
+        return int(share * steps * self._pairs / PAIRS_PER_SLICE)
 
     def _shift(self, tasks: Sequence[Callable[[], Result]], slices: int, wander: bool = True) -> list[Result]:
         """The results of these tasks, which run beside this much local search."""
-        results = self._team.run([*tasks, *self._restarts.tasks(slices, wander)])
+        walks = self._restarts.tasks(slices, wander) if slices else []
+        results = self._team.run([*walks, *tasks])
         self._restarts.collect()
-        return cast(list[Result], results[: len(tasks)])
-
-    def _copy_of_best(self) -> Routing:
-        copy_routing(self._run.best, copy := new_routing(self._graph))
-        return copy
-
-    def _rounded(self, root: CrowdingBound) -> Routing:
-        round_usage(
-            self._graph, root.crowding.state, usage(root.crowding)[0], start := new_routing(self._graph)
-        )
-        return start
+        return cast(list[Result], results[len(walks) :])

@@ -86,7 +86,7 @@ def _search_steps(run: Run) -> Generator[None, None, None]:
         enumerate_all(run, FIRST_TRY)
         yield
     with closing(LongSearch(run)) as long_search:
-        yield from long_search.first_prices()
+        yield from long_search.price_links()
         if run.counts.get("tree_nodes"):  # the routes are few, and a better routing prunes more of them
             enumerate_all(run, SECOND_TRY)
             yield
@@ -98,13 +98,13 @@ def _search_steps(run: Run) -> Generator[None, None, None]:
 def _local_steps(run: Run) -> Generator[None, None, None]:
     yield
     with closing(LongSearch(run)) as long_search:
-        yield from long_search.first_prices(proves=False)
+        yield from long_search.price_links(proves=False)
         yield from long_search.wander(8, 5000)
 
 
 def _root_steps(run: Run) -> Generator[None, None, None]:
     yield
     with closing(LongSearch(run)) as long_search:
-        yield from long_search.first_prices()
+        yield from long_search.price_links()
         yield from long_search.wander(2, 100)
         yield from long_search.bound_the_root()

@@ -18,7 +18,7 @@ from pyqroute.search.bounds.crowding.bound import CrowdingBound
 from pyqroute.search.bounds.crowding.start import first_crowding
 from pyqroute.search.bounds.must_links import must_link_bound
 from pyqroute.search.bounds.square_root import SquareRootBound
-from pyqroute.search.graph.decisions import propagate, undecided
+from pyqroute.search.graph.decisions import ban_noisy_links, propagate, undecided
 from pyqroute.search.jit.stages import load_stage
 from pyqroute.search.local.rounding import round_usage
 from pyqroute.search.local.walker import Walker
@@ -72,10 +72,11 @@ def _second_stage() -> Iterator[str]:
     yield from ("" for _ in walker.respond(routing))
     yield from ("" for _ in walker.descend(routing))
     yield "the congestion bound"
+    ban_noisy_links(graph, state)
     propagate(graph, state)
     must_link_bound(graph, state, relaxed, -math.inf)
     congestion_bound(graph, state.copy(), relaxed, zeros, zeros.copy(), -100.0, 1)
     yield "the crowding bound"
-    bound = CrowdingBound(graph, first_crowding(graph, routing, relaxed, np.zeros(3)), 1.0)
+    bound = CrowdingBound(graph, first_crowding(graph, undecided(graph), routing, relaxed, np.zeros(3)), 1.0)
     yield from ("" for _ in bound.round(2, lambda: -100.0))
     bound.fix(-100.0, True)

@@ -8,7 +8,7 @@ import time
 
 import pytest
 
-from pyqroute.cli.interrupts import clean_interrupts
+from pyqroute.interrupts import clean_interrupts
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
 
@@ -32,7 +32,7 @@ runpy.run_module("pyqroute", run_name="__main__")
 @pytest.mark.parametrize(
     "module",
     [
-        *("pyqroute.cli", "pyqroute.cli.interrupts", "typer", "pyqroute.model.problem"),
+        *("pyqroute.cli", "pyqroute.interrupts", "typer", "pyqroute.model.problem"),
         *("pyqroute.io.draft", "numpy.linalg", "llvmlite.binding"),
     ],
 )

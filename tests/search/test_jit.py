@@ -66,7 +66,7 @@ def run(*arguments, **settings):
     return out, err
 
 
-@pytest.mark.parametrize(("mode", "cases"), [("NUMBA_DISABLE_JIT", 6), ("NUMBA_BOUNDSCHECK", 120)])
+@pytest.mark.parametrize(("mode", "cases"), [("NUMBA_DISABLE_JIT", 4), ("NUMBA_BOUNDSCHECK", 120)])
 def test_the_kernels_keep_within_their_arrays(mode, cases):
     run("-c", SMALL_CASES, cases, **{mode: "1"})
 

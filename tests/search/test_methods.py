@@ -137,7 +137,7 @@ def test_ctrl_c_returns_the_best_routing_and_leaves_no_thread(method):
 
 
 def test_threads_that_share_each_step_of_the_bound_give_the_same_answer(monkeypatch):
-    monkeypatch.setattr(anytime, "MANY_PAIRS", 0)
+    monkeypatch.setattr(anytime, "SPLIT_PAIRS", 0)
     monkeypatch.setattr(anytime, "POOL_PAIRS", 0)
     runs = [qr.solve(grid_problem(5, 70), gap=4.0, threads=threads, time_limit_s=None) for threads in (1, 3)]
     assert len({(run.routes, run.log_rates, run.upper_bound) for run in runs}) == 1

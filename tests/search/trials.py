@@ -15,7 +15,7 @@ from pyqroute.search.bounds.crowding.start import Snapshot, first_crowding, rest
 from pyqroute.search.bounds.crowding.tolls import SLOT
 from pyqroute.search.bounds.must_links import must_link_bound
 from pyqroute.search.bounds.square_root import SquareRootBound
-from pyqroute.search.graph.decisions import BANNED, FREE, MUST, propagate, undecided
+from pyqroute.search.graph.decisions import BANNED, FREE, MUST, ban_noisy_links, propagate, undecided
 from pyqroute.search.rates.final import settle
 from pyqroute.search.rates.routing import new_routing, value_of
 from pyqroute.search.tree import node
@@ -75,6 +75,7 @@ class Trial:
         decided = self.rng.random(self.shape) < self.rng.choice([0, 0.2, 0.5, 1])
         self.state = np.where(decided, np.where(self.uses[pick()], MUST, BANNED), FREE).astype(np.int8)
         self.best = self.best_within(self.state)
+        ban_noisy_links(self.graph, self.state)
         assert propagate(self.graph, self.state)
         assert self.best_within(self.state) == self.best
 
@@ -119,7 +120,7 @@ class Trial:
         rng, graph, relaxed = self.rng, self.graph, new_routing(self.graph)
         must_link_bound(graph, undecided(graph), relaxed, -math.inf)
         pool_prices = rng.exponential(rng.choice([0, 0, 0.3, 2]), self.shape[1])
-        first = first_crowding(graph, self.incumbent, relaxed, pool_prices)
+        first = first_crowding(graph, undecided(graph), self.incumbent, relaxed, pool_prices)
         if rng.random() < 0.4:
             first.users["slope"] *= rng.lognormal(0, 1, self.shape[0])
             first.markets["mean_load"] = rng.uniform(0, 0.4, self.shape[1])

@@ -12,8 +12,8 @@ import math
 import numpy as np
 
 from pyqroute.search.graph.costs import end_refund, fixed_cost
-from pyqroute.search.graph.decisions import BANNED, FREE, MUST
-from pyqroute.search.graph.dijkstra import Paths, grow_tree, lightest_route, new_paths
+from pyqroute.search.graph.decisions import BANNED, FREE, MUST, ban_walks_beyond
+from pyqroute.search.graph.dijkstra import lightest_route, new_paths
 from pyqroute.search.graph.graph import Graph
 from pyqroute.search.jit import FLOAT, INT, Bytes, Floats, Records, entry, kernel, record
 from pyqroute.search.rates.routing import Routing
@@ -164,20 +164,5 @@ def congestion_bound(
             shared = tolls[i, j] + pair.scale - relaxed.flows[i].slope * pair.noise
             sure = (25.0 * shared + 1e-3 * pair.scale) * room / lightest  # fixing a sure link also helps
             doubts[i, j] = usage * ((1.0 - usage) * (tolls[i, j] + 0.2 * pair.scale) + sure)
-        _ban_detours(graph, state, i, paths, onward, enough - most)
+        ban_walks_beyond(graph, state, i, paths, onward, enough - most, True)
     return bound
-
-
-@kernel
-def _ban_detours(graph: Graph, state: Bytes, i: int, paths: Paths, onward: Paths, allowed: float) -> None:
-    """Bans each link through which every walk of demand i costs more than `allowed` above its best route."""
-    demand = graph.demands[i]
-    grow_tree(graph, paths, demand.source)
-    grow_tree(graph, onward, demand.target)
-    for j in range(len(graph.links)):
-        link = graph.links[j]
-        forth = paths.labels[link.a].distance + onward.labels[link.b].distance
-        back = paths.labels[link.b].distance + onward.labels[link.a].distance
-        detour = min(forth, back) + paths.weight[j] - paths.labels[demand.target].distance
-        if state[i, j] == FREE and detour > allowed:
-            state[i, j] = BANNED

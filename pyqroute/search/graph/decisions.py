@@ -3,10 +3,13 @@
 A `state` has a row for each demand and a column for each link. A node of the search tree is one.
 """
 
+import math
+
 import numpy as np
 
+from pyqroute.search.graph.dijkstra import Paths, grow_tree, new_paths
 from pyqroute.search.graph.graph import Graph
-from pyqroute.search.jit import INT, Bytes, entry
+from pyqroute.search.jit import INT, Bytes, entry, kernel
 
 FREE, MUST, BANNED = 0, 1, 2
 
@@ -49,3 +52,38 @@ def propagate(graph: Graph, state: Bytes) -> bool:
                     state[i, arcs[a].link], stack[size] = verdict, arcs[a].head
                     size += 1
     return True
+
+
+@kernel
+def ban_walks_beyond(
+    graph: Graph, state: Bytes, i: int, forth: Paths, back: Paths, limit: float, is_relative: bool
+) -> None:
+    """Bans each free link through which every walk of demand i weighs more than `limit`.
+
+    Both searches must have the same weights. With `is_relative`, the limit is on top of the lightest route.
+    """
+    demand = graph.demands[i]
+    grow_tree(graph, forth, demand.source)
+    grow_tree(graph, back, demand.target)
+    limit += forth.labels[demand.target].distance if is_relative else 0.0
+    for j in range(len(graph.links)):
+        link = graph.links[j]
+        one_way = forth.labels[link.a].distance + back.labels[link.b].distance
+        other_way = forth.labels[link.b].distance + back.labels[link.a].distance
+        if state[i, j] == FREE and min(one_way, other_way) + forth.weight[j] > limit:
+            state[i, j] = BANNED
+
+
+@entry
+def ban_noisy_links(graph: Graph, state: Bytes) -> None:
+    """Bans the links that lie on no route whose fixed noise the demand can bear."""
+    forth, back = new_paths(graph), new_paths(graph)
+    for i in range(0 if graph.ideal else len(graph.demands)):
+        limit = (graph.demands[i].noise_limit + graph.demands[i].end_noise) * (1.0 + 1e-14)
+        for j in range(len(graph.links)):
+            noise, decision = graph.links[j].noise, state[i, j]
+            forth.weight[j] = back.weight[j] = (
+                noise if decision == FREE else math.inf if decision == BANNED else 0.0
+            )
+            limit -= noise if decision == MUST else 0.0
+        ban_walks_beyond(graph, state, i, forth, back, limit, False)

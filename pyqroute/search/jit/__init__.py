@@ -32,6 +32,7 @@ ENTRIES: list[Any] = []
 
 def record(**fields: type) -> np.dtype[Any]:
     """The type of an array whose elements have these attributes."""
+    assert not any(hasattr(np.record, name) for name in fields), "numpy's own attribute would hide a field"
     return np.dtype((np.record, np.dtype(list(fields.items()), align=True)))
 
 

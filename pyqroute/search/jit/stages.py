@@ -6,6 +6,7 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
+from pyqroute.interrupts import interrupts_deferred
 from pyqroute.search.jit import cache
 
 _loaded: set[str] = set()
@@ -46,29 +47,15 @@ def _compile(name: str, exercise: Callable[[], Iterator[str]]) -> None:
 
 
 def _follow(exercise: Callable[[], Iterator[str]], announce: bool) -> None:
-    with _interrupts_deferred() as presses, _no_garbage_collection():
+    """Ctrl-C takes effect between kernels. Inside the compiler it would be lost, or print a traceback."""
+    with interrupts_deferred() as presses, _no_garbage_collection():
         for part in exercise():
             if presses:
                 break
             if announce and part:
                 cache.notify(f"  {part}")
-
-
-@contextmanager
-def _interrupts_deferred() -> Iterator[list[int]]:
-    """Ctrl-C takes effect at the end. Inside the compiler it would be lost, or print a traceback."""
-    presses: list[int] = []
-    before = signal.getsignal(signal.SIGINT)
-    if threading.current_thread() is not threading.main_thread() or not callable(before):
-        yield presses
-        return
-    signal.signal(signal.SIGINT, lambda number, _: presses.append(number))
-    try:
-        yield presses
-    finally:
-        signal.signal(signal.SIGINT, before)
     if presses:
-        before(signal.SIGINT, None)
+        signal.raise_signal(signal.SIGINT)
 
 
 @contextmanager

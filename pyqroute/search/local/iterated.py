@@ -95,6 +95,12 @@ def _descend(graph: Graph, walk: Walk, work: int) -> bool:
             _wake_neighbours(graph, walk, i)
             copy_routing(trial, current)
             status.quiet_turns = 0
+            if (
+                status.barred_link < 0
+                and abs(trial.totals[0].value - walk.anchor.totals[0].value) <= tolerance
+            ):
+                for other in range(demands):  # the kick has been undone
+                    walk.movers[other].awake = False
         else:
             copy_flow(current, trial, i)
     return True

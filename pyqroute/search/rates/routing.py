@@ -59,13 +59,13 @@ def new_routing(graph: Graph) -> Routing:
     """Room for a routing. It has no routes yet, and so is worth minus infinity."""
     demands = len(graph.demands)
     routes, totals = np.empty((demands, len(graph.nodes)), HOP), np.zeros(1, TOTALS)
-    totals[0]["value"] = -math.inf
+    totals["value"] = -math.inf
     return Routing(np.zeros(demands, FLOW), routes, np.zeros(len(graph.links), TRAFFIC), totals)
 
 
 def value_of(routing: Routing) -> float:
     """Its log utility, in the graph's unit of weight."""
-    return float(routing.totals[0]["value"])
+    return float(routing.totals["value"][0])
 
 
 @kernel

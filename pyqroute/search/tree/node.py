@@ -10,7 +10,7 @@ from pyqroute.search.bounds.congestion import congestion_bound
 from pyqroute.search.bounds.crowding.bound import CrowdingBound
 from pyqroute.search.bounds.crowding.start import Snapshot, restore, save, usage
 from pyqroute.search.bounds.must_links import must_link_bound
-from pyqroute.search.graph.decisions import BANNED, FREE, MUST, propagate
+from pyqroute.search.graph.decisions import BANNED, FREE, MUST, ban_noisy_links, propagate
 from pyqroute.search.graph.graph import Graph
 from pyqroute.search.jit import Bytes, Floats
 from pyqroute.search.local.rounding import round_usage
@@ -23,6 +23,7 @@ CONGESTION_STEPS = 40
 CONGESTION_ROOM = 0.15  # the must-link bound's excess, for each unit of the least weight, below which it pays
 ENUMERATION_WORK = 400_000
 HOPE = 3
+HOPED_DROP = 0.15  # nats for each unit of mean weight
 
 
 @dataclass(frozen=True)
@@ -66,13 +67,16 @@ def visit(graph: Graph, node: Node, incumbent: Routing, gap: float, check_time: 
     def cutoff() -> float:
         return value_of(found.best) + gap
 
+    ban_noisy_links(graph, state)
     if not propagate(graph, state):
         return found
     bound, crowding, often = node.bound, None, np.zeros(state.shape)
     if node.crowding:
-        crowding = CrowdingBound(graph, restore(graph, state, node.crowding), FIRST_PACE)
+        # The parent's tolls are nearly right, so the steps aim only as far as one branch may get.
+        pace = min(FIRST_PACE, HOPED_DROP * graph.total_weight / len(graph.demands) / (bound - cutoff()))
+        crowding = CrowdingBound(graph, restore(graph, state, node.crowding), pace)
         _tighten(crowding, cutoff, check_time)
-        bound, (often, paid) = min(bound, crowding.value), usage(crowding.crowding)
+        bound, (often, paid) = min(bound, crowding.value), usage(graph, crowding.crowding)
         if bound <= cutoff():
             return found
 
@@ -119,7 +123,7 @@ def _tighten(crowding: CrowdingBound, cutoff: Callable[[], float], check_time: C
 def _doubts(graph: Graph, often: Floats, paid: Floats) -> Floats:
     """Greatest for a dear link that a demand cannot make up its mind about."""
     weights, often = graph.demands["weight"][:, None], often / max(often.max(), 1e-9)
-    return np.asarray(often * (1.02 - often) * (np.minimum(paid, weights) + 1e-4 * weights))
+    return np.asarray(often * (1.02 - often) * (np.minimum(paid, 10 * weights) + 1e-4 * weights))
 
 
 def _split(state: Bytes, doubts: Floats) -> list[Bytes]:

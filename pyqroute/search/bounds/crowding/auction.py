@@ -23,15 +23,21 @@ TOLL, LOAD = 0, 1
 
 PAYER = record(
     slot=INT,
-    slope=FLOAT,  # 0 for a must-user, whose slope is in `base`
+    slope=FLOAT,  # 0 for a must-user, whose slope is in `must_crowd`
     share=FLOAT,  # how much of it the link's choice takes
     most_load=FLOAT,  # that it can bear on the link
     member=INT,  # the payer that has this place in the set in hand
+    # For the search over sets.
+    hopeful=INT,  # the payer that has this place in its order
+    later_crowd=FLOAT,  # Λ of all that come after this place
+    place=INT,  # taken at this depth
 )
 TERMS = record(
     musts=INT,
     payers=INT,
-    base=FLOAT,
+    must_crowd=FLOAT,
+    lightest=FLOAT,  # of the free payers' slopes
+    heaviest=FLOAT,
     most_crowd=FLOAT,
     pool_gain=FLOAT,  # r²
     mean_load=FLOAT,
@@ -69,37 +75,41 @@ def new_auction(graph: Graph, crowding: Crowding) -> Auction:
 
 
 @kernel
+def _cut_off(bids: Floats, payer: int, most_load: float) -> None:
+    """Ends a payer's toll at the load that it can bear."""
+    for t in range(1, TRIALS):
+        low, high = bids[payer, LOAD, t - 1], bids[payer, LOAD, t]
+        if high > most_load:
+            before, along = bids[payer, TOLL, t - 1], (most_load - low) / (high - low)
+            bids[payer, TOLL, t] = before + along * (bids[payer, TOLL, t] - before)
+            bids[payer, LOAD, t] = most_load
+
+
+@kernel
 def open_auction(graph: Graph, crowding: Crowding, j: int, auction: Auction, absent: int) -> None:
     """Takes the bids for link j from all its slots but `absent`."""
     market, terms, bids, count = crowding.markets[j], auction.terms[0], auction.bids, 0
-    auction.link[0], terms.base, terms.pool_gain = graph.links[j], market.base, market.pool_price**2
-    terms.mean_load, terms.mean_crowd, terms.most_crowd = market.mean_load, market.mean_crowd, market.base
+    auction.link[0], stretch = graph.links[j], graph.links[j].stretch
+    terms.must_crowd = terms.most_crowd = market.must_crowd
+    terms.mean_load, terms.mean_crowd = market.mean_load, market.mean_crowd
     for must in (True, False):
-        terms.musts = count
+        terms.musts, terms.lightest, terms.heaviest = count, math.inf, 0.0
         for at in range(market.slots):
-            slot, payer = crowding.slots[j, at], auction.payers[count]
-            if slot.must == must and at != absent:
-                i, share = slot.demand, graph.share[slot.demand, j]
-                payer.slot, payer.member, payer.slope = at, count, 0.0 if must else crowding.users[i].slope
-                price = least_price(market, crowding.users[i], share * graph.links[j].stretch, must)
-                payer.most_load = crowding.users[i].room / graph.links[j].stretch
-                for t in range(bids.shape[2]):
-                    bids[count, TOLL, t] = max(crowding.tolls[j, at, t], price * crowding.rates[i, t])
-                    bids[count, LOAD, t] = share * crowding.rates[i, t]
-                for t in range(1, TRIALS if bids[count, LOAD, -1] > payer.most_load else 0):
-                    low, high = bids[count, LOAD, t - 1], bids[count, LOAD, t]
-                    if high > payer.most_load:  # cut the toll off at the load that the user can bear
-                        rise = (
-                            (bids[count, TOLL, t] - bids[count, TOLL, t - 1])
-                            * (payer.most_load - low)
-                            / (high - low)
-                        )
-                        bids[count, TOLL, t], bids[count, LOAD, t] = (
-                            bids[count, TOLL, t - 1] + rise,
-                            payer.most_load,
-                        )
-                count, terms.most_crowd = count + 1, terms.most_crowd + payer.slope
-    terms.payers = count
+            i, payer = crowding.slots[j, at].demand, auction.payers[count]
+            if crowding.slots[j, at].must != must or at == absent:
+                continue
+            user, share = crowding.users[i], graph.share[i, j]
+            payer.slot, payer.member, payer.slope = at, count, 0.0 if must else user.slope
+            payer.most_load, price = user.room / stretch, least_price(market, user, share * stretch, must)
+            for t in range(bids.shape[2]):
+                bids[count, TOLL, t] = max(crowding.tolls[j, at, t], price * crowding.rates[i, t])
+                bids[count, LOAD, t] = share * crowding.rates[i, t]
+            if bids[count, LOAD, -1] > payer.most_load:
+                _cut_off(bids, count, payer.most_load)
+            terms.lightest = min(terms.lightest, payer.slope)
+            terms.heaviest = max(terms.heaviest, payer.slope)
+            count, terms.most_crowd = count + 1, terms.most_crowd + payer.slope
+    terms.payers, terms.pool_gain = count, market.pool_price**2
     terms.most_crowd = crowding.total_slope[0] if market.pool_price else terms.most_crowd
 
 
@@ -123,10 +133,8 @@ def try_set(auction: Auction, size: int, crowd: float, best: float) -> float:
     payers, bids, terms, link = auction.payers, auction.bids, auction.terms[0], auction.link[0]
     cap, dear_tolls, is_contested = MOST_LOAD, 0.0, terms.payers > terms.musts
     for at in range(size if is_contested else 0):
-        cap, dear_tolls = (
-            min(cap, payers[payers[at].member].most_load),
-            dear_tolls + bids[payers[at].member, TOLL, 0],
-        )
+        cap = min(cap, payers[payers[at].member].most_load)
+        dear_tolls += bids[payers[at].member, TOLL, 0]
     cheap = cheap_tolls = cheap_load = dear_load = price = 0.0
     dear, worth, tangent = math.inf, math.inf, min(terms.mean_load, cap)
     for _ in range(_MAX_PRICES):

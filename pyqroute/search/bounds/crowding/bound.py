@@ -6,7 +6,9 @@ from typing import TypeAlias
 
 from pyqroute.search.bounds.crowding.demands import choose_routes
 from pyqroute.search.bounds.crowding.fixing import fix_links
-from pyqroute.search.bounds.crowding.steps import adopt_state, claim_links, clear_markets, move_tolls
+from pyqroute.search.bounds.crowding.markets import claim_links, clear_markets
+from pyqroute.search.bounds.crowding.slopes import adopt, move_slopes
+from pyqroute.search.bounds.crowding.steps import move_tolls
 from pyqroute.search.bounds.crowding.tolls import Crowding
 from pyqroute.search.graph.decisions import propagate
 from pyqroute.search.graph.graph import Graph
@@ -34,14 +36,14 @@ class CrowdingBound:
         self.graph, self.crowding, self.pace, self._split = graph, crowding, pace, split
         self.value = self.last = math.inf
         self.steps, self._ruled_out = 0, -math.inf
-        adopt_state(graph, crowding, 0.0)
+        adopt(graph, crowding)
 
     def round(self, steps: int, cutoff: Callable[[], float]) -> Iterator[None]:
         """Takes steps towards the cutoff, and yields after each. It ends at their mean, or at the cutoff."""
         before = self.last
         for step in range(1, steps + 1):
             if self.last < math.inf:
-                self._move(self.last - cutoff(), take_mean=step == steps)
+                self._move(self.last - cutoff(), to_mean=step == steps)
             self._choose()
             if self.value <= cutoff():
                 return
@@ -55,16 +57,17 @@ class CrowdingBound:
         if fix_links(graph, self.crowding, verdicts, self.last - cutoff, find_musts):
             state[:], self._ruled_out = verdicts, cutoff
             if propagate(graph, state):
-                adopt_state(graph, self.crowding, 0.0)
+                adopt(graph, self.crowding)
             else:
                 self.value = cutoff
 
-    def _move(self, excess: float, take_mean: bool) -> None:
+    def _move(self, excess: float, to_mean: bool) -> None:
         graph, crowding = self.graph, self.crowding
         length = min(self.pace * excess / (float(crowding.markets["norm"].sum()) + 1e-12), 1.0)
-        self._split(lambda a, b: move_tolls(graph, crowding, a, b, length, take_mean), len(graph.links))
-        if take_mean:
-            adopt_state(graph, crowding, SLOPE_STEP * self.pace)
+        self._split(lambda a, b: move_tolls(graph, crowding, a, b, length, to_mean), len(graph.links))
+        if to_mean:
+            move_slopes(graph, crowding, SLOPE_STEP * self.pace)
+            adopt(graph, crowding)
 
     def _choose(self) -> None:
         graph, crowding, self.steps = self.graph, self.crowding, self.steps + 1

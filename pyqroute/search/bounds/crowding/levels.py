@@ -8,62 +8,88 @@ little where there are many.
 
 import math
 
-from pyqroute.search.bounds.crowding.auction import LOAD, TOLL, Auction
+from pyqroute.search.bounds.crowding.auction import LOAD, TOLL, Auction, best_offer
 from pyqroute.search.graph.costs import load_noise
 from pyqroute.search.graph.trial_paths import TRIALS
-from pyqroute.search.jit import Floats, Records, kernel
+from pyqroute.search.jit import Floats, Record, Records, kernel
 
 # The rows of `levels`, which has a column for each level.
 CROWD = 0  # Λ
-NEXT_CROWD = 1
+NEXT_CROWD = 1  # that of the level above
 PRICE = 2  # of a unit of load
 SURE = 3  # the tangent's gain, the must-users' offers, and the payment for the thresholds
 THRESHOLD = 4
 TOO_LOW = 5  # a threshold at which those who pass may overfill the level
 TOTAL = 6  # SURE, and what those who pass offer beyond their charges
 BULGE = 7  # the most by which the bound next to this level exceeds the chord of the totals
-ROWS = 8
+LAST_CROWD = 8  # Λ of the level below
+ROWS = 9
+
+FEW_USERS = 8
+"""Up to about this many of a link's heaviest users, fractions of them matter."""
 
 
 @kernel
-def set_levels(auction: Auction, levels: Floats, offers: Floats, count: int) -> None:
-    """Spaces `count` levels over all that Λ can be, closest around its usual value, and takes the offers."""
-    payers, bids, terms = auction.payers, auction.bids, auction.terms[0]
-    lightest, highest = math.inf, terms.most_crowd
-    for at in range(terms.musts, terms.payers):
-        lightest = min(lightest, payers[at].slope)
-    partner = 0.0 if terms.pool_gain else lightest  # with no pool, single free users are tried apart
-    lowest = terms.base + lightest + partner
+def _partner(terms: Record) -> float:
+    """The least slope that a free user has beside it. With no pool, single free users are tried apart."""
+    return 0.0 if terms.pool_gain else terms.lightest
+
+
+@kernel
+def set_levels(auction: Auction, levels: Floats) -> None:
+    """Spaces the levels over all that Λ can be, and prices load at each."""
+    terms, count = auction.terms[0], levels.shape[1]
+    lowest, highest = terms.must_crowd + terms.lightest + _partner(terms), terms.most_crowd
     usual = min(max(terms.mean_crowd, lowest), highest)
     down, up = math.log(usual / lowest), math.log(highest / usual)
-    middle = (count - 1) * math.sqrt(down) / (math.sqrt(down) + math.sqrt(up) + 1e-300)
+    is_busy = usual > FEW_USERS * terms.heaviest  # then Λ stays near its usual value, and so do most levels
+    below, above = (math.sqrt(down), math.sqrt(up)) if is_busy else (down, up)
+    middle = (count - 1) * below / (below + above + 1e-300)
     for level in range(count):
         away = (level - middle) / max(middle if level < middle else count - 1 - middle, 1e-9)
         span = down if level < middle else up
-        bend = min(0.2 * span, 0.8)
+        bend = min(0.2 * span, 0.8) if is_busy else 0.0
         crowd = usual * math.exp(span * away * (1.0 - bend + bend * away * away))
         crowd = lowest if level == 0 else highest if level == count - 1 else min(max(crowd, lowest), highest)
         tangent = terms.mean_load * min(usual / crowd, 1.0)
         noise, first, _ = load_noise(auction.link[0], auction.segments, tangent)
         levels[CROWD, level] = levels[NEXT_CROWD, level] = levels[NEXT_CROWD, max(level - 1, 0)] = crowd
+        levels[LAST_CROWD, level] = levels[CROWD, max(level - 1, 0)]
         levels[PRICE, level], levels[SURE, level] = crowd * first, crowd * (first * tangent - noise)
+
+
+@kernel
+def take_offers(auction: Auction, levels: Floats, offers: Floats) -> None:
+    """Sets each payer's offer at each level."""
+    payers, bids, terms, count = auction.payers, auction.bids, auction.terms[0], levels.shape[1]
     for at in range(terms.payers):
-        least_crowd = terms.base + payers[at].slope + partner
         for level in range(count):
             offer = bids[at, TOLL, 0]
             for t in range(1, TRIALS):
                 offer = max(offer, bids[at, TOLL, t] - levels[PRICE, level] * bids[at, LOAD, t])
-            offers[at, level] = offer if least_crowd <= levels[NEXT_CROWD, level] else 0.0
-        for level in range(count if at < terms.musts else 0):
-            levels[SURE, level] += offers[at, level]
+            offers[at, level] = offer
+        if at < terms.musts:
+            for level in range(count):
+                levels[SURE, level] += offers[at, level]
+            continue
+        # No set with this payer has less than `least_crowd`. Below that its offer would soar, so its chord
+        # is drawn from there.
+        least_crowd, low, high = terms.must_crowd + payers[at].slope + _partner(terms), 0, 1
+        while high < count - 1 and levels[CROWD, high] < least_crowd:
+            offers[at, low], low, high = 0.0, high, high + 1
+        along = (least_crowd - levels[CROWD, low]) / (levels[CROWD, high] - levels[CROWD, low] + 1e-300)
+        if 0.0 < along < 0.999:
+            price = levels[PRICE, low] + along * (levels[PRICE, high] - levels[PRICE, low])
+            offers[at, low] = (best_offer(bids, at, price)[0] - along * offers[at, high]) / (1.0 - along)
 
 
 @kernel
-def set_thresholds(payers: Records, terms: Records, levels: Floats, offers: Floats, count: int) -> None:
+def set_thresholds(payers: Records, terms: Record, levels: Floats, offers: Floats) -> None:
     """Bisects for thresholds that just fill each level, and takes their charges off the offers."""
-    first, end, base = terms[0].musts, terms[0].payers, terms[0].base
+    first, end, base = terms.musts, terms.payers, terms.must_crowd
+    count = levels.shape[1]
     for level in range(count):  # at a lower threshold, the pool's users would pass
-        levels[TOO_LOW, level] = levels[THRESHOLD, level] = terms[0].pool_gain / levels[CROWD, level]
+        levels[TOO_LOW, level] = levels[THRESHOLD, level] = terms.pool_gain / levels[CROWD, level]
     for at in range(first, end):
         slope = payers[at].slope
         for level in range(count):
@@ -91,13 +117,13 @@ def set_thresholds(payers: Records, terms: Records, levels: Floats, offers: Floa
 
 
 @kernel
-def best_level(levels: Floats, count: int) -> tuple[float, int]:
+def best_level(levels: Floats) -> tuple[float, int]:
     """The bound, and the level nearest to where it is reached.
 
     Between two levels the payments for the thresholds do not quite cancel, and the bound bulges.
     """
     best, best_level = -math.inf, 0
-    for level in range(count - 1):
+    for level in range(levels.shape[1] - 1):
         width = levels[CROWD, level + 1] - levels[CROWD, level]
         bulge = max(width * (levels[THRESHOLD, level] - levels[THRESHOLD, level + 1]), 1e-300)
         rise = levels[TOTAL, level + 1] - levels[TOTAL, level]

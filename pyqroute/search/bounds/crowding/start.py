@@ -7,14 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pyqroute.search.bounds.crowding.tolls import MARKET, NO_SLOT, SLOT, USER, Crowding
-from pyqroute.search.graph.decisions import undecided
 from pyqroute.search.graph.graph import Graph
 from pyqroute.search.graph.trial_paths import TRIALS
 from pyqroute.search.jit import INT, Bytes, Floats, Records, entry
 from pyqroute.search.rates.quality import least_useful_slope, most_noise
 from pyqroute.search.rates.routing import Routing
 
-_MAX_SLOTS = 2_000_000  # each takes 450 bytes, once it is used
+_MAX_SLOTS = 1_500_000  # each takes 450 bytes, once it is used
 
 
 class Snapshot(NamedTuple):
@@ -33,10 +32,12 @@ class Snapshot(NamedTuple):
         return self.users.nbytes + self.markets.nbytes + self.slots.nbytes + self.tolls.nbytes
 
 
-def first_crowding(graph: Graph, best: Routing, relaxed: Routing, pool_prices: Floats) -> Crowding:
+def first_crowding(
+    graph: Graph, state: Bytes, best: Routing, relaxed: Routing, pool_prices: Floats
+) -> Crowding:
     """The bound at the root, suited to the evaluated routing `best`, with every demand on the default tolls.
 
-    `relaxed` holds the root's must-link bound.
+    `relaxed` holds the must-link bound of `state`, which has no must-links.
     """
     users, markets = np.zeros(len(graph.demands), USER), np.zeros(len(graph.links), MARKET)
     fastest = _set_slopes(graph, best, relaxed, users)
@@ -46,7 +47,7 @@ def first_crowding(graph: Graph, best: Routing, relaxed: Routing, pool_prices: F
     shapes = np.log1p(2 * rates / users["usual_rate"][:, None]) / math.log(3)
     markets["mean_load"], markets["mean_crowd"] = best.traffic["load"], best.traffic["crowd"]
     markets["pool_price"] = pool_prices
-    return _new_crowding(graph, undecided(graph), users, rates, shapes, markets)
+    return _new_crowding(graph, state, users, rates, shapes, markets)
 
 
 def save(crowding: Crowding) -> Snapshot:
@@ -69,13 +70,13 @@ def restore(graph: Graph, state: Bytes, saved: Snapshot) -> Crowding:
     return crowding
 
 
-def usage(crowding: Crowding) -> tuple[Floats, Floats]:
-    """How often each demand has chosen each link of late, and the toll there at its last rate."""
+def usage(graph: Graph, crowding: Crowding) -> tuple[Floats, Floats]:
+    """How often each demand has chosen each link of late, and what toll and noise cost it there."""
     links, places = used = _used(crowding)
     demands, often, tolls = crowding.slots["demand"][used], *np.zeros((2, *crowding.state.shape))
     often[demands, links] = crowding.slots["usage"][used]
     tolls[demands, links] = crowding.tolls[links, places, crowding.users["trial"][demands]]
-    return often, tolls
+    return often, tolls + np.outer(crowding.users["slope"], graph.links["noise"])
 
 
 def _used(crowding: Crowding) -> tuple[NDArray[np.intp], ...]:
@@ -108,7 +109,7 @@ def _new_crowding(
 def _trial_rates(usual: Floats, fastest: Floats) -> Floats:
     """0, and then rates up to the fastest, closest around the usual one. The arguments are logarithms."""
     side = np.linspace(-1, 1, TRIALS - 1)
-    span = np.where(side > 0, (fastest - usual)[:, None], 1.5)
+    span = np.where(side > 0, (fastest - usual)[:, None], 2.2)
     straight = np.minimum(0.8 / span, 0.4)
     log_rates = usual[:, None] + span * side * (straight + (1 - straight) * side**2)
     return np.column_stack([np.zeros(len(usual)), np.exp(log_rates)])

@@ -15,6 +15,7 @@ from pyqroute.search.graph.graph import Graph
 from pyqroute.search.jit import FLAG, FLOAT, INT, Bytes, Floats, Ints, Record, Records, kernel, record
 
 NO_SLOT = -1
+POOL_SCALE = 0.25  # of a step in the log of a pool price
 
 USER = record(
     slope=FLOAT,  # λ
@@ -32,7 +33,7 @@ USER = record(
 )
 MARKET = record(
     slots=INT,  # how many demands have their own toll on this link
-    base=FLOAT,  # Λ of its must-users
+    must_crowd=FLOAT,  # Λ of its must-users
     pool_price=FLOAT,
     pool_drift=FLOAT,
     pool_claims=FLOAT,  # Σ t of the demands that have just come from the pool
@@ -50,7 +51,7 @@ SLOT = record(
     steps=INT,  # in `toll_sums`
     claimed=FLAG,  # by the demand's last choice
     usage=FLOAT,  # how often it was claimed of late, from 0 to 1
-    noise=FLOAT,  # the link's, added up over its choices in this round that took this user
+    noise=FLOAT,  # what the user has suffered here in this round, for tuning its slope
     flat_scale=FLOAT,  # of a step in the whole toll
     bent_scale=FLOAT,  # of a step in the part that grows with the rate
     norm=FLOAT,
@@ -90,7 +91,7 @@ class Crowding(NamedTuple):
 @kernel
 def least_price(market: Record, user: Record, noise: float, must: bool) -> float:
     """The least that a link costs a user for each unit of rate, at which it makes this much noise."""
-    return (market.base if must else market.base + user.slope) * noise
+    return (market.must_crowd if must else market.must_crowd + user.slope) * noise
 
 
 @kernel
@@ -113,10 +114,10 @@ def open_slot(graph: Graph, crowding: Crowding, i: int, j: int, must: bool) -> i
     slot.steps, slot.noise = 0, 0.0
     # A toll has two parts: for the noise that the demand suffers, and, growing with its rate, for its own.
     # Their sizes scale the steps, so that the many links that hardly matter stay quiet.
-    caused = min((market.mean_crowd + user.slope) * noise * user.usual_rate, weight)
-    suffered = min(user.slope * market.mean_load * stretch, weight)
-    slot.bent_scale = caused + 0.05 * suffered + 0.002 * weight
-    slot.flat_scale = 0.3 * (suffered + 0.002 * weight)
+    caused = min((market.mean_crowd + user.slope) * noise * user.usual_rate, 10.0 * weight)
+    suffered = min(user.slope * market.mean_load * stretch, 10.0 * weight)
+    slot.bent_scale = caused + 0.05 * suffered + 0.01 * weight
+    slot.flat_scale = 0.15 * (suffered + 0.01 * weight)
     price = least_price(market, user, noise, must)
     for t in range(crowding.rates.shape[1]):
         toll = default_toll(price * crowding.rates[i, t], market.pool_price)
