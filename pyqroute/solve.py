@@ -1,13 +1,12 @@
 """Picks a method and an engine, and checks every answer before it is returned.
 
-`engines` is imported only once the arguments are checked, since numba takes a while to load.
+`engines` and the audit are imported only once the arguments are checked, since numba and numpy load slowly.
 """
 
 import math
 from collections.abc import Callable, Iterable, Sequence
 from time import perf_counter
 
-from pyqroute.audit.verdict import verified_solution
 from pyqroute.model.answer import Answer, Bound, Progress, Settings
 from pyqroute.model.elements import NodeId
 from pyqroute.model.errors import EngineError, InputError
@@ -72,6 +71,7 @@ def solve(
             raise InputError(f"The method {method!r} takes no start; use search or local-search, or drop it.")
         settings = settings._replace(start=problem.paths(start))
     from pyqroute import engines
+    from pyqroute.audit.verdict import verified_solution
 
     engines.load_first_stage()
     run = engines.method_named(method)
@@ -95,6 +95,7 @@ def allocate(problem: Problem, routes: Iterable[Sequence[NodeId]]) -> Solution:
     require_problem(problem)
     paths = problem.paths(routes)
     from pyqroute import engines
+    from pyqroute.audit.verdict import verified_solution
 
     engines.load_first_stage()
     began, allocator = perf_counter(), engines.Allocator(problem)

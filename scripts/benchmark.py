@@ -5,7 +5,17 @@ from importlib import import_module
 
 from pyqroute import InputError
 
-BENCHMARKS = ("search", "proofs", "repeaters", "startup", "loading", "reports", "sweeps", "languages")
+BENCHMARKS = (
+    "search",
+    "proofs",
+    "soundness",
+    "repeaters",
+    "startup",
+    "loading",
+    "reports",
+    "sweeps",
+    "languages",
+)
 
 
 def main(argv: list[str]) -> int:

@@ -12,20 +12,35 @@ PAPER_SIZES = {"BREN": (4, 6, 8), "UNIC": (6, 8, 10), "ARNES": (6, 8, 10)}
 
 @dataclass(frozen=True)
 class Case:
-    """`demands` is a list of pairs, or how many to draw. `group` gathers cases in summaries and plots."""
+    """`demands` is a list of pairs, how many to draw, "own" or "all". `group` gathers cases in summaries."""
 
     name: str
     network: str
-    demands: int | list[Any]
+    demands: int | str | list[Any]
     measure: str = "skf"
     group: str = "cases"
     time_limit_s: float = 60.0
     reference: float | None = None
+    weights: list[float] | None = None
+    min_fidelity: list[float | None] | None = None
+    hardware: qr.Hardware = qr.Hardware()
+    threads: int | None = None
 
     def problem(self) -> qr.Problem:
-        network = qr.load_network(self.network)
-        demands = qr.random_demands(network, self.demands) if isinstance(self.demands, int) else self.demands
-        return qr.Problem(network, demands, self.measure)
+        """Of the demands that the hardware can serve."""
+        network = qr.load_network(self.network, hardware=self.hardware)
+        demands: Any = self.demands
+        if isinstance(demands, int):
+            demands = qr.random_demands(network, demands)
+        elif isinstance(demands, str):
+            demands = {"own": network.demands, "all": qr.all_pairs(network)}[demands]
+        if self.weights or self.min_fidelity:
+            weights, floors = self.weights or [1] * len(demands), self.min_fidelity or [None] * len(demands)
+            demands = [
+                qr.Demand(*pair, weight=weight, min_fidelity=floor)
+                for pair, weight, floor in zip(demands, weights, floors, strict=True)
+            ]
+        return qr.Problem.servable(network, demands, self.measure)
 
 
 def paper_cases(measures: tuple[str, ...]) -> list[Case]:
@@ -46,8 +61,8 @@ def paper_cases(measures: tuple[str, ...]) -> list[Case]:
 
 def default_cases() -> list[Case]:
     """The paper's nine SKF cases, then one series that grows in nodes and one that grows in demands."""
-    growing = [(f"gabriel/{nodes}/0", 10, "nodes") for nodes in (15, 25, 50, 100, 200, 400)]
-    growing += [("sndlib/germany50", count, "demands") for count in (3, 6, 12, 25, 50, 100)]
+    growing = [(f"gabriel/{nodes}/0", 10, "nodes") for nodes in (15, 50, 150, 400)]
+    growing += [("gabriel/125/0", count, "demands") for count in (3, 10, 30, 100, 300, 1000, 5000)]
     return paper_cases(("skf",)) + [
         Case(f"{key}-{count}", f"topohub:{key}", count, "skf", group, 10) for key, count, group in growing
     ]
@@ -79,6 +94,8 @@ def _case(entry: Any, number: int, path: Path) -> Case:
             str(entry.get("tier", "cases")),
             float(entry.get("time_limit_s", 60)),
             None if reference is None else float(reference),
+            entry.get("weights"),
+            entry.get("min_fidelity"),
         )
         case.problem()
     except (KeyError, TypeError) as error:

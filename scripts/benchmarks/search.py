@@ -32,11 +32,13 @@ def take_turn(case: Case, method: str) -> dict[str, Any]:
     row |= {"nodes": len(problem.network.nodes), "demands": len(problem.demands)}
     warm_up(method)
     try:
-        solution, seconds = timed_solve(problem, method, _TURN_S, time_limit_s=case.time_limit_s)
+        solution, seconds = timed_solve(
+            problem, method, _TURN_S, time_limit_s=case.time_limit_s, threads=case.threads
+        )
     except (qr.EngineError, qr.InputError) as error:
         return row | {"status": "failed", "error": str(error)}
     row |= {"status": str(solution.status), "seconds": seconds, "log_utility": solution.log_utility}
-    row |= {"gap_per_demand": solution.gap / len(problem.demands), "peak_mib": peak_mib()}
+    row |= {"gap_per_demand": solution.gap / sum(problem.weights), "peak_mib": peak_mib()}
     return row if case.reference is None else row | {"over_reference": solution.log_utility - case.reference}
 
 
@@ -87,6 +89,8 @@ def main(argv: list[str]) -> None:
     parser.add_argument("--method", action="append", choices=METHODS, help="default: all")
     parser.add_argument("--time-limit", type=float, help="seconds for each solve, instead of each case's own")
     parser.add_argument("--out", type=Path, default=Path("benchmark-results"), help="the folder to write to")
+    parser.add_argument("--hardware", type=Path, help="a hardware file for every case")
+    parser.add_argument("--threads", type=int, help="default: the usable cores")
     options = parser.parse_args(argv)
     cases = read_cases(options.cases) if options.cases else default_cases()
     cases = [c for c in cases if any(fnmatch(c.name, p) or fnmatch(c.group, p) for p in options.only or "*")]
@@ -94,6 +98,9 @@ def main(argv: list[str]) -> None:
         raise qr.InputError(f"No case matches {options.only}; give a case's name or group, or a pattern.")
     if options.time_limit is not None:
         cases = [replace(case, time_limit_s=options.time_limit) for case in cases]
+    if options.hardware:
+        cases = [replace(case, hardware=qr.load_hardware(options.hardware), reference=None) for case in cases]
+    cases = [replace(case, threads=options.threads) for case in cases]
     try:
         options.out.mkdir(parents=True, exist_ok=True)
     except OSError as error:

@@ -7,11 +7,14 @@ from time import perf_counter
 from typing import Any
 
 import pyqroute as qr
+from pyqroute.search.warmup import ensure_compiled
 
 
 @cache
 def warm_up(method: str) -> None:
     """Loads the method's solver, and compiles the kernels if need be."""
+    if method == "search":
+        ensure_compiled()
     network = qr.load_network("BREN")
     qr.solve(qr.Problem(network, network.demands[:2], "de"), method, samples=2)
 
