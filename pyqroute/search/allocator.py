@@ -9,7 +9,7 @@ import numpy as np
 from pyqroute.model.answer import Allocation
 from pyqroute.model.problem import Path, Problem
 from pyqroute.search.graph.build import build_graph
-from pyqroute.search.graph.contraction import find_chains
+from pyqroute.search.graph.contraction import contract
 from pyqroute.search.jit import INT
 from pyqroute.search.rates.final import set_routes, settle
 from pyqroute.search.rates.routing import Routing, new_routing, value_of
@@ -24,7 +24,7 @@ class Allocator:
     """
 
     def __init__(self, problem: Problem) -> None:
-        self.problem, self._chains = problem, find_chains(problem)
+        self.problem, self._chains = problem, contract(problem)
         self.graph = build_graph(problem, self._chains)
         self.scale = max(problem.weights)
 
@@ -57,6 +57,7 @@ class Allocator:
                 sites = self._chains[j].sites
                 path += sites[1:] if sites[0] == path[-1] else sites[-2::-1]
             paths.append(path)
+        # The one place that reads `loss` as pairs lost, and not merely as utility.
         log_rates = flows["log_unit"] - flows["loss"] + np.log(flows["rate"])
         prices = self.scale * flows["floor_price"]
         return Allocation(paths, log_rates.tolist(), prices.tolist(), self.scale * value_of(routing))

@@ -32,7 +32,8 @@ POOL_PAIRS = 30_000  # it starts from the square-root bound, and fixes no links
 SCOUT_PAIRS = 2_000_000  # kicks are too slow to pay, and only the scout works beside it
 
 SHIFT = 16  # slices between two looks at what the threads have found
-FIRST_ROUND, LAST_PACE = 12, 0.05  # of the crowding bound at the root
+FIRST_ROUND = 12  # steps of the crowding bound at the root
+LAST_PACE, LAST_PACE_NEAR_A_PROOF = 0.05, 0.15
 ROUNDS_PER_SCOUTING = 3
 STEPS_PER_NODE = 30  # about
 MOST_NODES_AT_ONCE = 64
@@ -100,7 +101,7 @@ class LongSearch:
         crowding = first_crowding(graph, state, run.best, relaxed, pool_prices)
         self._root = root = CrowdingBound(graph, crowding, 1.0, split)
         steps, rounds = FIRST_ROUND, 0
-        while root.pace > LAST_PACE:
+        while root.pace > (LAST_PACE if self._distance() > 0.3 else LAST_PACE_NEAR_A_PROOF):
             pace, rounds = root.pace, rounds + 1
             yield from self._beside_walkers(root, root.round(steps, run.cutoff))
             if pairs <= POOL_PAIRS:
@@ -149,10 +150,12 @@ class LongSearch:
 
         Far from a proof, a better routing is worth as much as a better bound. Near one, it is unlikely.
         """
-        run, graph = self._run, self._graph
-        distance = (run.bound - run.cutoff()) * len(graph.demands) / graph.total_weight  # in mean weights
-        share = min(max(distance, 0.25 if self._restarts.still_pays(20) else 0.05), 1.0)
+        share = min(max(self._distance(), 0.25 if self._restarts.still_pays(20) else 0.05), 1.0)
         return int(share * steps * self._pairs / PAIRS_PER_SLICE)
+
+    def _distance(self) -> float:
+        """How far off a proof is, in nats for a demand of mean weight."""
+        return (self._run.bound - self._run.cutoff()) * len(self._graph.demands) / self._graph.total_weight
 
     def _shift(self, tasks: Sequence[Callable[[], Result]], slices: int, wander: bool = True) -> list[Result]:
         """The results of these tasks, which run beside this much local search."""

@@ -5,6 +5,7 @@ from collections.abc import Generator
 from contextlib import closing
 from time import perf_counter
 
+from pyqroute.interrupts import interrupts_deferred
 from pyqroute.model.answer import Answer, Bound, Settings
 from pyqroute.model.problem import Problem
 from pyqroute.search.allocator import Allocator
@@ -15,8 +16,8 @@ from pyqroute.search.graph.route_lists import MAX_ROUTES
 from pyqroute.search.rates.routing import new_routing
 from pyqroute.search.run import Run
 
-FIRST_TRY, SECOND_TRY = 1_000_000, 20_000_000
-"""The work of the search over listed routes: a few milliseconds, and a tenth of a second."""
+FIRST_TRY, SECOND_TRY = 1_000_000, 40_000_000
+"""The work of the search over listed routes: a few milliseconds, and a fifth of a second."""
 
 _EXACT = 1e-9  # nats for each unit of weight
 
@@ -25,9 +26,7 @@ def search(problem: Problem, settings: Settings) -> Answer:
     """The best routing, with a bound, up to the gap or the time limit."""
     run = Run(problem, settings)
     run.follow(_search_steps(run))
-    if run.bound == math.inf:
-        run.bound = _quick_bound(run)
-    return run.answer()
+    return _bounded_answer(run)
 
 
 def local_search(problem: Problem, settings: Settings) -> Answer:
@@ -47,9 +46,7 @@ def crowding_bound(problem: Problem, settings: Settings) -> Bound:
     """The crowding bound at the root, with no branching."""
     run = Run(problem, settings._replace(gap=_EXACT * sum(problem.weights)))
     run.follow(_root_steps(run))
-    if run.bound == math.inf:
-        run.bound = _quick_bound(run)
-    answer = run.answer()
+    answer = _bounded_answer(run)
     details = {"best_log_utility": answer.allocation.log_utility}
     return Bound(
         answer.upper_bound, "crowding", run.seconds, "embedded", run.timed_out, run.interrupted, details
@@ -73,6 +70,18 @@ def solo_bound(problem: Problem, settings: Settings) -> Bound:
             break
         total += answer.upper_bound
     return Bound(total, "solo", perf_counter() - began, "embedded", timed_out, interrupted)
+
+
+def _bounded_answer(run: Run) -> Answer:
+    """A search that was cut short still gets a bound, and a further Ctrl-C meanwhile loses nothing."""
+    if run.proved:
+        return run.answer()
+    with interrupts_deferred() as presses:
+        if run.bound == math.inf:
+            run.bound = _quick_bound(run)
+        answer = run.answer()
+    answer.interrupted |= bool(presses)
+    return answer
 
 
 def _quick_bound(run: Run) -> float:

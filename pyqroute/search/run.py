@@ -99,7 +99,7 @@ class Run:
             details=self.counts,
             interrupted=self.interrupted,
             timed_out=self.timed_out,
-            trace=self._trace,
+            trace=self._trace if len(self._trace) > 1 else (),
             compiling_s=self._compiling_s,
         )
 

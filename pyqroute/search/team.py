@@ -5,8 +5,7 @@ another does. So one seed gives one answer on any number of threads, unless the 
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import suppress
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from itertools import islice, pairwise
 from time import perf_counter
@@ -39,13 +38,24 @@ class Team:
 
     def run(self, tasks: Sequence[Callable[[], Result]]) -> list[Result]:
         """The results of all these tasks, in order."""
-        futures: list[Future[Result]] = []
+        results: dict[int, Result] = {}
+
+        def run_one(number: int) -> None:
+            self.check_time()
+            results[number] = tasks[number]()
+
         if self._pool and len(tasks) > 1:
-            with suppress(RuntimeError):  # a pool takes no work once the main thread has ended
-                for task in tasks:
-                    futures.append(self._pool.submit(self._checked, task))
-        rest = [self._checked(task) for task in tasks[len(futures) :]]
-        return [future.result() for future in futures] + rest
+            try:
+                futures = [self._pool.submit(run_one, number) for number in range(len(tasks))]
+            except RuntimeError:  # the main thread has ended, or no more threads may start
+                self._pool.shutdown()
+                self._pool, futures = None, []
+            for future in futures:
+                future.result()
+        for number in range(len(tasks)):
+            if number not in results:
+                run_one(number)
+        return [results[number] for number in range(len(tasks))]
 
     def split(self, function: Callable[[int, int], None], count: int, pieces: int) -> None:
         """Calls `function` on ranges that cover the numbers below `count`. The cuts must not matter."""
@@ -61,7 +71,3 @@ class Team:
             taken += 1
             self.check_time()
         return taken == count
-
-    def _checked(self, task: Callable[[], Result]) -> Result:
-        self.check_time()
-        return task()

@@ -152,7 +152,9 @@ def test_a_damaged_cache_heals(one_kernel, tmp_path, pattern, damage):
 def test_a_full_disk_costs_only_the_cache(tmp_path):
     script = tmp_path / "kernel.py"
     script.write_text("import resource\nresource.setrlimit(resource.RLIMIT_FSIZE, (300, 300))\n" + ONE_KERNEL)
-    assert run(script, PYQROUTE_CACHE_DIR=str(tmp_path / "cache"), PYTHONDONTWRITEBYTECODE="1")[0] == "42\n"
+    for _ in range(2):
+        out, err = run(script, PYQROUTE_CACHE_DIR=str(tmp_path / "cache"), PYTHONDONTWRITEBYTECODE="1")
+        assert (out, "cannot write" in err) == ("42\n", True)
 
 
 def test_with_no_writable_cache_a_temporary_folder_serves(tmp_path):

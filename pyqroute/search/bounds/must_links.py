@@ -36,14 +36,17 @@ def _relax(graph: Graph, state: Bytes, relaxed: Routing) -> bool:
             if state[i, j] == MUST:
                 hop = relaxed.routes[i, flow.hops]
                 hop.link, hop.share, flow.hops = j, graph.share[i, j], flow.hops + 1
-                flow.fixed_noise, flow.loss = flow.fixed_noise + links[j].noise, flow.loss + links[j].loss
+                flow.fixed_noise, flow.loss = (
+                    flow.fixed_noise + links[j].fixed_noise,
+                    flow.loss + links[j].loss,
+                )
         for term in range(1 if graph.ideal else 3):
             for j in range(len(links)):
                 link = links[j]
                 cost = (
                     graph.share[i, j] * link.stretch
                     if term == _LOAD
-                    else link.noise
+                    else link.fixed_noise
                     if term == _NOISE
                     else link.loss
                 )

@@ -8,13 +8,13 @@ from pyqroute.model.measures import LOG_WERNER_ZEROS, MEASURE_CODES, log_werner
 from pyqroute.model.network import Network
 from pyqroute.model.problem import Problem
 from pyqroute.model.service import MARGIN
-from pyqroute.search.graph.contraction import Chain
+from pyqroute.search.graph.contraction import ContractedLink
 from pyqroute.search.graph.dijkstra import grow_tree, new_paths
 from pyqroute.search.graph.graph import ARC, DEMAND, LINK, MAX_LOG_SHARE, NODE, SEGMENT, Graph
 from pyqroute.search.jit import entry, kernel
 
 
-def build_graph(problem: Problem, chains: list[Chain]) -> Graph:
+def build_graph(problem: Problem, chains: list[ContractedLink]) -> Graph:
     """The graph whose links are these chains."""
     network = problem.network
     junctions: dict[int, int] = {}
@@ -46,22 +46,23 @@ def build_graph(problem: Problem, chains: list[Chain]) -> Graph:
         head = junctions[a], junctions[b], MEASURE_CODES[measure], other, demand.weight / scale
         demands.append((*head, cap if cap < zero else math.inf, limit, *_half_swaps(network, a, b), 0, 0, 0))
 
+    link_records = np.array(links, LINK)
     graph = Graph(
         np.array([(0, 0, network.swap_losses[site] < math.inf) for site in junctions], NODE),
         np.empty(2 * len(links), ARC),
-        np.array(links, LINK),
+        link_records,
         np.array(segments, SEGMENT),
         np.array(demands, DEMAND),
         np.empty((len(demands), len(links))),
         sum(weights) / scale,
         min(weights) / scale,
-        not any(noise or loss for *_, noise, loss in links),
+        not any(link_records["fixed_noise"].tolist() + link_records["loss"].tolist()),
     )
     _complete(graph)
     return graph
 
 
-def _fixed_terms(network: Network, chain: Chain) -> tuple[float, float]:
+def _fixed_terms(network: Network, chain: ContractedLink) -> tuple[float, float]:
     """A chain's fixed noise and loss: its spans', its inner swaps', and half a swap at either end."""
     if network.is_ideal:
         return 0.0, 0.0
@@ -106,7 +107,7 @@ def _complete(graph: Graph) -> None:
         best_log_d = max(best_log_d, link.log_d)
     for j in range(len(links)):
         widest.weight[j] = best_log_d - links[j].log_d
-        quietest.weight[j], surest.weight[j] = links[j].noise, links[j].loss
+        quietest.weight[j], surest.weight[j] = links[j].fixed_noise, links[j].loss
     for place in graph.demands:
         i, demand = place.by_source, graph.demands[place.by_source]
         if demand.source != source:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from pyqroute.model.problem import Problem
 
 
-class Chain(NamedTuple):
+class ContractedLink(NamedTuple):
     """Links in a row whose inner nodes have no other link and end no demand. A route takes all or none.
 
     Attributes:
@@ -17,7 +17,7 @@ class Chain(NamedTuple):
     spans: list[int]
 
 
-def find_chains(problem: Problem) -> list[Chain]:
+def contract(problem: Problem) -> list[ContractedLink]:
     """The chains that a route may use. A node that cannot swap is never inside one."""
     network = problem.network
     neighbours: list[dict[int, int]] = [{} for _ in network.nodes]
@@ -36,7 +36,7 @@ def find_chains(problem: Problem) -> list[Chain]:
     chains = []
     for start in sorted(kept):
         while neighbours[start]:
-            chain, site = Chain([start], []), start
+            chain, site = ContractedLink([start], []), start
             while not chain.spans or site not in kept:
                 onward, span = neighbours[site].popitem()
                 del neighbours[onward][site]

@@ -1,7 +1,10 @@
-"""What a link costs the demands that cross it. The rates, the moves and the bounds all ask here.
+"""What a link costs the demands that cross it.
 
 A link has a fixed noise and a fixed loss, which are the same at any rate, and a noise that grows with
-its load. `build.py` works the fixed terms out from the network.
+its load. `build.py` works the fixed terms out from the network, and is the place to add to them.
+
+Whatever weighs links against each other asks `fixed_cost`. The terms are read apart only where they are
+summed over a route (`rates/routing.py`) or minimised singly (`build.py`, `bounds/must_links.py`).
 """
 
 import math
@@ -13,7 +16,7 @@ from pyqroute.search.jit import Ints, Record, Records, kernel
 @kernel
 def fixed_cost(link: Record, demand: Record, slope: float) -> float:
     """The log utility that a link's fixed terms cost a demand to which a unit of noise is worth `slope`."""
-    return slope * link.noise + demand.weight * link.loss
+    return slope * link.fixed_noise + demand.weight * link.loss
 
 
 @kernel
@@ -27,7 +30,7 @@ def fixed_noise(graph: Graph, demand: Record, route: Ints, hops: int) -> float:
     """N. The route can serve the demand if this is no more than `demand.noise_limit`."""
     noise = 0.0
     for s in range(hops):
-        noise += graph.links[route[s]].noise
+        noise += graph.links[route[s]].fixed_noise
     return max(noise - demand.end_noise, 0.0)
 
 

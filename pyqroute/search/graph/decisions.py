@@ -81,7 +81,7 @@ def ban_noisy_links(graph: Graph, state: Bytes) -> None:
     for i in range(0 if graph.ideal else len(graph.demands)):
         limit = (graph.demands[i].noise_limit + graph.demands[i].end_noise) * (1.0 + 1e-14)
         for j in range(len(graph.links)):
-            noise, decision = graph.links[j].noise, state[i, j]
+            noise, decision = graph.links[j].fixed_noise, state[i, j]
             forth.weight[j] = back.weight[j] = (
                 noise if decision == FREE else math.inf if decision == BANNED else 0.0
             )

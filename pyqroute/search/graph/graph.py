@@ -1,4 +1,4 @@
-"""The contracted network and its demands, in arrays. The kernels call a chain a link."""
+"""The contracted network and its demands, in arrays. To the kernels, a contracted link is a link."""
 
 from typing import NamedTuple
 
@@ -20,8 +20,8 @@ LINK = record(
     stretch=FLOAT,  # its noise for each unit of a small load
     length_km=FLOAT,
     # What it costs a route at any rate: see `costs.py`. Each includes half a swap at either end.
-    noise=FLOAT,  # taken off z
-    loss=FLOAT,  # taken off the log rate
+    fixed_noise=FLOAT,  # taken off z
+    loss=FLOAT,  # nats for each unit of weight, with no effect on load. Today it is the swaps' loss of pairs
 )
 
 # The equal spans of a link form one segment, so that repeaters add no arithmetic.

@@ -1,7 +1,7 @@
 """How the search uses numba: two decorators, and the record types of its arrays.
 
 A kernel takes numbers, arrays and named tuples of arrays. Most arrays hold records, so that
-`graph.links[j].noise` reads the same compiled and with NUMBA_DISABLE_JIT=1.
+`graph.links[j].fixed_noise` reads the same compiled and with NUMBA_DISABLE_JIT=1.
 """
 
 from collections.abc import Callable

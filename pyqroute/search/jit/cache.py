@@ -68,13 +68,13 @@ def keyed_cache() -> Iterator[None]:
         _config["CACHE_DIR"] = before
 
 
-def sound_stages() -> set[str]:
-    """The stages of compilation whose files are all there, byte for byte as they were sealed."""
+def sound_stages() -> set[str] | None:
+    """The stages of compilation that the folder holds. None unless its files are just as they were sealed."""
     try:
         checksum, *stages = (folder() / _SEAL).read_text().splitlines()
-        return set(stages) if checksum == _checksum() else set()
+        return set(stages) if checksum == _checksum() else None
     except (OSError, ValueError):
-        return set()
+        return None
 
 
 def clear() -> None:

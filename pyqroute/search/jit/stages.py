@@ -5,13 +5,13 @@ import signal
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from typing import cast
 
 from pyqroute.interrupts import interrupts_deferred
-from pyqroute.search.jit import cache
+from pyqroute.search.jit import ENTRIES, cache
 
 _loaded: set[str] = set()
 _one_thread = threading.RLock()
-_MAX_FAILED_WRITES = 100
 
 
 def load_stage(name: str, exercise: Callable[[], Iterator[str]]) -> None:
@@ -19,43 +19,46 @@ def load_stage(name: str, exercise: Callable[[], Iterator[str]]) -> None:
     with _one_thread:
         if name in _loaded or cache.jit_is_disabled():
             return
-        if name in cache.sound_stages():
+        if name in (cache.sound_stages() or ()):
             _follow(exercise, announce=False)
         else:
-            _compile(name, exercise)
+            with cache.locked():
+                _compile(name, exercise)
         _loaded.add(name)
 
 
 def _compile(name: str, exercise: Callable[[], Iterator[str]]) -> None:
-    with cache.locked():
-        stages = cache.sound_stages()  # another process may have compiled it meanwhile
-        if not stages:
-            cache.clear()
-        if name not in stages:
-            cache.notify(f"compiling {name}. This happens once, and takes up to a minute.")
-        try:
-            for _ in range(_MAX_FAILED_WRITES):
-                with suppress(OSError):  # on a full disk numba keeps the kernel that it failed to save
-                    _follow(exercise, announce=name not in stages)
-                    break
-                stages = set()
-                cache.clear()
-            cache.seal(stages | {name})
-        except KeyboardInterrupt:
-            cache.seal(stages)  # it came between two kernels, so what is there is whole
-            raise
+    stages = cache.sound_stages()  # another process may have compiled it meanwhile
+    if stages is None:
+        cache.clear()
+        stages = set()
+    if name not in stages:
+        cache.notify(f"compiling {name}. This happens once, and takes up to a minute.")
+    try:
+        _follow(exercise, announce=name not in stages)
+        cache.seal(stages | {name})
+    except KeyboardInterrupt:
+        cache.seal(stages)  # it came between two kernels, so what is there is whole
+        raise
+    except OSError as error:
+        cache.notify(f"cannot write to {cache.folder()} ({error}); the next run will compile again.")
+        for _ in ENTRIES:  # numba keeps a kernel that it failed to save, so each try gets further
+            with suppress(OSError):
+                _follow(exercise, announce=False)
+                break
+        cache.clear()
 
 
 def _follow(exercise: Callable[[], Iterator[str]], announce: bool) -> None:
     """Ctrl-C takes effect between kernels. Inside the compiler it would be lost, or print a traceback."""
-    with interrupts_deferred() as presses, _no_garbage_collection():
-        for part in exercise():
-            if presses:
-                break
-            if announce and part:
-                cache.notify(f"  {part}")
-    if presses:
-        signal.raise_signal(signal.SIGINT)
+    parts, part = exercise(), cast(str | None, "")
+    while part is not None:
+        if announce and part:
+            cache.notify(f"  {part}")
+        with interrupts_deferred() as presses, _no_garbage_collection():
+            part = next(parts, None)
+        if presses:
+            signal.raise_signal(signal.SIGINT)
 
 
 @contextmanager

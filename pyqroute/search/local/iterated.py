@@ -8,7 +8,7 @@ import numpy as np
 from pyqroute.search.graph.graph import Graph
 from pyqroute.search.graph.trial_paths import TRIALS, new_trial_paths
 from pyqroute.search.jit import FLAG, FLOAT, INT, Records, entry, kernel, record
-from pyqroute.search.local.moves import best_move, weigh_links
+from pyqroute.search.local.moves import best_move, find_candidates
 from pyqroute.search.local.randomness import random
 from pyqroute.search.rates.newton import fit
 from pyqroute.search.rates.routing import Routing, copy_flow, copy_routing, set_route
@@ -81,7 +81,7 @@ def _descend(graph: Graph, walk: Walk, work: int) -> bool:
             continue
         least_gain = -math.inf if mover.forced else tolerance
         mover.awake = mover.forced = False
-        weigh_links(graph, current, i, paths, trial_rates, change, status)
+        find_candidates(graph, current, i, paths, trial_rates, change, status)
         hops = best_move(graph, current, i, paths, trial_rates, change, rates, least_gain)
         if hops == 0:
             continue

@@ -58,7 +58,7 @@ def judge(
 
 
 @kernel
-def weigh_links(
+def find_candidates(
     graph: Graph,
     routing: Routing,
     i: int,
@@ -106,7 +106,7 @@ def best_move(
     rates: Floats,
     least_gain: float,
 ) -> int:
-    """After `weigh_links`: the hops of the new route that promises most, or 0 if none passes `least_gain`.
+    """The hops of the candidate that promises most, or 0 if none passes `least_gain`.
 
     The route is left in `paths.route`, and the rates that go with it in `rates`.
     """

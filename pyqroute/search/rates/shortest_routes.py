@@ -15,7 +15,7 @@ def take_if_it_serves(graph: Graph, routing: Routing, i: int, paths: Paths, hops
     if fixed_noise(graph, demand, paths.route, hops) > demand.noise_limit:
         paths = new_paths(graph)
         for j in range(len(graph.links)):
-            paths.weight[j] = graph.links[j].noise
+            paths.weight[j] = graph.links[j].fixed_noise
         _, hops = lightest_route(graph, paths, demand)
     set_route(graph, routing, i, paths.route, hops)
 

@@ -19,7 +19,7 @@ from pyqroute.search.rates.routing import Routing, copy_routing, keep_better, ne
 from pyqroute.search.tree.enumeration import enumerate_routings
 
 ROUND_STEPS, MAX_ROUNDS, FIRST_PACE = 10, 6, 0.7  # of the crowding bound
-CONGESTION_STEPS = 40
+CONGESTION_STEPS, CONGESTION_PAIRS = 40, 1_000_000  # the most steps, and the most steps × demands × links
 CONGESTION_ROOM = 0.15  # the must-link bound's excess, for each unit of the least weight, below which it pays
 ENUMERATION_WORK = 400_000
 HOPE = 3
@@ -84,6 +84,7 @@ def visit(graph: Graph, node: Node, incumbent: Routing, gap: float, check_time: 
     listed_bound, found.listed_nodes = enumerate_routings(graph, state, found.best, scratch, gap, work)
     if listed_bound <= cutoff():
         return found
+    check_time()
     round_usage(graph, state, often, scratch)
     fit(graph, scratch, value_of(found.best), 0.1 * gap)
     keep_better(scratch, found.best)
@@ -97,7 +98,9 @@ def visit(graph: Graph, node: Node, incumbent: Routing, gap: float, check_time: 
     tolls, doubts = None, np.zeros(state.shape)
     if not crowding or plain < crowding.value or plain - cutoff() < CONGESTION_ROOM * graph.least_weight:
         tolls = np.zeros(state.shape) if node.tolls is None else np.where(state == FREE, node.tolls, 0.0)
-        plain = congestion_bound(graph, state, scratch, tolls, doubts, cutoff(), CONGESTION_STEPS)
+        check_time()
+        steps = max(min(CONGESTION_STEPS, CONGESTION_PAIRS // state.size), 1)
+        plain = congestion_bound(graph, state, scratch, tolls, doubts, cutoff(), steps)
         if plain <= cutoff():
             return found
     snapshot = None

@@ -18,7 +18,7 @@ from pyqroute.search.jit import FLOAT, INT, Floats, Records, kernel, record
 MOST_LOAD = 0.7
 """No measure is positive on a link with more."""
 
-_MAX_PRICES = 5
+_MAX_PRICES = 12
 TOLL, LOAD = 0, 1
 
 PAYER = record(
@@ -31,6 +31,7 @@ PAYER = record(
     hopeful=INT,  # the payer that has this place in its order
     later_crowd=FLOAT,  # Λ of all that come after this place
     place=INT,  # taken at this depth
+    crowd_before=FLOAT,  # Λ before that
 )
 TERMS = record(
     musts=INT,
@@ -157,6 +158,8 @@ def try_set(auction: Auction, size: int, crowd: float, best: float) -> float:
             break
         if cheap_load <= dear_load or (dear == math.inf and tangent < cap):
             tangent, price = min(load, cap), 0.0
+        elif dear == math.inf:
+            price *= min(1.05 * load / cap, 4.0)
         else:
             price = max((cheap_tolls - dear_tolls) / (cheap_load - dear_load), 1e-300)
             tangent += (1.0 - crowd * first / price) * first / second

@@ -53,6 +53,8 @@ def best_rate(rates: Floats, i: int, weight: float, cost: Floats) -> tuple[float
     `cost` is the least at each trial rate. Between two, each toll is a straight line, so the least cost
     lies above its chord.
     """
+    if math.isnan(cost[0] + cost[-1]):  # must not pass for a demand with no route
+        return math.inf, rates[i, 1], 1
     best, best_rate, best_trial = -math.inf, rates[i, 1], 1
     for t in range(1, TRIALS if cost[0] < math.inf else 0):
         low, high = rates[i, t - 1], rates[i, t]
@@ -87,6 +89,6 @@ def choose_routes(graph: Graph, crowding: Crowding, first: int, end: int, step: 
         dither = (step * 0.6180339887 + i * 0.7548776662) % 1.0
         trial -= int(user.rate < rates[i, trial - 1] + dither * (rates[i, trial] - rates[i, trial - 1]))
         user.value, user.trial = user.height + value, trial
-        user.hops = trace_trial(graph, paths, demand, trial) if value > -math.inf else 0
+        user.hops = trace_trial(graph, paths, demand, trial) if abs(value) < math.inf else 0
         for s in range(user.hops):
             crowding.routes[i, s] = paths.route[s]

@@ -45,17 +45,25 @@ def set_levels(auction: Auction, levels: Floats) -> None:
     is_busy = usual > FEW_USERS * terms.heaviest  # then Λ stays near its usual value, and so do most levels
     below, above = (math.sqrt(down), math.sqrt(up)) if is_busy else (down, up)
     middle = (count - 1) * below / (below + above + 1e-300)
+    # A must-user's floor caps the load of every set. Any surcharge on load is valid if the cap's worth is paid
+    # back, and the price of the best set so far is a good guess.
+    cap = 1.0
+    for at in range(terms.musts):
+        cap = min(cap, auction.payers[at].most_load)
+    capped_price = terms.cheap if terms.load >= cap else 0.0
     for level in range(count):
         away = (level - middle) / max(middle if level < middle else count - 1 - middle, 1e-9)
         span = down if level < middle else up
         bend = min(0.2 * span, 0.8) if is_busy else 0.0
         crowd = usual * math.exp(span * away * (1.0 - bend + bend * away * away))
         crowd = lowest if level == 0 else highest if level == count - 1 else min(max(crowd, lowest), highest)
-        tangent = terms.mean_load * min(usual / crowd, 1.0)
+        tangent = min(terms.mean_load * min(usual / crowd, 1.0), cap)
         noise, first, _ = load_noise(auction.link[0], auction.segments, tangent)
         levels[CROWD, level] = levels[NEXT_CROWD, level] = levels[NEXT_CROWD, max(level - 1, 0)] = crowd
-        levels[LAST_CROWD, level] = levels[CROWD, max(level - 1, 0)]
-        levels[PRICE, level], levels[SURE, level] = crowd * first, crowd * (first * tangent - noise)
+        levels[LAST_CROWD, level] = levels[CROWD, level - 1] if level else 0.0
+        surcharge = max(capped_price - crowd * first, 0.0)
+        levels[PRICE, level] = crowd * first + surcharge
+        levels[SURE, level] = crowd * (first * tangent - noise) + surcharge * cap
 
 
 @kernel

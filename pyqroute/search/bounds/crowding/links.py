@@ -96,8 +96,7 @@ def _search_sets(
             if depth == 0:
                 return max(best, enough)
             depth -= 1
-            place = payers[depth].place + 1
-            crowd -= payers[payers[place - 1].hopeful].slope
+            place, crowd = payers[depth].place + 1, payers[depth].crowd_before
         at, hopeful, below, tests = payers[place].hopeful, 0, 0, tests + 1
         enough = max(enough, best + (bound - best) * max(tests / _MAX_TESTS - 0.25, 0.0) ** 2)
         if enough >= bound:
@@ -111,6 +110,7 @@ def _search_sets(
             below += int(levels[NEXT_CROWD, level] < least)
         if hopeful:
             payers[terms.musts + depth].member, payers[depth].place = at, place
+            payers[depth].crowd_before = crowd  # subtracting a heavy slope again would drown the light ones
             depth, crowd = depth + 1, crowd + payers[at].slope
             below = min(below, count - 2)  # the chord between two levels is a quick test of the set itself
             past, short = crowd - levels[CROWD, below], levels[CROWD, below + 1] - crowd

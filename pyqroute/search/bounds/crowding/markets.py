@@ -28,13 +28,13 @@ def claim_links(graph: Graph, crowding: Crowding) -> None:
                 at = open_slot(graph, crowding, i, j, False)
             if at != NO_SLOT and is_free:
                 crowding.slots[j, at].claimed = True
-                user.suffered += graph.links[j].noise
+                user.suffered += graph.links[j].fixed_noise
     for j in range(len(graph.links)):
         for at in range(crowding.markets[j].slots if crowding.markets[j].must_crowd else 0):
             slot = crowding.slots[j, at]
             if slot.must:
                 slot.claimed = True
-                crowding.users[slot.demand].suffered += graph.links[j].noise
+                crowding.users[slot.demand].suffered += graph.links[j].fixed_noise
 
 
 @kernel

@@ -76,7 +76,7 @@ def usage(graph: Graph, crowding: Crowding) -> tuple[Floats, Floats]:
     demands, often, tolls = crowding.slots["demand"][used], *np.zeros((2, *crowding.state.shape))
     often[demands, links] = crowding.slots["usage"][used]
     tolls[demands, links] = crowding.tolls[links, places, crowding.users["trial"][demands]]
-    return often, tolls + np.outer(crowding.users["slope"], graph.links["noise"])
+    return often, tolls + np.outer(crowding.users["slope"], graph.links["fixed_noise"])
 
 
 def _used(crowding: Crowding) -> tuple[NDArray[np.intp], ...]:
