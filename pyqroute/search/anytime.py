@@ -126,7 +126,6 @@ class LongSearch:
                 keep_better(found.best, run.best)
                 frontier.add(found.children)
                 leaves = max(leaves, found.leaf_bound)
-                run.count("tree_nodes", found.listed_nodes)
             visited = run.counts["crowding_nodes"] = visited + len(nodes)
             run.lower_bound_to(max(frontier.bound, leaves, run.cutoff()))
             yield

@@ -18,7 +18,6 @@ from pyqroute.search.bounds.square_root import SquareRootBound
 from pyqroute.search.graph.decisions import BANNED, FREE, MUST, ban_noisy_links, propagate, undecided
 from pyqroute.search.rates.final import settle
 from pyqroute.search.rates.routing import new_routing, value_of
-from pyqroute.search.tree import node
 from pyqroute.search.tree.enumeration import enumerate_routings
 from pyqroute.search.warmup import ensure_compiled
 from tests.cases import network_of
@@ -30,8 +29,7 @@ BOUNDS = ("square_root", "must_links", "congestion", "crowding", "overlap")
 @contextmanager
 def without_listed_routes():
     """Leaves the proof to the tree and its heavier bounds, even on a small problem."""
-    too_many_routes = {"enumerate_routings": lambda *_: (math.inf, 0)}
-    with patch.multiple(anytime, **too_many_routes), patch.multiple(node, **too_many_routes):
+    with patch.object(anytime, "enumerate_routings", lambda *_: (math.inf, 0)):
         yield
 
 

@@ -16,13 +16,11 @@ from pyqroute.search.jit import Bytes, Floats
 from pyqroute.search.local.rounding import round_usage
 from pyqroute.search.rates.newton import fit
 from pyqroute.search.rates.routing import Routing, copy_routing, keep_better, new_routing, value_of
-from pyqroute.search.tree.enumeration import enumerate_routings
 
 ROUND_STEPS, MAX_ROUNDS, FIRST_PACE = 10, 6, 0.7  # of the crowding bound
 CONGESTION_STEPS, CONGESTION_PAIRS = 40, 1_000_000  # the most steps, and the most steps × demands × links
 CONGESTION_ROOM = 0.15  # the must-link bound's excess, for each unit of the least weight, below which it pays
-ENUMERATION_WORK = 400_000
-HOPE = 3
+HOPE = 3  # a node gets another round if this many like the last would close it
 HOPED_DROP = 0.15  # nats for each unit of mean weight
 
 
@@ -55,7 +53,6 @@ class Visit:
 
     best: Routing
     children: list[Node] = field(default_factory=list)
-    listed_nodes: int = 0
     leaf_bound: float = -math.inf
 
 
@@ -80,10 +77,6 @@ def visit(graph: Graph, node: Node, incumbent: Routing, gap: float, check_time: 
         if bound <= cutoff():
             return found
 
-    work = ENUMERATION_WORK if crowding else ENUMERATION_WORK // 8
-    listed_bound, found.listed_nodes = enumerate_routings(graph, state, found.best, scratch, gap, work)
-    if listed_bound <= cutoff():
-        return found
     check_time()
     round_usage(graph, state, often, scratch)
     fit(graph, scratch, value_of(found.best), 0.1 * gap)

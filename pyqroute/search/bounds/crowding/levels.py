@@ -45,8 +45,8 @@ def set_levels(auction: Auction, levels: Floats) -> None:
     is_busy = usual > FEW_USERS * terms.heaviest  # then Λ stays near its usual value, and so do most levels
     below, above = (math.sqrt(down), math.sqrt(up)) if is_busy else (down, up)
     middle = (count - 1) * below / (below + above + 1e-300)
-    # A must-user's floor caps the load of every set. Any surcharge on load is valid if the cap's worth is paid
-    # back, and the price of the best set so far is a good guess.
+    # A must-user's floor caps the load of every set. Any surcharge on load is valid if the cap's worth is
+    # paid back, and the price of the best set so far is a good guess.
     cap = 1.0
     for at in range(terms.musts):
         cap = min(cap, auction.payers[at].most_load)
