@@ -159,6 +159,11 @@ def test_the_tree_alone_agrees_with_enumeration(problem):
     assert solution.log_utility == pytest.approx(optimum(problem), abs=2e-6)
 
 
+def test_a_root_bound_that_only_creeps_down_gives_way_to_the_tree(no_listing):
+    network, demands, measure = noisy_parts(1224)
+    assert qr.solve(qr.Problem.servable(network, demands, measure), gap=1e-6).status == "optimal"
+
+
 @settings(max_examples=150)
 @given(st.integers(0, 2**32))
 def test_a_demand_is_left_out_exactly_when_no_route_can_serve_it(seed):

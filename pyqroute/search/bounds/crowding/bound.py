@@ -17,6 +17,7 @@ Split: TypeAlias = Callable[[Callable[[int, int], None], int], None]
 """Calls a function on ranges that together make up the numbers below a count, perhaps on several threads."""
 
 SLOPE_STEP = 0.5
+LEAST_GAIN = 0.002  # of the gap. A round that gains less slows the pace, so that creeping on cannot last
 
 
 def unsplit(function: Callable[[int, int], None], count: int) -> None:
@@ -48,7 +49,8 @@ class CrowdingBound:
             if self.value <= cutoff():
                 return
             yield
-        self.pace = min(1.0, self.pace * (1.1 if self.last < before else 0.7))
+        has_gained = before - self.last > LEAST_GAIN * (self.last - cutoff())
+        self.pace = min(1.0, self.pace * (1.1 if has_gained else 0.7))
 
     def fix(self, cutoff: float, find_musts: bool) -> None:
         """After a round, decides the links on which every routing above `cutoff` agrees."""
