@@ -138,7 +138,8 @@ class LongSearch:
             advance, slices = partial(self._team.advance, steps, count), self._walkers_slices(count)
             if self._pairs > SPLIT_PAIRS:
                 goes_on = advance()
-                self._shift([], slices // 2, wander=self._pairs < SCOUT_PAIRS)
+                is_falling = root.pace > 0.4  # while the bound still falls fast, it comes first
+                self._shift([], slices // 2 if is_falling else slices, wander=self._pairs < SCOUT_PAIRS)
             else:
                 [goes_on] = self._shift([advance], slices)
             self._run.lower_bound_to(root.value)

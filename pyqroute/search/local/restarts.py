@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from pyqroute.search.graph.graph import Graph
-from pyqroute.search.local.walker import Walker
+from pyqroute.search.local.walker import MANY_DEMANDS, Walker
 from pyqroute.search.rates.routing import Routing, keep_better, value_of
 from pyqroute.search.team import Team
 
@@ -17,6 +17,8 @@ class Restarts:
     def __init__(self, graph: Graph, best: Routing, seed: int, team: Team) -> None:
         self._walkers = [Walker(graph, (_WANDERERS + 1) * seed + number) for number in range(_WANDERERS + 1)]
         self._wanders = [walker.wander(number) for number, walker in enumerate(self._walkers[1:])]
+        if len(graph.demands) >= MANY_DEMANDS:
+            self._wanders[-1] = self._walkers[-1].shake_prices()
         self._descent: Iterator[None] | None = None
         self._best, self._team, self._demands = best, team, len(graph.demands)
         self._value, self._kicks_at_last_gain = value_of(best), 0
