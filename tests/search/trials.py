@@ -128,7 +128,7 @@ class Trial:
         first.markets["slots"] = np.bincount(links, minlength=self.shape[1])
         tolls = rng.exponential(rng.choice([0.01, 0.3, 2]), (len(slots), first.rates.shape[1]))
         tolls = tolls.cumsum(axis=1) / 8 if rng.random() < 0.5 else tolls
-        saved = Snapshot(first.users, first.rates, first.shapes, first.markets, slots, tolls)
+        saved = Snapshot(first.users, first.rates, first.shapes, first.rooms, first.markets, slots, tolls)
         bound = CrowdingBound(graph, restore(graph, self.state.copy(), saved), 1.0)
 
         for _ in range(rng.choice([1, 12])):

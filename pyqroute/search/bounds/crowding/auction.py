@@ -101,7 +101,8 @@ def open_auction(graph: Graph, crowding: Crowding, j: int, auction: Auction, abs
                 continue
             user, share = crowding.users[i], graph.share[i, j]
             payer.slot, payer.member, payer.slope = at, count, 0.0 if must else user.slope
-            payer.most_load, price = user.room / stretch, least_price(market, user, share * stretch, must)
+            payer.most_load = crowding.rooms[i, j] / stretch
+            price = least_price(market, user, share * stretch, must)
             for t in range(bids.shape[2]):
                 bids[count, TOLL, t] = max(crowding.tolls[j, at, t], price * crowding.rates[i, t])
                 bids[count, LOAD, t] = share * crowding.rates[i, t]

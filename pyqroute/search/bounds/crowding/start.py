@@ -7,9 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pyqroute.search.bounds.crowding.tolls import MARKET, NO_SLOT, SLOT, USER, Crowding
+from pyqroute.search.graph.dijkstra import grow_tree, lightest_route, new_paths
 from pyqroute.search.graph.graph import Graph
 from pyqroute.search.graph.trial_paths import TRIALS
-from pyqroute.search.jit import INT, Bytes, Floats, Records, entry
+from pyqroute.search.jit import INT, Bytes, Floats, Records, entry, kernel
 from pyqroute.search.rates.quality import least_useful_slope, most_noise
 from pyqroute.search.rates.routing import Routing
 
@@ -22,6 +23,7 @@ class Snapshot(NamedTuple):
     users: Records
     rates: Floats
     shapes: Floats
+    rooms: Floats
     markets: Records
     slots: Records
     tolls: NDArray[np.float32]
@@ -42,26 +44,32 @@ def first_crowding(
     users, markets = np.zeros(len(graph.demands), USER), np.zeros(len(graph.links), MARKET)
     fastest = _set_slopes(graph, best, relaxed, users)
     usual = best.flows["log_unit"] + np.log(best.flows["rate"]) - graph.demands["log_unit"]
-    rates = _trial_rates(np.clip(usual, fastest - 100, fastest - 0.2), fastest)
+    rates = _trial_rates(np.clip(usual, fastest - 100, fastest - 0.2), fastest, graph.ideal)
     users["usual_rate"] = np.exp(np.clip(usual, fastest - 100, fastest))
     shapes = np.log1p(2 * rates / users["usual_rate"][:, None]) / math.log(3)
     markets["mean_load"], markets["mean_crowd"] = best.traffic["load"], best.traffic["crowd"]
     markets["pool_price"] = pool_prices
-    return _new_crowding(graph, state, users, rates, shapes, markets)
+    return _new_crowding(graph, state, users, rates, shapes, _find_rooms(graph), markets)
 
 
 def save(crowding: Crowding) -> Snapshot:
     used = _used(crowding)
     slots, tolls = crowding.slots[used], crowding.tolls[used].astype(np.float32)
     return Snapshot(
-        crowding.users.copy(), crowding.rates, crowding.shapes, crowding.markets.copy(), slots, tolls
+        crowding.users.copy(),
+        crowding.rates,
+        crowding.shapes,
+        crowding.rooms,
+        crowding.markets.copy(),
+        slots,
+        tolls,
     )
 
 
 def restore(graph: Graph, state: Bytes, saved: Snapshot) -> Crowding:
     """The bound as it was saved, at the node `state`."""
     crowding = _new_crowding(
-        graph, state, saved.users.copy(), saved.rates, saved.shapes, saved.markets.copy()
+        graph, state, saved.users.copy(), saved.rates, saved.shapes, saved.rooms, saved.markets.copy()
     )
     links, places = used = _used(crowding)
     crowding.slots[used], crowding.tolls[used] = saved.slots, saved.tolls
@@ -84,7 +92,7 @@ def _used(crowding: Crowding) -> tuple[NDArray[np.intp], ...]:
 
 
 def _new_crowding(
-    graph: Graph, state: Bytes, users: Records, rates: Floats, shapes: Floats, markets: Records
+    graph: Graph, state: Bytes, users: Records, rates: Floats, shapes: Floats, rooms: Floats, markets: Records
 ) -> Crowding:
     demands, links = state.shape
     room = min(demands, max(_MAX_SLOTS // links, 8))
@@ -94,6 +102,7 @@ def _new_crowding(
         users=users,
         rates=rates,
         shapes=shapes,
+        rooms=rooms,
         routes=np.empty((demands, len(graph.nodes)), INT),
         markets=markets,
         slot_of=np.full(state.shape, NO_SLOT, INT),
@@ -106,13 +115,57 @@ def _new_crowding(
     )
 
 
-def _trial_rates(usual: Floats, fastest: Floats) -> Floats:
+def _trial_rates(usual: Floats, fastest: Floats, is_ideal: bool) -> Floats:
     """0, and then rates up to the fastest, closest around the usual one. The arguments are logarithms."""
+    # Under fixed terms a much slower route of fewer hops may be as good, so the trials lie further apart.
+    slowest, width, most_straight = (2.2, 0.8, 0.4) if is_ideal else (5.0, 3.0, 0.7)
     side = np.linspace(-1, 1, TRIALS - 1)
-    span = np.where(side > 0, (fastest - usual)[:, None], 2.2)
-    straight = np.minimum(0.8 / span, 0.4)
+    span = np.where(side > 0, (fastest - usual)[:, None], slowest)
+    straight = np.minimum(width / span, most_straight)
     log_rates = usual[:, None] + span * side * (straight + (1 - straight) * side**2)
     return np.column_stack([np.zeros(len(usual)), np.exp(log_rates)])
+
+
+@kernel
+def _least_bottleneck(graph: Graph, i: int, low: float, high: float) -> float:
+    """At least `low`, and no more than the noise of demand i at unit rate on any route that can serve it.
+
+    The route of least load may have too much fixed noise, and be far faster than any that serves. So this
+    bisects, up to `high`, for a noise such that the links which make less leave no route that serves.
+    """
+    paths, demand = new_paths(graph), graph.demands[i]
+    limit = (demand.noise_limit + demand.end_noise) * (1.0 + 1e-14)
+    while high > 1.5 * low:
+        middle = math.sqrt(low * high)
+        for j in range(len(graph.links)):
+            link = graph.links[j]
+            paths.weight[j] = link.fixed_noise if graph.share[i, j] * link.stretch < middle else math.inf
+        if lightest_route(graph, paths, demand)[0] > limit:
+            low = middle
+        else:
+            high = middle
+    return low
+
+
+@entry
+def _find_rooms(graph: Graph) -> Floats:
+    """The most noise from load that each demand can bear on a route through each link."""
+    rooms, forth, back = np.empty(graph.share.shape), new_paths(graph), new_paths(graph)
+    for j in range(len(graph.links)):
+        forth.weight[j] = back.weight[j] = graph.links[j].fixed_noise
+    for i in range(len(graph.demands)):
+        demand = graph.demands[i]
+        if not graph.ideal:
+            grow_tree(graph, forth, demand.source)
+            grow_tree(graph, back, demand.target)
+        for j in range(len(graph.links)):
+            link, fixed = graph.links[j], 0.0
+            if not graph.ideal:
+                one_way = forth.labels[link.a].distance + back.labels[link.b].distance
+                other_way = forth.labels[link.b].distance + back.labels[link.a].distance
+                fixed = (min(one_way, other_way) + link.fixed_noise) * (1.0 - 1e-14) - demand.end_noise
+            rooms[i, j] = max(most_noise(demand) - fixed, 1e-100) * (1.0 + 1e-9)
+    return rooms
 
 
 @entry
@@ -125,6 +178,9 @@ def _set_slopes(graph: Graph, best: Routing, relaxed: Routing, users: Records) -
         user.slope = max(flow.slope, user.least_slope)
         if flow.fixed_noise + flow.noise < 0.04 and not flow.floor_price:  # F is convex there, and steeper
             user.slope = user.least_slope
-        user.room = (most_noise(demand) - demand.least_noise) * (1.0 + 1e-9) + 1e-15 * demand.least_noise
-        fastest[i] = math.log(user.room / relaxed.flows[i].private)
+        room = (most_noise(demand) - demand.least_noise) * (1.0 + 1e-9) + 1e-15 * demand.least_noise
+        least = relaxed.flows[i].private
+        if not graph.ideal:
+            least = _least_bottleneck(graph, i, least, math.exp(min(demand.log_unit - flow.log_unit, 250.0)))
+        fastest[i] = math.log(room / least)
     return fastest

@@ -21,7 +21,6 @@ USER = record(
     slope=FLOAT,  # λ
     least_slope=FLOAT,
     height=FLOAT,  # φ, with all else that depends on neither route nor rate
-    room=FLOAT,  # the most noise from load that it can bear
     usual_rate=FLOAT,
     # Its last choice.
     value=FLOAT,
@@ -64,6 +63,7 @@ class Crowding(NamedTuple):
     Attributes:
         rates: Each demand's trial rates, from 0 up to the fastest that it can bear.
         shapes: For each trial rate, how far a step at a greater rate moves the toll there.
+        rooms: The most noise from load that each demand can bear on each link.
         routes: Each demand's last choice.
         slot_of: Where among a link's slots a demand is, or NO_SLOT.
         tolls: For each link, slot and trial rate.
@@ -77,6 +77,7 @@ class Crowding(NamedTuple):
     users: Records
     rates: Floats
     shapes: Floats
+    rooms: Floats
     routes: Ints
     markets: Records
     slot_of: Ints
