@@ -36,6 +36,8 @@ PAYER = record(
 TERMS = record(
     musts=INT,
     payers=INT,
+    max_tests=INT,  # in the search over sets
+    failures=FLOAT,
     must_crowd=FLOAT,
     lightest=FLOAT,  # of the free payers' slopes
     heaviest=FLOAT,
@@ -69,10 +71,11 @@ class Auction(NamedTuple):
 
 
 @kernel
-def new_auction(graph: Graph, crowding: Crowding) -> Auction:
+def new_auction(graph: Graph, crowding: Crowding, max_tests: int) -> Auction:
     room = crowding.slots.shape[1] + 1
-    payers, bids = np.empty(room, PAYER), np.empty((room, 2, TRIALS))
-    return Auction(np.empty(1, TERMS), np.empty(1, LINK), graph.segments, payers, bids)
+    terms, payers, bids = np.empty(1, TERMS), np.empty(room, PAYER), np.empty((room, 2, TRIALS))
+    terms[0].max_tests = max_tests
+    return Auction(terms, np.empty(1, LINK), graph.segments, payers, bids)
 
 
 @kernel
@@ -111,6 +114,7 @@ def open_auction(graph: Graph, crowding: Crowding, j: int, auction: Auction, abs
             terms.lightest = min(terms.lightest, payer.slope)
             terms.heaviest = max(terms.heaviest, payer.slope)
             count, terms.most_crowd = count + 1, terms.most_crowd + payer.slope
+    terms.failures = market.failures
     terms.payers, terms.pool_gain = count, market.pool_price**2
     terms.most_crowd = crowding.total_slope[0] if market.pool_price else terms.most_crowd
 

@@ -17,6 +17,7 @@ Split: TypeAlias = Callable[[Callable[[int, int], None], int], None]
 """Calls a function on ranges that together make up the numbers below a count, perhaps on several threads."""
 
 SLOPE_STEP = 0.5
+QUICK_PACE, QUICK_TESTS, THOROUGH_TESTS = 0.75, 600, 8000
 LEAST_GAIN = 0.002  # of the gap. A round that gains less slows the pace, so that creeping on cannot last
 
 
@@ -56,12 +57,16 @@ class CrowdingBound:
         """After a round, decides the links on which every routing above `cutoff` agrees."""
         graph, state = self.graph, self.crowding.state
         verdicts = state.copy()
-        if fix_links(graph, self.crowding, verdicts, self.last - cutoff, find_musts):
+        if fix_links(graph, self.crowding, verdicts, self.last - cutoff, find_musts, self._max_tests()):
             state[:], self._ruled_out = verdicts, cutoff
             if propagate(graph, state):
                 adopt(graph, self.crowding)
             else:
                 self.value = cutoff
+
+    def _max_tests(self) -> int:
+        """For each link's search over sets. Its last thousandths of a nat matter once the steps are short."""
+        return QUICK_TESTS if self.pace > QUICK_PACE else THOROUGH_TESTS
 
     def _move(self, excess: float, to_mean: bool) -> None:
         graph, crowding = self.graph, self.crowding
@@ -75,6 +80,6 @@ class CrowdingBound:
         graph, crowding, self.steps = self.graph, self.crowding, self.steps + 1
         self._split(lambda a, b: choose_routes(graph, crowding, a, b, self.steps), len(graph.demands))
         claim_links(graph, crowding)
-        self._split(lambda a, b: clear_markets(graph, crowding, a, b), len(graph.links))
+        self._split(lambda a, b: clear_markets(graph, crowding, a, b, self._max_tests()), len(graph.links))
         self.last = float(crowding.users["value"].sum() + crowding.markets["value"].sum())
         self.value = min(self.value, max(self.last, self._ruled_out))

@@ -30,7 +30,7 @@ from pyqroute.search.jit import Floats, kernel
 _FEW_PAYERS = 3  # for whom every set is tried
 _WIDE = 30  # a range of Λ that gets twice the levels
 _LEVELS = 16
-_MAX_TESTS = 600
+_MAX_FAILURES = 2.0  # a link whose searches keep running out of tests takes a rest from them
 
 
 @kernel
@@ -98,7 +98,7 @@ def _search_sets(
             depth -= 1
             place, crowd = payers[depth].place + 1, payers[depth].crowd_before
         at, hopeful, below, tests = payers[place].hopeful, 0, 0, tests + 1
-        enough = max(enough, best + (bound - best) * max(tests / _MAX_TESTS - 0.25, 0.0) ** 2)
+        enough = max(enough, best + (bound - best) * max(tests / terms.max_tests - 0.25, 0.0) ** 2)
         if enough >= bound:
             return bound
         least = (crowd + payers[at].slope) * (1.0 - 1e-12)
@@ -165,9 +165,11 @@ def choose_users(auction: Auction) -> float:
     for at in range(terms.musts, terms.payers):
         if offers[at, level] > -0.1 * levels[THRESHOLD, level] * payers[at].slope:
             heaviest = max(heaviest, payers[at].slope)
-    if not terms.pool_gain and levels[CROWD, level] - terms.must_crowd <= FEW_USERS * heaviest:
+    is_sparse = levels[CROWD, level] - terms.must_crowd <= 2 * FEW_USERS * heaviest
+    if is_sparse and not terms.pool_gain and terms.failures < _MAX_FAILURES:
         hopefuls = _order_hopefuls(auction, levels, offers, level, best)
         best = _search_sets(auction, levels, offers, hopefuls, bound, best)
+        terms.failures = 0.75 * terms.failures + int(best >= bound)
         if best < bound:
             return best
     _take_level(auction, levels, offers, level)

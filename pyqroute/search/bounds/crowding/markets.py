@@ -50,15 +50,15 @@ def _press(crowding: Crowding, j: int, at: int, trial: int, force: float) -> Non
 
 
 @entry
-def clear_markets(graph: Graph, crowding: Crowding, first: int, end: int) -> None:
+def clear_markets(graph: Graph, crowding: Crowding, first: int, end: int, max_tests: int) -> None:
     """Lets the links from `first` up to `end` choose, and turns the tolls' drifts towards agreement."""
-    auction = new_auction(graph, crowding)
+    auction = new_auction(graph, crowding, max_tests)
     choice = auction.terms[0]
     for j in range(first, end):
         market, stretch, load = crowding.markets[j], graph.links[j].stretch, 0.0
         open_auction(graph, crowding, j, auction, NO_SLOT)
         market.value, market.norm = choose_users(auction), 0.0
-        market.is_contested = choice.payers > choice.musts
+        market.is_contested, market.failures = choice.payers > choice.musts, 0.97 * choice.failures
         noise, _, _ = load_noise(graph.links[j], graph.segments, choice.load)
         for at in range(choice.payers):
             payer, slot = auction.payers[at], crowding.slots[j, auction.payers[at].slot]

@@ -42,6 +42,7 @@ MARKET = record(
     next_crowd=FLOAT,
     is_contested=FLAG,  # whether a free user has a slot
     value=FLOAT,  # of its last choice
+    failures=FLOAT,  # of its searches over sets of late
     norm=FLOAT,  # the squared length of its slots' drifts
 )
 SLOT = record(
