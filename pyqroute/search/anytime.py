@@ -12,6 +12,7 @@ from typing import cast
 from pyqroute.model.settings import usable_cores
 from pyqroute.search.bounds.crowding.bound import CrowdingBound, unsplit
 from pyqroute.search.bounds.crowding.start import first_crowding, save, usage
+from pyqroute.search.bounds.crowding.trial_rates import RateHistogram
 from pyqroute.search.bounds.must_links import must_link_bound
 from pyqroute.search.bounds.square_root import SquareRootBound
 from pyqroute.search.graph.decisions import ban_noisy_links, undecided
@@ -35,6 +36,7 @@ SHIFT = 16  # slices between two looks at what the threads have found
 FIRST_ROUND = 12  # steps of the crowding bound at the root
 LAST_PACE, LAST_PACE_NEAR_A_PROOF = 0.05, 0.15
 ROUNDS_PER_SCOUTING = 3
+FIRST_SPACING, LAST_SPACING_PACE = 3, 0.3  # the trial rates move after this round, and until this pace
 STEPS_PER_NODE = 30  # about
 MOST_NODES_AT_ONCE = 64
 
@@ -100,10 +102,11 @@ class LongSearch:
         split = partial(self._team.split, pieces=pairs // 100_000) if pairs > SPLIT_PAIRS else unsplit
         crowding = first_crowding(graph, state, run.best, relaxed, pool_prices)
         self._root = root = CrowdingBound(graph, crowding, 1.0, split)
-        steps, rounds = FIRST_ROUND, 0
+        steps, rounds, histogram, next_spacing = FIRST_ROUND, 0, RateHistogram(crowding), FIRST_SPACING
         while root.pace > (LAST_PACE if self._distance() > 0.3 else LAST_PACE_NEAR_A_PROOF):
             pace, rounds = root.pace, rounds + 1
-            yield from self._beside_walkers(root, root.round(steps, run.cutoff))
+            counted_steps = (histogram.count_choices() for _ in root.round(steps, run.cutoff))
+            yield from self._beside_walkers(root, counted_steps)
             if pairs <= POOL_PAIRS:
                 root.fix(run.cutoff(), find_musts=pace < 0.3)
             run.lower_bound_to(root.value)
@@ -111,6 +114,9 @@ class LongSearch:
             if rounds % ROUNDS_PER_SCOUTING == 0 and not self._restarts.is_scouting:
                 round_usage(graph, state, usage(graph, crowding)[0], relaxed)
                 self._restarts.scout(relaxed)
+            if rounds >= next_spacing and root.pace > LAST_SPACING_PACE:
+                histogram.respace()
+                next_spacing = rounds * 3 // 2
             yield
 
     def branch(self) -> Generator[None, None, None]:

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pyqroute.search.bounds.crowding.tolls import MARKET, NO_SLOT, SLOT, USER, Crowding
+from pyqroute.search.bounds.crowding.trial_rates import first_rates, step_shapes
 from pyqroute.search.graph.dijkstra import grow_tree, lightest_route, new_paths
 from pyqroute.search.graph.graph import Graph
 from pyqroute.search.graph.trial_paths import TRIALS
@@ -44,9 +45,9 @@ def first_crowding(
     users, markets = np.zeros(len(graph.demands), USER), np.zeros(len(graph.links), MARKET)
     fastest = _set_slopes(graph, best, relaxed, users)
     usual = best.flows["log_unit"] + np.log(best.flows["rate"]) - graph.demands["log_unit"]
-    rates = _trial_rates(np.clip(usual, fastest - 100, fastest - 0.2), fastest, graph.ideal)
+    rates = first_rates(np.clip(usual, fastest - 100, fastest - 0.2), fastest)
     users["usual_rate"] = np.exp(np.clip(usual, fastest - 100, fastest))
-    shapes = np.log1p(2 * rates / users["usual_rate"][:, None]) / math.log(3)
+    shapes = step_shapes(rates, users["usual_rate"])
     markets["mean_load"], markets["mean_crowd"] = best.traffic["load"], best.traffic["crowd"]
     markets["pool_price"] = pool_prices
     return _new_crowding(graph, state, users, rates, shapes, _find_rooms(graph), markets)
@@ -113,17 +114,6 @@ def _new_crowding(
         total_slope=np.zeros(1),
         ceiling=20 * graph.total_weight,
     )
-
-
-def _trial_rates(usual: Floats, fastest: Floats, is_ideal: bool) -> Floats:
-    """0, and then rates up to the fastest, closest around the usual one. The arguments are logarithms."""
-    # Under fixed terms a much slower route of fewer hops may be as good, so the trials lie further apart.
-    slowest, width, most_straight = (2.2, 0.8, 0.4) if is_ideal else (5.0, 3.0, 0.7)
-    side = np.linspace(-1, 1, TRIALS - 1)
-    span = np.where(side > 0, (fastest - usual)[:, None], slowest)
-    straight = np.minimum(width / span, most_straight)
-    log_rates = usual[:, None] + span * side * (straight + (1 - straight) * side**2)
-    return np.column_stack([np.zeros(len(usual)), np.exp(log_rates)])
 
 
 @kernel
