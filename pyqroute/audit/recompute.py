@@ -1,17 +1,14 @@
 """The formulas of `docs/model.md`, written out once more, on the user's own network."""
 
-import math
 from collections.abc import Sequence
-from typing import NamedTuple, TypeAlias
+from math import exp, expm1, fsum, log, log1p, nan
+from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
+from pyqroute.model.network import Network
 from pyqroute.model.problem import Path, Problem
 
-Floats: TypeAlias = NDArray[np.float64]
-
 _ROUNDING = 1e-15
+_LN2 = log(2)
 
 
 class Recomputed(NamedTuple):
@@ -22,47 +19,61 @@ class Recomputed(NamedTuple):
         doubt: A further rounding error, from measures that are so near 0 that few digits are left.
     """
 
-    fidelities: Floats
+    fidelities: list[float]
     log_utility: float
     size: float
     doubt: float
 
 
 def recompute(problem: Problem, paths: Sequence[Path], log_rates: Sequence[float]) -> Recomputed:
-    """The fidelities and the log utility at these delivered rates. The paths must be the demands' routes."""
-    network, count = problem.network, len(paths)
-    routes = [network.links_along(path) for path in paths]
-    link = np.array([j for route in routes for j in route])  # of each hop of each route
-    user = np.array([i for i, route in enumerate(routes) for _ in route])
-    log_d = np.array([each.log_rate_constant for each in network.links])
-    delivered, weights = np.array(log_rates), np.array(problem.weights)
+    """The fidelities and the log utility at these delivered rates. The paths must be the demands' routes.
 
-    log_link_rates, fixed_noises = delivered, np.zeros(count)
+    If a link is overloaded or a measure is not positive, all figures are NaN, which no check accepts.
+    """
+    fidelities, terms, size, doubt = [], [], 0.0, 0.0
+    try:
+        log_werners = _log_werners(problem.network, paths, log_rates)
+        for i, demand in enumerate(problem.demands):
+            error = max(-expm1(log_werners[i]), 1e-300)  # 1 - u
+            value = _measure(problem.measures[i], error)
+            term = log_rates[i] + log(value)
+            fidelities.append(1 - 0.75 * error)
+            terms.append(demand.weight * term)
+            size += demand.weight * (1 + abs(term))
+            doubt += demand.weight * 4 / value
+        return Recomputed(fidelities, fsum(terms), size, _ROUNDING * doubt)
+    except (ValueError, OverflowError):
+        return Recomputed([nan] * len(paths), nan, nan, nan)
+
+
+def _log_werners(network: Network, paths: Sequence[Path], log_rates: Sequence[float]) -> list[float]:
+    """Each demand's z."""
+    links, routes = network.links, [network.links_along(path) for path in paths]
+    log_link_rates, log_werners = list(log_rates), [0.0] * len(paths)
     if not network.is_ideal:
-        swap = np.array([node for path in paths for node in path[1:-1]], int)
-        swapper = np.array([i for i, path in enumerate(paths) for _ in path[1:-1]], int)
-        log_link_rates = delivered + np.bincount(swapper, np.array(network.swap_losses)[swap], count)
-        fixed_noises += np.bincount(swapper, np.array(network.swap_noises)[swap], count)
-        fixed_noises += np.bincount(user, np.array(network.link_noises)[link], count)
+        for i, path in enumerate(paths):
+            log_link_rates[i] += sum([network.swap_losses[node] for node in path[1:-1]])
+            log_werners[i] -= sum([network.swap_noises[node] for node in path[1:-1]])
+            log_werners[i] -= sum([network.link_noises[j] for j in routes[i]])
 
-    with np.errstate(all="ignore"):  # an overloaded link ends in NaN, which no check accepts
-        loads = np.bincount(link, np.exp(log_link_rates[user] - log_d[link]))
-        z = np.bincount(user, np.log1p(-loads[link])) - fixed_noises
-        errors = np.maximum(-np.expm1(z), 1e-300)  # 1 - u
-        values = _measure(problem.measure, errors)
-        for other in set(problem.measures) - {problem.measure}:
-            values = np.where(np.array(problem.measures) == other, _measure(other, errors), values)
-        terms = delivered + np.log(values)
-        size, doubt = weights @ (1 + abs(terms)), _ROUNDING * (weights @ (4 / values))
-    return Recomputed(1 - 0.75 * errors, float(weights @ terms), float(size), float(doubt))
+    loads = [0.0] * len(links)
+    for i, route in enumerate(routes):
+        for j in route:
+            loads[j] += exp(log_link_rates[i] - links[j].log_rate_constant)
+    for i, route in enumerate(routes):
+        z = 0.0
+        for j in route:
+            z += log1p(-loads[j])
+        log_werners[i] += z
+    return log_werners
 
 
-def _measure(name: str, errors: Floats) -> Floats:
-    """f at the Werner parameters 1 - errors."""
+def _measure(name: str, error: float) -> float:
+    """f at the Werner parameter 1 - error."""
     if name == "skf":
-        wrong = errors / 2
-        return 1 + 2 / math.log(2) * ((1 - wrong) * np.log1p(-wrong) + wrong * np.log(wrong))
+        wrong = error / 2
+        return 1 + 2 / _LN2 * ((1 - wrong) * log1p(-wrong) + wrong * log(wrong))
     if name == "de":
-        wrong = 0.75 * errors
-        return 1 + ((1 - wrong) * np.log1p(-wrong) + wrong * np.log(wrong / 3)) / math.log(2)
-    return 0.5 - 0.75 * errors
+        wrong = 0.75 * error
+        return 1 + ((1 - wrong) * log1p(-wrong) + wrong * log(wrong / 3)) / _LN2
+    return 0.5 - 0.75 * error

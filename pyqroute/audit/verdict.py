@@ -22,7 +22,7 @@ def verified_solution(
     if fault := _route_fault(problem, allocation):
         raise _rejected(method, fault)
     fidelities, value, size, doubt = recompute(problem, allocation.paths, allocation.log_rates)
-    for demand, fidelity in zip(problem.demands, fidelities.tolist(), strict=True):
+    for demand, fidelity in zip(problem.demands, fidelities, strict=True):
         if fidelity < (demand.min_fidelity or 0.0):
             raise _rejected(method, f"demand {demand.label} misses its fidelity floor")
     rounding, claimed, bound = 1e-9 * size + doubt, allocation.log_utility, answer.upper_bound
@@ -64,8 +64,9 @@ def _route_fault(problem: Problem, allocation: Allocation) -> str | None:
     routes, rates, demands = len(allocation.paths), len(allocation.log_rates), len(problem.demands)
     if not routes == rates == demands:
         return f"it has {routes} routes and {rates} rates for {demands} demands"
+    positions = set(range(len(problem.network.nodes)))
     for i, path in enumerate(allocation.paths):
-        if path and not 0 <= min(path) <= max(path) < len(problem.network.nodes):
+        if not positions.issuperset(path):
             return f"the route of demand {i + 1} leaves the network"
         if fault := problem.path_fault(i, path):
             return f"the route of demand {i + 1} {fault.partition(';')[0]}"

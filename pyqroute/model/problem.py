@@ -155,7 +155,7 @@ class Problem:
             if step not in between:
                 a, b = (self.network.nodes[position].id for position in step)
                 return f"steps from {a!r} to {b!r}, where there is no link; list every node on the way"
-        for position in path[1:-1]:
+        for position in () if self.network.is_ideal else path[1:-1]:
             if self.network.swap_losses[position] == math.inf:
                 node = self.network.nodes[position].id
                 return f"passes through {node!r}, whose swap_success is 0; go round that node"
