@@ -50,18 +50,19 @@ class Allocator:
     def allocation(self, routing: Routing) -> Allocation:
         """A routing in the user's terms, with its best rates."""
         settle(self.graph, routing)
-        flows, links, paths = routing.flows, routing.routes["link"], []
-        for (source, _), route, hops in zip(self.problem.ends, links, flows["hops"].tolist(), strict=True):
-            path = [source]
-            for j in route[:hops].tolist():
-                sites = self._chains[j].sites
+        flows, chains, paths = routing.flows, self._chains, []
+        hops = flows["hops"].tolist()
+        for i, links in enumerate(routing.routes["link"][:, : max(hops)].tolist()):
+            path = [self.problem.ends[i][0]]
+            for j in links[: hops[i]]:
+                sites, _ = chains[j]
                 path += sites[1:] if sites[0] == path[-1] else sites[-2::-1]
             paths.append(path)
         # The one place that reads `loss` as pairs lost, and not merely as utility.
-        log_rates = flows["log_unit"] - flows["loss"] + np.log(flows["rate"])
-        prices = self.scale * flows["floor_price"]
-        return Allocation(paths, log_rates.tolist(), prices.tolist(), self.scale * value_of(routing))
+        log_rates = (flows["log_unit"] - flows["loss"] + np.log(flows["rate"])).tolist()
+        prices = [self.scale * price for price in flows["floor_price"].tolist()]
+        return Allocation(paths, log_rates, prices, self.scale * value_of(routing))
 
     @cached_property
     def _chain_of_span(self) -> dict[int, int]:
-        return {span: j for j, chain in enumerate(self._chains) for span in chain.spans}
+        return {span: j for j, (_, spans) in enumerate(self._chains) for span in spans}

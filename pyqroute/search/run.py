@@ -81,8 +81,9 @@ class Run:
         try:
             with closing(steps):
                 for _ in steps:
-                    self._report()
-                    if self.proved:
+                    proved = self.proved
+                    self._report(proved)
+                    if proved:
                         break
                     if perf_counter() >= self.deadline:
                         raise OutOfTime
@@ -103,13 +104,15 @@ class Run:
             compiling_s=self._compiling_s,
         )
 
-    def _report(self) -> None:
+    def _report(self, proved: bool) -> None:
+        if proved and not self.settings.on_progress:
+            return
         scale, value = self._allocator.scale, value_of(self.best)
         point = Progress(self.seconds, scale * value, scale * max(self.bound, value))
         if self._trace:
             seconds, last_value, last_bound = self._trace[-1]
             is_due = point.upper_bound < last_bound and point.seconds > _TRACE_SPACING * seconds
-        if not self.proved and (not self._trace or is_due or point.log_utility > last_value):
+        if not proved and (not self._trace or is_due or point.log_utility > last_value):
             self._trace.append(point)
         if self.settings.on_progress:
             self.settings.on_progress(point)

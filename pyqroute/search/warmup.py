@@ -9,6 +9,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from pyqroute.model.demand import Demand
 from pyqroute.model.elements import Link, Node
 from pyqroute.model.network import Network
 from pyqroute.model.problem import Problem
@@ -42,7 +43,7 @@ def load_first_stage() -> None:
 
 def _triangle() -> Allocator:
     network = Network([Node(site) for site in range(3)], [Link.of_fibre(a, b, 10.0) for a, b in _PATHS])
-    return Allocator(Problem(network, _PATHS))
+    return Allocator(Problem(network, [Demand(a, b, min_fidelity=0.9) for a, b in _PATHS]))
 
 
 def _first_stage() -> Iterator[str]:

@@ -11,63 +11,65 @@ from pyqroute.model.service import MARGIN
 from pyqroute.search.graph.contraction import ContractedLink
 from pyqroute.search.graph.dijkstra import grow_tree, new_paths
 from pyqroute.search.graph.graph import ARC, DEMAND, LINK, MAX_LOG_SHARE, NODE, SEGMENT, Graph
-from pyqroute.search.jit import entry, kernel
+from pyqroute.search.jit import FLOAT, INT, Floats, Ints, Records, entry, kernel
 
 
 def build_graph(problem: Problem, chains: list[ContractedLink]) -> Graph:
     """The graph whose links are these chains."""
-    network = problem.network
+    network, weights = problem.network, problem.weights
     junctions: dict[int, int] = {}
-    segments: list[tuple[int, float]] = []
-    links = []
-    for chain in chains:
-        a = junctions.setdefault(chain.sites[0], len(junctions))
-        b = junctions.setdefault(chain.sites[-1], len(junctions))
-        spans: dict[float, int] = {}
-        length_km = stretch = 0.0
-        for span in chain.spans:
-            link = network.links[span]
-            spans[link.log_rate_constant] = spans.get(link.log_rate_constant, 0) + 1
-            length_km += link.length_km
-        first, worst = len(segments), min(spans)
-        for log_d, count in spans.items():
-            segments.append((count, load := math.exp(worst - log_d)))
-            stretch += count * load
-        links.append((a, b, first, len(segments), worst, stretch, length_km, *_fixed_terms(network, chain)))
+    outlines, log_ds, lengths_km = [], [], []
+    for sites, spans in chains:
+        a = junctions.setdefault(sites[0], len(junctions))
+        b = junctions.setdefault(sites[-1], len(junctions))
+        outlines += [a, b, len(spans)]
+        for span in spans:
+            log_ds.append(network.links[span].log_rate_constant)
+            lengths_km.append(network.links[span].length_km)
 
-    weights = problem.weights
-    scale, demands = max(weights), []
-    by_source = sorted(range(len(weights)), key=problem.ends.__getitem__)
-    for demand, measure, (a, b), other in zip(
-        problem.demands, problem.measures, problem.ends, by_source, strict=True
-    ):
-        zero, cap = -LOG_WERNER_ZEROS[measure], -log_werner(demand.min_fidelity or 0.0)
-        limit = max(min(zero, cap) - 0.99 * MARGIN, 0.0)
-        head = junctions[a], junctions[b], MEASURE_CODES[measure], other, demand.weight / scale
-        demands.append((*head, cap if cap < zero else math.inf, limit, *_half_swaps(network, a, b), 0, 0, 0))
+    nodes, links, is_ideal = np.zeros(len(junctions), NODE), np.zeros(len(chains), LINK), network.is_ideal
+    nodes["swaps"] = is_ideal or [network.swap_losses[site] < math.inf for site in junctions]
+    if not is_ideal:
+        terms = np.array([_fixed_terms(network, sites) for sites, _ in chains])
+        links["fixed_noise"], links["loss"], is_ideal = *terms.T, not terms.any()
 
-    link_records = np.array(links, LINK)
+    scale = max(weights)
     graph = Graph(
-        np.array([(0, 0, network.swap_losses[site] < math.inf) for site in junctions], NODE),
-        np.empty(2 * len(links), ARC),
-        link_records,
-        np.array(segments, SEGMENT),
-        np.array(demands, DEMAND),
-        np.empty((len(demands), len(links))),
+        nodes,
+        np.empty(2 * len(chains), ARC),
+        links,
+        np.empty(len(log_ds), SEGMENT),
+        _demands(problem, junctions, scale),
+        np.empty((len(weights), len(chains))),
         sum(weights) / scale,
         min(weights) / scale,
-        not any(link_records["fixed_noise"].tolist() + link_records["loss"].tolist()),
+        is_ideal,
+        any(demand.min_fidelity for demand in problem.demands),
     )
-    _complete(graph)
+    _complete(graph, np.array(outlines, INT), np.array(log_ds, FLOAT), np.array(lengths_km, FLOAT))
     return graph
 
 
-def _fixed_terms(network: Network, chain: ContractedLink) -> tuple[float, float]:
+def _demands(problem: Problem, junctions: dict[int, int], scale: float) -> Records:
+    ends, demands = problem.ends, []
+    by_source = sorted(range(len(ends)), key=ends.__getitem__)
+    for i, demand in enumerate(problem.demands):
+        (a, b), measure = ends[i], problem.measures[i]
+        most, cap = -LOG_WERNER_ZEROS[measure], math.inf
+        if demand.min_fidelity and -log_werner(demand.min_fidelity) < most:
+            most = cap = -log_werner(demand.min_fidelity)
+        limit, (noise, loss) = max(most - 0.99 * MARGIN, 0.0), _half_swaps(problem.network, a, b)
+        code, weight = MEASURE_CODES[measure], demand.weight / scale
+        demands.append(
+            (junctions[a], junctions[b], code, by_source[i], weight, cap, limit, noise, loss, 0.0, 0.0, 0.0)
+        )
+    return np.fromiter(demands, DEMAND, len(demands))
+
+
+def _fixed_terms(network: Network, sites: list[int]) -> tuple[float, float]:
     """A chain's fixed noise and loss: its spans', its inner swaps', and half a swap at either end."""
-    if network.is_ideal:
-        return 0.0, 0.0
-    end_noise, end_loss = _half_swaps(network, chain.sites[0], chain.sites[-1])
-    return network.fixed_noise(chain.sites) + end_noise, network.swap_loss(chain.sites) + end_loss
+    end_noise, end_loss = _half_swaps(network, sites[0], sites[-1])
+    return network.fixed_noise(sites) + end_noise, network.swap_loss(sites) + end_loss
 
 
 def _half_swaps(network: Network, a: int, b: int) -> tuple[float, float]:
@@ -77,6 +79,26 @@ def _half_swaps(network: Network, a: int, b: int) -> tuple[float, float]:
     sites = [site for site in (a, b) if network.swap_losses[site] < math.inf]
     noise, loss = (sum(terms[s] for s in sites) for terms in (network.swap_noises, network.swap_losses))
     return noise / 2, loss / 2
+
+
+@kernel
+def _join_spans(
+    links: Records, segments: Records, outlines: Ints, log_ds: Floats, lengths_km: Floats
+) -> None:
+    """`outlines` has each link's two ends and its number of spans. Their figures follow one another."""
+    end = count = 0
+    for j in range(len(links)):
+        link, first, end = links[j], end, end + outlines[3 * j + 2]
+        link.a, link.b, link.first_segment, link.log_d = outlines[3 * j], outlines[3 * j + 1], count, math.inf
+        for span in range(first, end):
+            link.log_d, link.length_km = min(link.log_d, log_ds[span]), link.length_km + lengths_km[span]
+        for span in range(first, end):
+            if span == first or log_ds[span] != log_ds[span - 1]:
+                segments[count].spans, segments[count].load = 0.0, math.exp(link.log_d - log_ds[span])
+                count += 1
+            segments[count - 1].spans += 1.0
+            link.stretch += segments[count - 1].load
+        link.end_segment = count
 
 
 @kernel
@@ -98,8 +120,9 @@ def _list_arcs(graph: Graph) -> None:
 
 
 @entry
-def _complete(graph: Graph) -> None:
-    """Fills in the arcs, the shares, and what each demand's best routes say about it."""
+def _complete(graph: Graph, outlines: Ints, log_ds: Floats, lengths_km: Floats) -> None:
+    """Fills in the links, the arcs, the shares, and what each demand's best routes say about it."""
+    _join_spans(graph.links, graph.segments, outlines, log_ds, lengths_km)
     _list_arcs(graph)
     links, widest, quietest, surest = graph.links, new_paths(graph), new_paths(graph), new_paths(graph)
     best_log_d, source = -math.inf, -1

@@ -1,20 +1,15 @@
 """Drops the dead ends of a network, and joins each run of links between two junctions into a chain."""
 
 import math
-from typing import NamedTuple
+from typing import TypeAlias
 
 from pyqroute.model.problem import Problem
 
+ContractedLink: TypeAlias = tuple[list[int], list[int]]
+"""Links in a row whose inner nodes have no other link and end no demand. A route takes all or none.
 
-class ContractedLink(NamedTuple):
-    """Links in a row whose inner nodes have no other link and end no demand. A route takes all or none.
-
-    Attributes:
-        sites, spans: Positions in `Network.nodes` and in `Network.links`, from one end to the other.
-    """
-
-    sites: list[int]
-    spans: list[int]
+It is its sites and its spans: positions in `Network.nodes` and in `Network.links`, from one end to the other.
+"""
 
 
 def contract(problem: Problem) -> list[ContractedLink]:
@@ -36,12 +31,14 @@ def contract(problem: Problem) -> list[ContractedLink]:
     chains = []
     for start in sorted(kept):
         while neighbours[start]:
-            chain, site = ContractedLink([start], []), start
-            while not chain.spans or site not in kept:
+            sites, spans, site = [start], [], start
+            while True:
                 onward, span = neighbours[site].popitem()
                 del neighbours[onward][site]
-                chain.sites.append(site := onward)
-                chain.spans.append(span)
+                sites.append(site := onward)
+                spans.append(span)
+                if site in kept:
+                    break
             if site != start:  # no simple route goes round a loop
-                chains.append(chain)
+                chains.append((sites, spans))
     return chains

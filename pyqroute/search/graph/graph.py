@@ -24,7 +24,7 @@ LINK = record(
     loss=FLOAT,  # nats for each unit of weight, with no effect on load. Today it is the swaps' loss of pairs
 )
 
-# The equal spans of a link form one segment, so that repeaters add no arithmetic.
+# Equal spans in a row form one segment, so that repeaters add no arithmetic.
 SEGMENT = record(spans=FLOAT, load=FLOAT)  # how many, and their load relative to the link's σ
 
 DEMAND = record(
@@ -54,6 +54,7 @@ class Graph(NamedTuple):
         share: The load that demand i puts on link j at its unit rate. It is cut off at e^±MAX_LOG_SHARE.
             A share that is too low only loosens a bound, and one that is too high changes no digit.
         ideal: Whether no link has fixed noise or loss.
+        has_floors: Whether any demand has a fidelity floor.
     """
 
     nodes: Records
@@ -65,3 +66,4 @@ class Graph(NamedTuple):
     total_weight: float
     least_weight: float
     ideal: bool
+    has_floors: bool

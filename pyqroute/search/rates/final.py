@@ -14,7 +14,8 @@ _ROUNDING = 1e-15
 def settle(graph: Graph, routing: Routing) -> None:
     """Finds the best rates, and shrinks them all by the little that it takes to meet each floor."""
     fit(graph, routing, -math.inf, 1e-17 * graph.least_weight)
-    _meet_floors(graph, routing)
+    if graph.has_floors:
+        _meet_floors(graph, routing)
 
 
 @entry
