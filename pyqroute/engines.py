@@ -2,11 +2,14 @@
 
 from collections.abc import Callable
 
+from pyqroute.collector import collector_paused
 from pyqroute.model.answer import Answer, Bound, Settings
 from pyqroute.model.problem import Problem
-from pyqroute.search import methods
-from pyqroute.search.allocator import Allocator as Allocator
-from pyqroute.search.warmup import load_first_stage as load_first_stage
+
+with collector_paused():
+    from pyqroute.search import methods
+    from pyqroute.search.allocator import Allocator as Allocator
+    from pyqroute.search.warmup import load_first_stage as load_first_stage
 
 METHODS: dict[str, Callable[[Problem, Settings], Answer]] = {
     "search": methods.search,

@@ -1,5 +1,7 @@
 """Running one command, and turning each way in which it can end into an exit status."""
 
+import atexit
+import gc
 from collections.abc import Sequence
 
 from pyqroute.cli.app import app
@@ -10,6 +12,8 @@ from pyqroute.model.errors import EngineError, InputError
 
 def run(argv: Sequence[str] | None) -> int:
     """The exit status of the command in `argv`, or else of the process's own arguments."""
+    if argv is None:
+        atexit.register(gc.freeze)  # or the interpreter scans all of numba's objects on its way out
     with forgiving_streams() as output:
         status = _status(argv)
         if fault := output.fault():

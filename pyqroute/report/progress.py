@@ -1,17 +1,19 @@
 """The value, bound and gap of a running solve, on standard error."""
 
+from __future__ import annotations
+
 import math
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from time import monotonic
-
-from rich.console import Console, RenderableType
-from rich.live import Live
-from rich.text import Text
+from typing import TYPE_CHECKING
 
 from pyqroute.model.answer import Progress
 from pyqroute.report import numerals
+
+if TYPE_CHECKING:
+    from rich.console import Console
 
 _QUIET_S = 0.3  # a solve that ends sooner leaves the terminal untouched
 _FIRST_LINE_S = 2.0
@@ -25,12 +27,22 @@ def live_progress(method: str, time_limit_s: float) -> Iterator[Callable[[Progre
     A terminal gets one line that updates in place and is wiped at the end. A log or a notebook gets
     plain lines, ever further apart. A quick solve shows nothing.
     """
-    console = Console(stderr=True, force_jupyter=False)
-    if redraws(console):
+    if console := _terminal():
         with _in_place(console, method, time_limit_s) as show:
             yield show
     else:
         yield _plain_lines(method, time_limit_s)
+
+
+def _terminal() -> Console | None:
+    """Standard error, if a line can update in place there. Only then is rich, which loads slowly, needed."""
+    with suppress(AttributeError, ValueError):  # it may be missing or closed
+        if sys.stderr.isatty():
+            from rich.console import Console
+
+            console = Console(stderr=True, force_jupyter=False)
+            return console if redraws(console) else None
+    return None
 
 
 def redraws(console: Console) -> bool:
@@ -51,9 +63,12 @@ def progress_line(method: str, time_limit_s: float, progress: Progress) -> str:
 
 @contextmanager
 def _in_place(console: Console, method: str, time_limit_s: float) -> Iterator[Callable[[Progress], None]]:
+    from rich.live import Live
+    from rich.text import Text
+
     latest: tuple[Progress, float] | None = None
 
-    def render() -> RenderableType:
+    def render() -> Text:
         if latest is None:
             return Text()
         progress, heard = latest

@@ -1,12 +1,12 @@
 """Compiles a stage of kernels, or loads it from the cache, without a crash or a Ctrl-C leaving any harm."""
 
-import gc
 import signal
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from typing import cast
 
+from pyqroute.collector import collector_paused
 from pyqroute.interrupts import interrupts_deferred
 from pyqroute.search.jit import ENTRIES, cache
 
@@ -55,19 +55,7 @@ def _follow(exercise: Callable[[], Iterator[str]], announce: bool) -> None:
     while part is not None:
         if announce and part:
             cache.notify(f"  {part}")
-        with interrupts_deferred() as presses, _no_garbage_collection():
+        with interrupts_deferred() as presses, collector_paused():
             part = next(parts, None)
         if presses:
             signal.raise_signal(signal.SIGINT)
-
-
-@contextmanager
-def _no_garbage_collection() -> Iterator[None]:
-    """The collector would spend a sixth of the time on the compiler's objects."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
