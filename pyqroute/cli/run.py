@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import os
 from collections.abc import Sequence
 
 from pyqroute.cli.app import app
@@ -13,13 +14,18 @@ from pyqroute.model.errors import EngineError, InputError
 def run(argv: Sequence[str] | None) -> int:
     """The exit status of the command in `argv`, or else of the process's own arguments."""
     if argv is None:
-        atexit.register(gc.freeze)  # or the interpreter scans all of numba's objects on its way out
+        _tune_own_process()
     with forgiving_streams() as output:
         status = _status(argv)
         if fault := output.fault():
             notice(f"Error: Cannot write to standard output: {fault}; send it somewhere else.")
             return status or Exit.BAD_INPUT
     return status
+
+
+def _tune_own_process() -> None:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # no matrix here is large, and idle threads spin
+    atexit.register(gc.freeze)  # or the interpreter scans all of numba's objects on its way out
 
 
 def _status(argv: Sequence[str] | None) -> int:
