@@ -1,7 +1,7 @@
 """Has the kernels compiled before the clock runs, by calling each entry on a tiny problem.
 
-There are two stages, so that a user with a small problem does not wait for the long search to compile.
-A new `@entry` must be called from here; a test checks that.
+There are two stages, so that a user with a small problem does not wait for the long search to compile,
+nor for its modules to load. A new `@entry` must be called from here; a test checks that.
 """
 
 import math
@@ -9,20 +9,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pyqroute.model.demand import Demand
 from pyqroute.model.elements import Link, Node
 from pyqroute.model.network import Network
 from pyqroute.model.problem import Problem
 from pyqroute.search.allocator import Allocator
-from pyqroute.search.bounds.congestion import congestion_bound
-from pyqroute.search.bounds.crowding.bound import CrowdingBound
-from pyqroute.search.bounds.crowding.start import first_crowding
 from pyqroute.search.bounds.must_links import must_link_bound
-from pyqroute.search.bounds.square_root import SquareRootBound
 from pyqroute.search.graph.decisions import ban_noisy_links, propagate, undecided
 from pyqroute.search.jit.stages import load_stage
-from pyqroute.search.local.rounding import round_usage
-from pyqroute.search.local.walker import Walker
+from pyqroute.search.rates.evaluation import evaluate
 from pyqroute.search.rates.final import settle
 from pyqroute.search.rates.routing import copy_routing, new_routing
 from pyqroute.search.tree.enumeration import enumerate_routings
@@ -43,7 +37,7 @@ def load_first_stage() -> None:
 
 def _triangle() -> Allocator:
     network = Network([Node(site) for site in range(3)], [Link.of_fibre(a, b, 10.0) for a, b in _PATHS])
-    return Allocator(Problem(network, [Demand(a, b, min_fidelity=0.9) for a, b in _PATHS]))
+    return Allocator(Problem(network, _PATHS))
 
 
 def _first_stage() -> Iterator[str]:
@@ -52,6 +46,7 @@ def _first_stage() -> Iterator[str]:
     yield ""
     graph, routing = allocator.graph, allocator.routing(_PATHS)
     yield "the rates"
+    evaluate(graph, routing)
     settle(graph, routing)
     yield "shortest paths"
     allocator.shortest_paths()
@@ -62,6 +57,13 @@ def _first_stage() -> Iterator[str]:
 
 
 def _second_stage() -> Iterator[str]:
+    from pyqroute.search.bounds.congestion import congestion_bound
+    from pyqroute.search.bounds.crowding.bound import CrowdingBound
+    from pyqroute.search.bounds.crowding.start import first_crowding
+    from pyqroute.search.bounds.square_root import SquareRootBound
+    from pyqroute.search.local.rounding import round_usage
+    from pyqroute.search.local.walker import Walker
+
     allocator = _triangle()
     graph, routing, relaxed = allocator.graph, allocator.routing(_PATHS), new_routing(allocator.graph)
     state, zeros = undecided(graph), np.zeros(graph.share.shape)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pyqroute.search.graph.graph import Graph
-from pyqroute.search.jit import FLOAT, INDEX, INT, Floats, Ints, Record, Records, kernel, record
+from pyqroute.search.jit import FLOAT, INDEX, INT, Floats, Ints, Record, Records, inlined, kernel, record
 
 LABEL = record(distance=FLOAT, link=INT, parent=INT)
 _QUEUED = record(distance=FLOAT, node=INDEX)
@@ -33,12 +33,18 @@ def new_paths(graph: Graph) -> Paths:
     return Paths(np.empty(len(graph.links)), np.empty(nodes, LABEL), heap, np.empty(nodes, INT))
 
 
-@kernel
+@inlined
 def grow_tree(graph: Graph, paths: Paths, source: int, target: int = -1, bottleneck: bool = False) -> None:
     """Labels the nodes outward from `source`, until `target` is final.
 
     With `bottleneck`, a route is as long as its heaviest link.
     """
+    _grow_tree(graph, paths, source, target, bottleneck)
+
+
+@kernel
+def _grow_tree(graph: Graph, paths: Paths, source: int, target: int, bottleneck: bool) -> None:
+    """Apart, since numba would compile it again for each set of arguments that are left out."""
     nodes, arcs, labels, heap, weight = graph.nodes, graph.arcs, paths.labels, paths.heap, paths.weight
     for label in labels:
         label.distance = math.inf
@@ -79,7 +85,7 @@ def trace_route(paths: Paths, demand: Record) -> int:
     return hops
 
 
-@kernel
+@inlined
 def lightest_route(graph: Graph, paths: Paths, demand: Record) -> tuple[float, int]:
     """The weight and the hops of the route that it puts in `paths.route`; infinity and 0 with no route."""
     grow_tree(graph, paths, demand.source, demand.target)

@@ -1,4 +1,4 @@
-"""How the search uses numba: two decorators, and the record types of its arrays.
+"""How the search uses numba: three decorators, and the record types of its arrays.
 
 A kernel takes numbers, arrays and named tuples of arrays. Most arrays hold records, so that
 `graph.links[j].fixed_noise` reads the same compiled and with NUMBA_DISABLE_JIT=1.
@@ -39,6 +39,15 @@ def record(**fields: type) -> np.dtype[Any]:
 def kernel(function: Function) -> Function:
     """A function that is compiled into the kernels that call it. Called from Python, it is plain Python."""
     return register_jitable(error_model="numpy")(function)
+
+
+def inlined(function: Function) -> Function:
+    """A kernel whose source is pasted into its callers, to compile faster. Python must not call it.
+
+    numba optimises a kernel again with each caller above it, so this pays for one that is short itself and
+    calls much. numba also compiles a kernel twice if both an entry and a kernel call it.
+    """
+    return cast(Function, numba.njit(inline="always")(function))
 
 
 def entry(function: Function) -> Function:

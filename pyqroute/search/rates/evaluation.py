@@ -11,7 +11,7 @@ import math
 
 from pyqroute.search.graph.costs import load_noise
 from pyqroute.search.graph.graph import Graph
-from pyqroute.search.jit import Record, kernel
+from pyqroute.search.jit import Record, entry, kernel
 from pyqroute.search.rates.quality import CONCAVITY, quality
 from pyqroute.search.rates.routing import Routing
 
@@ -31,7 +31,7 @@ def _price_floor(flow: Record, room: float, stiffness: float) -> float:
     return excess * (flow.multiplier + 0.5 * stiffness * excess)
 
 
-@kernel
+@entry
 def evaluate(graph: Graph, routing: Routing) -> float:
     """The log utility less the floors' penalties, or minus infinity where some measure is 0."""
     flows, routes, traffic, totals = routing.flows, routing.routes, routing.traffic, routing.totals[0]

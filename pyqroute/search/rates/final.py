@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from pyqroute.search.graph.graph import Graph
 from pyqroute.search.jit import Ints, entry
 from pyqroute.search.rates.evaluation import evaluate
@@ -18,19 +20,17 @@ def settle(graph: Graph, routing: Routing) -> None:
         _meet_floors(graph, routing)
 
 
-@entry
 def _meet_floors(graph: Graph, routing: Routing) -> None:
-    largest_log, shrink = 0.0, 1.0
-    for flow in routing.flows:  # the user gets log rates, whose rounding grows with their size
-        largest_log = max(largest_log, abs(flow.log_unit) + abs(flow.loss) + abs(math.log(flow.rate)))
-    for i in range(len(routing.flows)):
-        flow, demand = routing.flows[i], graph.demands[i]
-        room = demand.noise_cap - flow.fixed_noise - _ROUNDING * (flow.fixed_noise + demand.end_noise)
-        shrink = min(shrink, (1.0 - _ROUNDING * (10.0 + largest_log)) * room / flow.noise)
+    flows, demands = routing.flows, graph.demands
+    # The user gets log rates, whose rounding grows with their size.
+    largest_log = (abs(flows["log_unit"]) + abs(flows["loss"]) + abs(np.log(flows["rate"]))).max()
+    fixed = flows["fixed_noise"]
+    rooms = demands["noise_cap"] - fixed - _ROUNDING * (fixed + demands["end_noise"])
+    shrink = ((1.0 - _ROUNDING * (10.0 + largest_log)) * rooms / flows["noise"]).min()
     if shrink < 1.0:
-        for flow in routing.flows:
-            flow.rate, flow.multiplier = shrink * flow.rate, flow.floor_price * flow.noise
-        routing.totals[0].stiffness = 1e-3  # keeps the floors' prices as they are
+        flows["rate"] *= shrink
+        flows["multiplier"] = flows["floor_price"] * flows["noise"]
+        routing.totals["stiffness"] = 1e-3  # keeps the floors' prices as they are
         evaluate(graph, routing)
 
 

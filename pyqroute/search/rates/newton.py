@@ -10,7 +10,7 @@ import numpy as np
 
 from pyqroute.model.measures import NEGATIVITY, SKF
 from pyqroute.search.graph.graph import Graph
-from pyqroute.search.jit import FLOAT, Records, entry, kernel, record
+from pyqroute.search.jit import FLOAT, Records, entry, inlined, kernel, record
 from pyqroute.search.rates.evaluation import evaluate
 from pyqroute.search.rates.quality import most_noise
 from pyqroute.search.rates.routing import Routing
@@ -103,7 +103,7 @@ def _find_step(routing: Routing, steps: Records, changes: Records, scale: float,
     return ascent * 9.0 / longest
 
 
-@kernel
+@inlined
 def _enter_domain(graph: Graph, routing: Routing) -> float:
     """Lowers all rates until every measure is positive, and gives the objective there."""
     objective = evaluate(graph, routing)

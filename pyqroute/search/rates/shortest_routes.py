@@ -3,12 +3,12 @@
 from pyqroute.search.graph.costs import fixed_noise
 from pyqroute.search.graph.dijkstra import Paths, grow_tree, lightest_route, new_paths, trace_route
 from pyqroute.search.graph.graph import Graph
-from pyqroute.search.jit import entry, kernel
+from pyqroute.search.jit import entry, inlined
 from pyqroute.search.rates.newton import guess_rates
 from pyqroute.search.rates.routing import Routing, set_route
 
 
-@kernel
+@inlined
 def take_if_it_serves(graph: Graph, routing: Routing, i: int, paths: Paths, hops: int) -> None:
     """Puts demand i on the route in `paths`, or on its least-noise route if that one cannot serve it."""
     demand = graph.demands[i]

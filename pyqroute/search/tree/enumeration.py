@@ -8,24 +8,24 @@ import math
 from pyqroute.search.bounds.overlap import Overlaps, charge_options, new_overlaps, tabulate, take_turn
 from pyqroute.search.graph.graph import Graph
 from pyqroute.search.graph.route_lists import TOO_MANY, RouteLists, list_routes, new_route_lists
-from pyqroute.search.jit import Bytes, entry, kernel
+from pyqroute.search.jit import Bytes, Floats, Record, entry, inlined, kernel
 from pyqroute.search.rates.newton import fit, guess_rates
 from pyqroute.search.rates.routing import Routing, copy_routing, set_route
 
 
 @kernel
-def _next_pick(tables: Overlaps, depth: int) -> float:
+def _next_pick(turn: Record, charge: Floats, depth: int) -> float:
     """Picks the least charged option that this turn has not tried, and gives the bound for it."""
-    turn, least = tables.turns[depth], math.inf
+    least = math.inf
     for at in range(turn.first, turn.end):
-        if tables.charge[depth, at] < least:
-            least, turn.pick = tables.charge[depth, at], at
+        if charge[depth, at] < least:
+            least, turn.pick = charge[depth, at], at
     if least < math.inf:
-        tables.charge[depth, turn.pick] = math.inf
+        charge[depth, turn.pick] = math.inf
     return turn.uncharged - least
 
 
-@kernel
+@inlined
 def _solve_leaf(
     graph: Graph, lists: RouteLists, tables: Overlaps, leaf: Routing, cutoff: float, tolerance: float
 ) -> None:
@@ -75,7 +75,7 @@ def enumerate_routings(
         while True:
             if depth == 0:
                 return closed, nodes
-            bound = _next_pick(tables, depth - 1)
+            bound = _next_pick(tables.turns[depth - 1], tables.charge, depth - 1)
             if bound > totals.value + gap:
                 break
             closed, depth = max(closed, bound), depth - 1
