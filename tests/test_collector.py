@@ -2,8 +2,7 @@
 
 import gc
 import weakref
-
-import pytest
+from contextlib import suppress
 
 from pyqroute.collector import collector_paused
 
@@ -14,7 +13,7 @@ class Loop:
 
 
 def test_garbage_from_a_pause_can_still_be_collected():
-    with pytest.raises(KeyboardInterrupt), collector_paused():
+    with suppress(KeyboardInterrupt), collector_paused():
         loop = weakref.ref(Loop())
         assert not gc.isenabled()
         raise KeyboardInterrupt

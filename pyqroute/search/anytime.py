@@ -105,8 +105,7 @@ class LongSearch:
         steps, rounds, histogram, next_spacing = FIRST_ROUND, 0, RateHistogram(crowding), FIRST_SPACING
         while root.pace > (LAST_PACE if self._distance() > 0.3 else LAST_PACE_NEAR_A_PROOF):
             pace, rounds = root.pace, rounds + 1
-            counted_steps = (histogram.count_choices() for _ in root.round(steps, run.cutoff))
-            yield from self._beside_walkers(root, counted_steps)
+            yield from self._beside_walkers(root, histogram.count_choices(root.round(steps, run.cutoff)))
             if pairs <= POOL_PAIRS:
                 root.fix(run.cutoff(), find_musts=pace < 0.3)
             run.lower_bound_to(root.value)
@@ -128,7 +127,7 @@ class LongSearch:
         while nodes := frontier.take(min(4 + visited // 8, MOST_NODES_AT_ONCE), run.cutoff()):
             visits = [partial(visit, graph, node, run.best, run.gap, self._team.check_time) for node in nodes]
             steps = STEPS_PER_NODE * sum(node.crowding is not None for node in nodes)
-            for found in self._shift(visits, self._walkers_slices(steps)):
+            for found in self._shift(visits, self._walkers_slices(steps, most_share=4.0)):
                 keep_better(found.best, run.best)
                 frontier.add(found.children)
                 leaves = max(leaves, found.leaf_bound)
@@ -151,12 +150,12 @@ class LongSearch:
             self._run.lower_bound_to(root.value)
             yield
 
-    def _walkers_slices(self, steps: int) -> int:
+    def _walkers_slices(self, steps: int, most_share: float = 1.0) -> int:
         """The walkers' work beside this many steps of the crowding bound.
 
         Far from a proof, a better routing is worth as much as a better bound. Near one, it is unlikely.
         """
-        share = min(max(self._distance(), 0.25 if self._restarts.still_pays(20) else 0.05), 1.0)
+        share = min(max(self._distance(), 0.25 if self._restarts.still_pays(20) else 0.05), most_share)
         return int(share * steps * self._pairs / PAIRS_PER_SLICE)
 
     def _distance(self) -> float:

@@ -13,6 +13,7 @@ from pyqroute.search.bounds.congestion import congestion_bound
 from pyqroute.search.bounds.crowding.bound import CrowdingBound
 from pyqroute.search.bounds.crowding.start import Snapshot, first_crowding, restore
 from pyqroute.search.bounds.crowding.tolls import SLOT
+from pyqroute.search.bounds.crowding.trial_rates import RateHistogram
 from pyqroute.search.bounds.must_links import must_link_bound
 from pyqroute.search.bounds.square_root import SquareRootBound
 from pyqroute.search.graph.decisions import BANNED, FREE, MUST, ban_noisy_links, propagate, undecided
@@ -129,10 +130,13 @@ class Trial:
         tolls = rng.exponential(rng.choice([0.01, 0.3, 2]), (len(slots), first.rates.shape[1]))
         tolls = tolls.cumsum(axis=1) / 8 if rng.random() < 0.5 else tolls
         saved = Snapshot(first.users, first.rates, first.shapes, first.rooms, first.markets, slots, tolls)
-        bound = CrowdingBound(graph, restore(graph, self.state.copy(), saved), 1.0)
+        bound = CrowdingBound(graph, restore(graph, self.state.copy(), saved), rng.choice([0.7, 1.0]))
 
-        for _ in range(rng.choice([1, 12])):
-            list(bound.round(int(rng.choice([1, 12])), lambda: self.best - 0.01))
+        histogram = RateHistogram(bound.crowding)
+        for number in range(rng.choice([1, 12])):
+            if number and rng.random() < 0.2:
+                histogram.respace()
+            list(histogram.count_choices(bound.round(int(rng.choice([1, 12])), lambda: self.best - 0.01)))
         value, cutoff = bound.value, self.best + rng.uniform(-0.5, 0.1)
         if bound.last > cutoff:
             bound.fix(cutoff, find_musts=True)

@@ -15,12 +15,18 @@ from pyqroute.search.jit import Bytes, entry
 
 
 @entry
-def fix_links(graph: Graph, crowding: Crowding, verdicts: Bytes, room: float, find_musts: bool, max_tests: int) -> int:
+def fix_links(
+    graph: Graph, crowding: Crowding, verdicts: Bytes, room: float, find_musts: bool, max_tests: int
+) -> int:
     """Decides, in `verdicts`, each pair whose other decision would lower the bound by `room`; counts them.
 
     The demands and links must just have chosen, under the tolls as they stand.
     """
-    forth, back, auction = new_trial_paths(graph), new_trial_paths(graph), new_auction(graph, crowding, max_tests)
+    forth, back, auction = (
+        new_trial_paths(graph),
+        new_trial_paths(graph),
+        new_auction(graph, crowding, max_tests),
+    )
     must_cost, cost, count = np.empty(TRIALS), np.empty(TRIALS), 0
     for i in range(len(graph.demands)):
         user, demand = crowding.users[i], graph.demands[i]

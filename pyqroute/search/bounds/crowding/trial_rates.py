@@ -6,6 +6,7 @@ Any rates from 0 up to the fastest that it can bear give a valid bound.
 """
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -41,12 +42,17 @@ class RateHistogram:
         self._width = np.maximum((depth + 10) / _BINS, _LEAST_WIDTH)
         self._counts = np.zeros((len(depth), _BINS))
 
-    def count_choices(self) -> None:
-        bins = np.log(self._fastest / self._crowding.users["rate"]) / self._width
-        self._counts[np.arange(len(bins)), np.clip(bins, 0, _BINS - 1).astype(int)] += 1
+    def count_choices(self, steps: Iterator[None]) -> Iterator[None]:
+        """Takes these steps of the bound, and counts the choices of each."""
+        for _ in steps:
+            bins = np.log(self._fastest / self._crowding.users["rate"]) / self._width
+            self._counts[np.arange(len(bins)), np.clip(bins, 0, _BINS - 1).astype(int)] += 1
+            yield
 
     def respace(self) -> None:
         """Between two rounds, moves the trial rates to where the choices have been. The tolls follow."""
+        if not self._counts.any():
+            return
         crowding, bins = self._crowding, np.arange(_BINS)
         shares = self._counts / self._counts.sum(axis=1, keepdims=True)
         self._counts *= _FADING
