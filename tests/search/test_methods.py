@@ -4,7 +4,6 @@ import signal
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
-from itertools import islice
 
 import networkx as nx
 import numpy as np
@@ -15,20 +14,10 @@ from hypothesis import strategies as st
 import pyqroute as qr
 from pyqroute.search import anytime, methods
 from pyqroute.search.allocator import Allocator
-from pyqroute.search.local.walker import Walker
-from pyqroute.search.rates.routing import value_of
 from pyqroute.search.tree import frontier
-from tests.cases import PAPER_CASES, network_of, paper_problem
+from tests.cases import PAPER_CASES, grid_problem, network_of, paper_problem
 from tests.enumeration import noisy_parts, noisy_problems, optimum, problems, random_problem, serving_routes
 from tests.search.trials import without_listed_routes
-
-
-def grid_problem(side, demands, seed=0, spread_km=40, measure="skf"):
-    rng = np.random.default_rng(seed)
-    network = network_of(
-        [(a, b, rng.uniform(10, 10 + spread_km)) for a, b in nx.grid_2d_graph(side, side).edges]
-    )
-    return qr.Problem(network, qr.random_demands(network, demands, seed), measure)
 
 
 @pytest.fixture
@@ -165,17 +154,6 @@ def test_the_tree_alone_agrees_with_enumeration(problem):
 def test_a_root_bound_that_only_creeps_down_gives_way_to_the_tree(no_listing):
     network, demands, measure = noisy_parts(1224)
     assert qr.solve(qr.Problem.servable(network, demands, measure), gap=1e-6).status == "optimal"
-
-
-def test_shaking_prices_leaves_a_local_optimum_of_many_demands():
-    allocator = Allocator(grid_problem(5, 120))
-    walker = Walker(allocator.graph, 0)
-    list(walker.descend(allocator.routing(allocator.shortest_paths().paths)))
-    stuck = value_of(walker.best)
-    list(islice(walker.shake_prices(), 60))
-    assert value_of(walker.best) > stuck + 0.01
-    paths = allocator.allocation(walker.best).paths
-    assert allocator.allocate(paths).log_utility == pytest.approx(value_of(walker.best), abs=1e-6)
 
 
 @settings(max_examples=150)

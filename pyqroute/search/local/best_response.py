@@ -5,12 +5,27 @@ descent for many demands, where one demand hardly changes the prices.
 """
 
 import math
+from collections.abc import Iterator
+
+from numpy.random import Generator as Random
 
 from pyqroute.search.graph.costs import fixed_cost, fixed_noise
 from pyqroute.search.graph.dijkstra import lightest_route, new_paths
 from pyqroute.search.graph.graph import Graph
 from pyqroute.search.jit import Floats, entry, kernel
 from pyqroute.search.rates.routing import Routing, set_route
+
+_CHUNK, _WORK = 100_000, 16  # demands × links in one call, and the work of each
+
+
+def round_of_responses(graph: Graph, routing: Routing, random: Random) -> Iterator[int]:
+    """Moves each demand once, and yields the work as it goes. The routing needs `fit` afterwards."""
+    demands, links = graph.share.shape
+    chunk = max(_CHUNK // links, 1)
+    for first in range(0, demands, chunk):
+        count = min(chunk, demands - first)
+        respond(graph, routing, first, random.lognormal(0.0, 0.3, count))
+        yield _WORK * count * links
 
 
 @kernel

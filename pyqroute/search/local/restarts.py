@@ -4,21 +4,28 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from pyqroute.search.graph.graph import Graph
-from pyqroute.search.local.walker import MANY_DEMANDS, Walker
+from pyqroute.search.local.walker import MANY_DEMANDS, SOME_DEMANDS, Walker
+from pyqroute.search.local.wandering import kick, shake, upset
 from pyqroute.search.rates.routing import Routing, keep_better, value_of
 from pyqroute.search.team import Team
 
-_WANDERERS = 2
+
+def _ways(graph: Graph) -> list[Callable[[Walker], Iterator[None]]]:
+    """How each wanderer leaves a local optimum."""
+    if len(graph.demands) >= MANY_DEMANDS:
+        return [shake, kick, shake, upset]
+    if len(graph.demands) >= SOME_DEMANDS and not graph.has_floors:  # best response misjudges a floor
+        return [kick, upset]
+    return [kick, partial(kick, first_cooling=1)]
 
 
 class Restarts:
-    """Two walkers wander from the best routing. A third, the scout, descends from starts it is handed."""
+    """A few walkers wander from the best routing. One more, the scout, descends from starts it is handed."""
 
     def __init__(self, graph: Graph, best: Routing, seed: int, team: Team) -> None:
-        self._walkers = [Walker(graph, (_WANDERERS + 1) * seed + number) for number in range(_WANDERERS + 1)]
-        self._wanders = [walker.wander(number) for number, walker in enumerate(self._walkers[1:])]
-        if len(graph.demands) >= MANY_DEMANDS:
-            self._wanders[-1] = self._walkers[-1].shake_prices()
+        ways = _ways(graph)
+        self._walkers = [Walker(graph, (len(ways) + 1) * seed + number) for number in range(len(ways) + 1)]
+        self._wanders = [way(walker) for way, walker in zip(ways, self._walkers[1:], strict=True)]
         self._descent: Iterator[None] | None = None
         self._best, self._team, self._demands = best, team, len(graph.demands)
         self._value, self._kicks_at_last_gain = value_of(best), 0
@@ -43,7 +50,7 @@ class Restarts:
         """Tasks that do this much work between them. Call `collect` when they have run."""
         for walker in self._walkers if wander else ():
             keep_better(self._best, walker.best)
-        share = max(slices // max(_WANDERERS * wander + self.is_scouting, 1), 1)
+        share = max(slices // max(len(self._wanders) * wander + self.is_scouting, 1), 1)
         tasks: list[Callable[[], object]] = [partial(self._descend, share)] if self.is_scouting else []
         return tasks + [partial(self._team.advance, steps, share) for steps in self._wanders if wander]
 

@@ -1,15 +1,16 @@
 """Drives the local search's kernels, a slice of work at a time."""
 
 import math
-from collections import deque
-from collections.abc import Iterator
-from itertools import cycle
+from collections.abc import Iterable, Iterator
+from itertools import repeat
 
 import numpy as np
 
 from pyqroute.search.graph.graph import Graph
-from pyqroute.search.local.best_response import respond
+from pyqroute.search.local.best_response import round_of_responses
 from pyqroute.search.local.iterated import MOVER, WALK, Walk, iterate
+from pyqroute.search.local.joint_moves import move_jointly
+from pyqroute.search.local.merging import differences, moves_to, try_moves
 from pyqroute.search.local.randomness import first_state
 from pyqroute.search.rates.newton import fit
 from pyqroute.search.rates.routing import Routing, copy_routing, keep_better, new_routing, value_of
@@ -17,22 +18,15 @@ from pyqroute.search.rates.routing import Routing, copy_routing, keep_better, ne
 SLICE = 500_000
 """The work after which a walker pauses: a few milliseconds."""
 
-_RESPONSE_SLICE = 300_000  # the same for best response, in demands × links
+SOME_DEMANDS = 20
+"""From here on, two good routings differ in several regions, and merging them pays."""
 
 MANY_DEMANDS = 60
-"""From here on, best response pays: a descent begins with it, and prices can be shaken."""
+"""From here on, one demand hardly changes the prices, and best response and joint moves pay."""
 
-_SHAKES, _SHAKING_TEMPERATURES = 150, (0.01, 0.15, 0.05)
-_SPELL_WORK = 10_000  # kicks × demands for each unit of a spell's length, so that a walker soon starts afresh
-
-# Each cooling starts at the best routing. A spell is a temperature, in nats for each unit of mean
-# weight, and a number of kicks for each demand.
-_COOLINGS = (
-    ((0.005, 4), (0.0, 1)),
-    ((0.1, 3), (0.03, 3), (0.005, 3), (0.0, 1)),
-    ((0.001, 2), (0.0, 2)),
-    ((0.3, 2), (0.05, 3), (0.005, 3), (0.0, 1)),
-)
+# How far behind the best routing another may be, in nats for each unit of mean weight, and still get...
+_NEAR = 0.3  # joint moves
+_VERY_NEAR = 0.05  # a descent, in the middle of a merger
 
 
 class Walker:
@@ -40,13 +34,18 @@ class Walker:
 
     Attributes:
         best: The best routing that it knows.
+        anchor: Where its last spell ended.
+        trial: Free for any use between two spells.
     """
 
     def __init__(self, graph: Graph, seed: int) -> None:
-        self.graph, self.best, self._random = graph, new_routing(graph), np.random.default_rng(seed)
-        anchor, current, trial = (new_routing(graph) for _ in range(3))
-        self._walk = Walk(anchor, current, trial, np.zeros(len(graph.demands), MOVER), np.zeros(1, WALK))
-        self._status, self._responded = self._walk.status[0], 0
+        self.graph, self.random = graph, np.random.default_rng(seed)
+        self.mean_weight = graph.total_weight / len(graph.demands)
+        self.best, self.anchor, self.trial, current = (new_routing(graph) for _ in range(4))
+        self._found, self._earlier_best = new_routing(graph), new_routing(graph)
+        movers = np.zeros(len(graph.demands), MOVER)
+        self._walk = Walk(self.anchor, current, self.trial, movers, np.zeros(1, WALK))
+        self._status, self._work = self._walk.status[0], 0
         self._status["random_state"] = first_state(seed)
 
     @property
@@ -57,76 +56,28 @@ class Walker:
         """Moves demands, from `start`, until no move gains. It may change `start`."""
         if len(self.graph.demands) >= MANY_DEMANDS:
             yield from self.respond(start)
-        yield from self._spell(start, 0.0, 0)
+        yield from self.spell(start)
+        yield from self.polish()
 
     def respond(self, routing: Routing) -> Iterator[None]:
         """Improves `routing` by rounds of best response, while they gain."""
-        trial, gain = self._walk.trial, math.inf
+        gain = math.inf
         fit(self.graph, routing, -math.inf, 1e-6 * self.graph.least_weight)
         while gain > 1e-5 * self.graph.total_weight:
             keep_better(routing, self.best)
-            copy_routing(routing, trial)
-            yield from self._round_of_responses(trial)
-            gain = value_of(trial) - value_of(routing)
-            keep_better(trial, routing)
+            copy_routing(routing, self.trial)
+            yield from self.respond_once(self.trial)
+            gain = value_of(self.trial) - value_of(routing)
+            keep_better(self.trial, routing)
         keep_better(routing, self.best)
 
-    def shake_prices(self) -> Iterator[None]:
-        """Kicks for many demands, without end: a few links' prices are changed, and all demands respond.
+    def respond_once(self, routing: Routing) -> Iterator[None]:
+        """One round of best response, at the prices in `routing`, and then its best rates."""
+        yield from self._in_slices(round_of_responses(self.graph, routing, self.random))
+        fit(self.graph, routing, -math.inf, 1e-6 * self.graph.least_weight)
 
-        That moves whole groups at once, for the work of a few single moves. Those only polish the result.
-        """
-        graph, random, trial = self.graph, self._random, self._walk.trial
-        anchor, mean_weight = new_routing(graph), graph.total_weight / len(graph.demands)
-        for temperature in cycle(_SHAKING_TEMPERATURES):
-            copy_routing(self.best, anchor)
-            for shake in range(_SHAKES, 0, -1):
-                copy_routing(anchor, trial)
-                factors, count = np.ones(len(graph.links)), random.choice([1, 1, 3, 8])
-                factors[random.integers(len(factors), size=count)] = random.lognormal(0.0, 1.2, count)
-                for _ in range(2):
-                    trial.traffic["first"] *= factors
-                    yield from self._round_of_responses(trial)
-                enough = value_of(anchor) - random.exponential(temperature * mean_weight * shake / _SHAKES)
-                gain = math.inf
-                while gain > 0.005 * mean_weight and value_of(trial) + 4 * gain > enough:
-                    before = value_of(trial)
-                    yield from self._round_of_responses(trial)
-                    gain = value_of(trial) - before
-                if value_of(trial) > enough:
-                    copy_routing(trial, anchor)
-                    keep_better(anchor, self.best)
-            yield from self._spell(anchor, 0.0, 0)
-
-    def _round_of_responses(self, routing: Routing) -> Iterator[None]:
-        graph, demands = self.graph, len(self.graph.demands)
-        chunk = max(_RESPONSE_SLICE // len(graph.links), 1)
-        for first in range(0, demands, chunk):
-            count = min(chunk, demands - first)
-            respond(graph, routing, first, self._random.lognormal(0.0, 0.3, count))
-            self._responded += count * len(graph.links)
-            if self._responded >= _RESPONSE_SLICE:
-                self._responded = 0
-                yield
-        fit(graph, routing, -math.inf, 1e-6 * graph.least_weight)
-
-    def wander(self, first_cooling: int) -> Iterator[None]:
-        """Kicks and descends without end, accepting losses less and less in each cooling."""
-        demands, coolings = len(self.graph.demands), deque(_COOLINGS)
-        coolings.rotate(-first_cooling)
-        for cooling in cycle(coolings):
-            start = self.best
-            for temperature, length in cooling:
-                yield from self._spell(
-                    start,
-                    temperature * self.graph.total_weight / demands,
-                    length * min(demands + 5, _SPELL_WORK // demands + 1),
-                )
-                start = self._walk.anchor
-                yield
-
-    def _spell(self, start: Routing, temperature: float, kicks: int) -> Iterator[None]:
-        """A descent from `start`, and then `kicks` kicks."""
+    def spell(self, start: Routing, temperature: float = 0.0, kicks: int = 0) -> Iterator[None]:
+        """A descent by single moves from `start`, and then `kicks` kicks."""
         walk, status = self._walk, self._status
         copy_routing(start, walk.current)
         fit(self.graph, walk.current, -math.inf, 1e-7 * self.graph.least_weight)
@@ -136,3 +87,41 @@ class Walker:
         last_kick = self.kicks + kicks
         while not iterate(self.graph, walk, self.best, last_kick, SLICE):
             yield
+
+    def polish(self) -> Iterator[None]:
+        """Makes the most of the routing at which the last spell ended."""
+        found, demands, gain = self._found, len(self.graph.demands), math.inf
+        if demands < SOME_DEMANDS or value_of(self.anchor) == -math.inf:
+            return
+        copy_routing(self.anchor, found)
+        while demands >= MANY_DEMANDS and gain > 1e-4 * self.mean_weight:
+            before = value_of(found)
+            if before + min(3 * gain, _NEAR * self.mean_weight) < value_of(self.best):
+                break
+            yield from self._in_slices(move_jointly(self.graph, found, self.random))
+            keep_better(found, self.best)
+            gain = value_of(found) - before
+        is_best = value_of(found) > value_of(self.best) - 1e-6 * self.mean_weight
+        donor = self._earlier_best if is_best else found
+        if value_of(donor) > -math.inf:
+            yield from self._merge(donor)
+        copy_routing(self.best, self._earlier_best)
+
+    def _merge(self, donor: Routing) -> Iterator[None]:
+        """The best routing tries each way in which `donor` differs."""
+        graph, trial, demands = self.graph, self.trial, len(self.graph.demands)
+        for group in differences(self.best, donor):
+            too_low = value_of(self.best) - _VERY_NEAR * self.mean_weight
+            work = try_moves(graph, self.best, trial, moves_to(donor, group), too_low)
+            is_new = abs(value_of(trial) - value_of(self.best)) > 1e-5 * self.mean_weight
+            keep_better(trial, self.best)
+            if demands < MANY_DEMANDS and is_new and value_of(trial) > too_low:
+                yield from self.spell(trial)
+                work += 40 * graph.share.size
+            yield from self._in_slices([work])
+
+    def _in_slices(self, works: Iterable[int]) -> Iterator[None]:
+        """Takes steps that yield their work, and yields once for each slice of it."""
+        for work in works:
+            slices, self._work = divmod(self._work + work, SLICE)
+            yield from repeat(None, slices)
