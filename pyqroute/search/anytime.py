@@ -46,7 +46,7 @@ def enumerate_all(run: Run, work: int) -> None:
     graph = run.graph
     bound, nodes = enumerate_routings(graph, undecided(graph), run.best, new_routing(graph), run.gap, work)
     run.lower_bound_to(bound)
-    run.count("tree_nodes", nodes)
+    run.counts["tree_nodes"] = run.counts.get("tree_nodes", 0) + nodes
 
 
 class LongSearch:

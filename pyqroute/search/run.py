@@ -65,9 +65,6 @@ class Run:
     def lower_bound_to(self, bound: float) -> None:
         self.bound = min(self.bound, bound)
 
-    def count(self, name: str, more: int) -> None:
-        self.counts[name] = self.counts.get(name, 0) + more
-
     def load_kernels(self) -> None:
         """Stops the clock while the long search compiles or loads."""
         began = perf_counter()

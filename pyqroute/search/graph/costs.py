@@ -35,6 +35,12 @@ def fixed_noise(graph: Graph, demand: Record, route: Ints, hops: int) -> float:
 
 
 @kernel
+def most_fixed_noise(demand: Record) -> float:
+    """No route serves the demand if its links' fixed noises, summed in any order, pass this."""
+    return (demand.noise_limit + demand.end_noise) * (1.0 + 1e-14)
+
+
+@kernel
 def load_noise(link: Record, segments: Records, load: float) -> tuple[float, float, float]:
     """e(σ) = -Σ ln w over a link's spans at a load σ below 1, and its first two derivatives."""
     noise = first = second = 0.0

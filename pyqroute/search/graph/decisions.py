@@ -7,7 +7,8 @@ import math
 
 import numpy as np
 
-from pyqroute.search.graph.dijkstra import Paths, grow_tree, new_paths
+from pyqroute.search.graph.costs import most_fixed_noise
+from pyqroute.search.graph.dijkstra import Paths, grow_tree, new_paths, walk_through
 from pyqroute.search.graph.graph import Graph
 from pyqroute.search.jit import INT, Bytes, entry, kernel
 
@@ -67,10 +68,7 @@ def ban_walks_beyond(
     grow_tree(graph, back, demand.target)
     limit += forth.labels[demand.target].distance if is_relative else 0.0
     for j in range(len(graph.links)):
-        link = graph.links[j]
-        one_way = forth.labels[link.a].distance + back.labels[link.b].distance
-        other_way = forth.labels[link.b].distance + back.labels[link.a].distance
-        if state[i, j] == FREE and min(one_way, other_way) + forth.weight[j] > limit:
+        if state[i, j] == FREE and walk_through(forth, back, graph.links[j], forth.weight[j]) > limit:
             state[i, j] = BANNED
 
 
@@ -79,7 +77,7 @@ def ban_noisy_links(graph: Graph, state: Bytes) -> None:
     """Bans the links that lie on no route whose fixed noise the demand can bear."""
     forth, back = new_paths(graph), new_paths(graph)
     for i in range(0 if graph.ideal else len(graph.demands)):
-        limit = (graph.demands[i].noise_limit + graph.demands[i].end_noise) * (1.0 + 1e-14)
+        limit = most_fixed_noise(graph.demands[i])
         for j in range(len(graph.links)):
             noise, decision = graph.links[j].fixed_noise, state[i, j]
             forth.weight[j] = back.weight[j] = (

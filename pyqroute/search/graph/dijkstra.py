@@ -74,6 +74,14 @@ def _grow_tree(graph: Graph, paths: Paths, source: int, target: int, bottleneck:
 
 
 @kernel
+def walk_through(forth: Paths, back: Paths, link: Record, weight: float) -> float:
+    """The lightest walk between two trees' sources that crosses this link, which weighs `weight`."""
+    one_way = forth.labels[link.a].distance + back.labels[link.b].distance
+    other_way = forth.labels[link.b].distance + back.labels[link.a].distance
+    return min(one_way, other_way) + weight
+
+
+@kernel
 def trace_route(paths: Paths, demand: Record) -> int:
     """Puts the demand's route from the tree of its source in `paths.route`, and counts its hops."""
     labels, hops, v = paths.labels, 0, demand.target

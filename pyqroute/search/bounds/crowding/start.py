@@ -8,8 +8,9 @@ from numpy.typing import NDArray
 
 from pyqroute.search.bounds.crowding.tolls import MARKET, NO_SLOT, SLOT, USER, Crowding
 from pyqroute.search.bounds.crowding.trial_rates import first_rates, step_shapes
-from pyqroute.search.graph.dijkstra import grow_tree, lightest_route, new_paths
-from pyqroute.search.graph.graph import Graph
+from pyqroute.search.graph.costs import most_fixed_noise
+from pyqroute.search.graph.dijkstra import grow_tree, lightest_route, new_paths, walk_through
+from pyqroute.search.graph.graph import MAX_LOG_SHARE, Graph
 from pyqroute.search.graph.trial_paths import TRIALS
 from pyqroute.search.jit import INT, Bytes, Floats, Records, entry, kernel
 from pyqroute.search.rates.quality import least_useful_slope, most_noise
@@ -124,13 +125,12 @@ def _least_bottleneck(graph: Graph, i: int, low: float, high: float) -> float:
     bisects, up to `high`, for a noise such that the links which make less leave no route that serves.
     """
     paths, demand = new_paths(graph), graph.demands[i]
-    limit = (demand.noise_limit + demand.end_noise) * (1.0 + 1e-14)
     while high > 1.5 * low:
         middle = math.sqrt(low * high)
         for j in range(len(graph.links)):
             link = graph.links[j]
             paths.weight[j] = link.fixed_noise if graph.share[i, j] * link.stretch < middle else math.inf
-        if lightest_route(graph, paths, demand)[0] > limit:
+        if lightest_route(graph, paths, demand)[0] > most_fixed_noise(demand):
             low = middle
         else:
             high = middle
@@ -151,9 +151,7 @@ def _find_rooms(graph: Graph) -> Floats:
         for j in range(len(graph.links)):
             link, fixed = graph.links[j], 0.0
             if not graph.ideal:
-                one_way = forth.labels[link.a].distance + back.labels[link.b].distance
-                other_way = forth.labels[link.b].distance + back.labels[link.a].distance
-                fixed = (min(one_way, other_way) + link.fixed_noise) * (1.0 - 1e-14) - demand.end_noise
+                fixed = walk_through(forth, back, link, link.fixed_noise) * (1.0 - 1e-14) - demand.end_noise
             rooms[i, j] = max(most_noise(demand) - fixed, 1e-100) * (1.0 + 1e-9)
     return rooms
 
@@ -171,6 +169,7 @@ def _set_slopes(graph: Graph, best: Routing, relaxed: Routing, users: Records) -
         room = (most_noise(demand) - demand.least_noise) * (1.0 + 1e-9) + 1e-15 * demand.least_noise
         least = relaxed.flows[i].private
         if not graph.ideal:
-            least = _least_bottleneck(graph, i, least, math.exp(min(demand.log_unit - flow.log_unit, 250.0)))
+            present = math.exp(min(demand.log_unit - flow.log_unit, MAX_LOG_SHARE))
+            least = _least_bottleneck(graph, i, least, present)
         fastest[i] = math.log(room / least)
     return fastest
