@@ -18,6 +18,7 @@ from pyqroute.search.bounds.square_root import SquareRootBound
 from pyqroute.search.graph.decisions import ban_noisy_links, undecided
 from pyqroute.search.local.restarts import Restarts
 from pyqroute.search.local.rounding import round_usage
+from pyqroute.search.local.walker import SOME_DEMANDS
 from pyqroute.search.rates.newton import fit
 from pyqroute.search.rates.routing import copy_routing, keep_better, new_routing, value_of
 from pyqroute.search.run import Run
@@ -103,7 +104,7 @@ class LongSearch:
         crowding = first_crowding(graph, state, run.best, relaxed, pool_prices)
         self._root = root = CrowdingBound(graph, crowding, 1.0, split)
         steps, rounds, histogram, next_spacing = FIRST_ROUND, 0, RateHistogram(crowding), FIRST_SPACING
-        while root.pace > (LAST_PACE if self._distance() > 0.3 else LAST_PACE_NEAR_A_PROOF):
+        while root.pace > self._last_pace():
             pace, rounds = root.pace, rounds + 1
             yield from self._beside_walkers(root, histogram.count_choices(root.round(steps, run.cutoff)))
             if pairs <= POOL_PAIRS:
@@ -157,6 +158,11 @@ class LongSearch:
         """
         share = min(max(self._distance(), 0.25 if self._restarts.still_pays(20) else 0.05), most_share)
         return int(share * steps * self._pairs / PAIRS_PER_SLICE)
+
+    def _last_pace(self) -> float:
+        """The root gives way sooner where the tree may finish the proof."""
+        is_near = len(self._graph.demands) < SOME_DEMANDS or self._distance() < 0.3
+        return LAST_PACE_NEAR_A_PROOF if is_near else LAST_PACE
 
     def _distance(self) -> float:
         """How far off a proof is, in nats for a demand of mean weight."""

@@ -55,7 +55,10 @@ class Overlaps(NamedTuple):
 
 @kernel
 def new_overlaps(graph: Graph, lists: RouteLists) -> Overlaps:
-    """Demands with a clear best route go first, which keeps the top of the tree narrow."""
+    """Demands with a clear best route go first, which keeps the top of the tree narrow.
+
+    So do heavy ones, and those with little room for noise, since the others' choices hang on theirs.
+    """
     demands, first, count = len(graph.demands), lists.first, lists.first[-1]
     turns, options = np.empty(demands, TURN), np.empty(count, OPTION)
     for i in range(demands):
@@ -64,6 +67,8 @@ def new_overlaps(graph: Graph, lists: RouteLists) -> Overlaps:
             least = min(least, lists.routes[route].own_noise)
         for route in range(first[i], first[i + 1]):
             doubt += least / lists.routes[route].own_noise
+        demand = graph.demands[i]
+        doubt *= math.sqrt(max(most_noise(demand) - demand.least_noise, 0.0)) / demand.weight
         while at and turns[at - 1].doubt > doubt:
             turns[at], at = turns[at - 1], at - 1
         turns[at].demand, turns[at].doubt = i, doubt
