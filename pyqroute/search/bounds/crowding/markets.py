@@ -63,21 +63,24 @@ def clear_markets(graph: Graph, crowding: Crowding, first: int, end: int, max_te
         for at in range(choice.payers):
             payer, slot = auction.payers[at], crowding.slots[j, auction.payers[at].slot]
             user, share = crowding.users[slot.demand], graph.share[slot.demand, j]
-            slot.noise += payer.share * noise
+            suffered = payer.share * noise
             if market.is_contested:
                 cheap_part = payer.share * choice.cheap_share
                 for price, part in ((choice.cheap, cheap_part), (choice.dear, payer.share - cheap_part)):
                     if part:
                         _, trial = best_offer(auction.bids, at, price)
                         _press(crowding, j, payer.slot, trial, -part)
-                        slot.noise -= part * stretch * auction.bids[at, LOAD, trial]
+                        suffered -= part * stretch * auction.bids[at, LOAD, trial]
                 if slot.claimed:
                     _press(crowding, j, payer.slot, user.trial, 1.0)
-                    slot.noise += stretch * auction.bids[at, LOAD, user.trial]
+                    suffered += stretch * auction.bids[at, LOAD, user.trial]
                 market.norm += slot.norm
+            slot.noise += 0.0 if slot.must else suffered
             rate = user.rate if slot.must else crowding.rates[slot.demand, user.trial]
             load += share * rate if slot.claimed else 0.0
             slot.usage, slot.claimed = slot.usage + 0.5 * (1.0 - _MEMORY) * (slot.claimed - slot.usage), False
+        for at in range(choice.musts):  # they suffer what the demands choose
+            crowding.slots[j, auction.payers[at].slot].noise += noise + stretch * (load - choice.load)
         market.next_load = market.mean_load + (1.0 - _MEMORY) * (min(load, 0.6) - market.mean_load)
         market.next_crowd = market.mean_crowd + (1.0 - _MEMORY) * (choice.crowd - market.mean_crowd)
         if market.pool_price:

@@ -6,6 +6,8 @@ bound's own choices. Under floors and fixed noise that can lie far from its slop
 
 import math
 
+import numpy as np
+
 from pyqroute.search.bounds.crowding.tolls import NO_SLOT, Crowding, close_slot, open_slot
 from pyqroute.search.graph.costs import end_refund
 from pyqroute.search.graph.decisions import BANNED, MUST
@@ -22,6 +24,7 @@ def move_slopes(graph: Graph, crowding: Crowding, length: float) -> None:
             slot = crowding.slots[j, at]
             crowding.users[slot.demand].suffered += slot.noise
             slot.noise = 0.0
+    rises = np.empty(len(graph.demands))
     for i in range(len(graph.demands)):
         user, demand = crowding.users[i], graph.demands[i]
         suffered = max(user.suffered / user.choices, demand.least_noise)
@@ -30,11 +33,18 @@ def move_slopes(graph: Graph, crowding: Crowding, length: float) -> None:
         # How far the touch moves, and the noise suffered falls, for each e-fold of the slope.
         give = 0.0 if touch > 0.999999 * most_noise(demand) else slope / max(-curvature, 0.1 * slope)
         give += max(suffered, touch) - demand.least_noise + 1e-300
-        rise = max(user.slope * math.exp(length * (suffered - touch) / give), user.least_slope) - user.slope
-        user.slope, user.suffered, user.choices = user.slope + rise, 0.0, 0
-        for j in range(len(graph.links)):  # the part of its tolls for its own noise follows suit
-            at, dearer = crowding.slot_of[i, j], rise * graph.share[i, j] * graph.links[j].stretch
-            for t in range(0 if at == NO_SLOT else crowding.rates.shape[1]):
+        slope = max(user.slope * math.exp(length * (suffered - touch) / give), user.least_slope)
+        rises[i], user.slope, user.suffered, user.choices = slope - user.slope, slope, 0.0, 0
+    # The part of a toll that pays for noise to the demand itself, and to the must-users, follows suit.
+    for j in range(len(graph.links)):
+        slots, must_rise = crowding.markets[j].slots, 0.0
+        for at in range(slots):
+            must_rise += rises[crowding.slots[j, at].demand] if crowding.slots[j, at].must else 0.0
+        for at in range(slots):
+            i = crowding.slots[j, at].demand
+            rise = must_rise if crowding.slots[j, at].must else must_rise + rises[i]
+            dearer = rise * graph.share[i, j] * graph.links[j].stretch
+            for t in range(crowding.rates.shape[1]):
                 toll = crowding.tolls[j, at, t] + dearer * crowding.rates[i, t]
                 crowding.tolls[j, at, t] = min(max(toll, 0.0), crowding.ceiling)
 
