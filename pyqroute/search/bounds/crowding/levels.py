@@ -109,7 +109,7 @@ def set_thresholds(payers: Records, terms: Record, levels: Floats, offers: Float
         for at in range(first, end):
             slope = payers[at].slope
             for level in range(count):
-                levels[TOTAL, level] += slope * (offers[at, level] > levels[BULGE, level] * slope)
+                levels[TOTAL, level] += slope if offers[at, level] > levels[BULGE, level] * slope else 0.0
         for level in range(count):
             overfills, middle = levels[TOTAL, level] > levels[CROWD, level], levels[BULGE, level]
             levels[TOO_LOW, level] = max(levels[TOO_LOW, level], middle if overfills else 0.0)

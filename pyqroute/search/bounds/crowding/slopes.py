@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from pyqroute.search.bounds.crowding.tolls import NO_SLOT, Crowding, close_slot, open_slot
+from pyqroute.search.bounds.crowding.tolls import NO_SLOT, Crowding, close_slot, open_slot, scale_steps
 from pyqroute.search.graph.costs import end_refund
 from pyqroute.search.graph.decisions import BANNED, MUST
 from pyqroute.search.graph.graph import Graph
@@ -43,7 +43,9 @@ def move_slopes(graph: Graph, crowding: Crowding, length: float) -> None:
         for at in range(slots):
             i = crowding.slots[j, at].demand
             rise = must_rise if crowding.slots[j, at].must else must_rise + rises[i]
-            dearer = rise * graph.share[i, j] * graph.links[j].stretch
+            share, stretch, weight = graph.share[i, j], graph.links[j].stretch, graph.demands[i].weight
+            scale_steps(crowding.slots[j, at], crowding.markets[j], crowding.users[i], weight, stretch, share)
+            dearer = rise * share * stretch
             for t in range(crowding.rates.shape[1]):
                 toll = crowding.tolls[j, at, t] + dearer * crowding.rates[i, t]
                 crowding.tolls[j, at, t] = min(max(toll, 0.0), crowding.ceiling)

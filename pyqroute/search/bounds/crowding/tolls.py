@@ -104,6 +104,20 @@ def default_toll(least_toll: float, pool_price: float) -> float:
 
 
 @kernel
+def scale_steps(
+    slot: Record, market: Record, user: Record, weight: float, stretch: float, share: float
+) -> None:
+    """Suits a toll's steps to its size, so that the many links that hardly matter stay quiet.
+
+    It has two parts: for the noise that the demand suffers, and, growing with its rate, for its own.
+    """
+    caused = min((market.mean_crowd + user.slope) * share * stretch * user.usual_rate, 1.5 * weight)
+    suffered = min(user.slope * market.mean_load * stretch, 1.5 * weight)
+    slot.bent_scale = caused + 0.05 * suffered + 0.01 * weight
+    slot.flat_scale = 0.35 * (suffered + 0.01 * weight)
+
+
+@kernel
 def open_slot(graph: Graph, crowding: Crowding, i: int, j: int, must: bool) -> int:
     """Gives demand i its own toll on link j, equal to the default. NO_SLOT if the link has no room."""
     market, user, stretch = crowding.markets[j], crowding.users[i], graph.links[j].stretch
@@ -114,12 +128,7 @@ def open_slot(graph: Graph, crowding: Crowding, i: int, j: int, must: bool) -> i
     market.slots, crowding.slot_of[i, j] = at + 1, at
     slot.demand, slot.must, slot.claimed, slot.usage, slot.norm = i, must, False, 0.0, 0.0
     slot.steps, slot.noise = 0, 0.0
-    # A toll has two parts: for the noise that the demand suffers, and, growing with its rate, for its own.
-    # Their sizes scale the steps, so that the many links that hardly matter stay quiet.
-    caused = min((market.mean_crowd + user.slope) * noise * user.usual_rate, 10.0 * weight)
-    suffered = min(user.slope * market.mean_load * stretch, 10.0 * weight)
-    slot.bent_scale = caused + 0.05 * suffered + 0.01 * weight
-    slot.flat_scale = 0.15 * (suffered + 0.01 * weight)
+    scale_steps(slot, market, user, weight, stretch, graph.share[i, j])
     price = least_price(market, user, noise, must)
     for t in range(crowding.rates.shape[1]):
         toll = default_toll(price * crowding.rates[i, t], market.pool_price)
