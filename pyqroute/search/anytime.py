@@ -128,10 +128,14 @@ class LongSearch:
         while nodes := frontier.take(min(4 + visited // 8, MOST_NODES_AT_ONCE), run.cutoff()):
             visits = [partial(visit, graph, node, run.best, run.gap, self._team.check_time) for node in nodes]
             steps = STEPS_PER_NODE * sum(node.crowding is not None for node in nodes)
-            for found in self._shift(visits, self._walkers_slices(steps, most_share=4.0)):
+            results = self._shift(visits, self._walkers_slices(steps))
+            for found in results:
                 keep_better(found.best, run.best)
                 frontier.add(found.children)
                 leaves = max(leaves, found.leaf_bound)
+            start = max((found.rounded for found in results), key=value_of)
+            if value_of(start) > -math.inf and not self._restarts.is_scouting:
+                self._restarts.scout(start)
             visited = run.counts["crowding_nodes"] = visited + len(nodes)
             run.lower_bound_to(max(frontier.bound, leaves, run.cutoff()))
             yield
@@ -151,17 +155,18 @@ class LongSearch:
             self._run.lower_bound_to(root.value)
             yield
 
-    def _walkers_slices(self, steps: int, most_share: float = 1.0) -> int:
+    def _walkers_slices(self, steps: int) -> int:
         """The walkers' work beside this many steps of the crowding bound.
 
         Far from a proof, a better routing is worth as much as a better bound. Near one, it is unlikely.
         """
-        share = min(max(self._distance(), 0.25 if self._restarts.still_pays(20) else 0.05), most_share)
+        share = min(max(self._distance(), 0.25 if self._restarts.still_pays(20) else 0.05), 1.0)
         return int(share * steps * self._pairs / PAIRS_PER_SLICE)
 
     def _last_pace(self) -> float:
-        """The root gives way sooner where the tree may finish the proof."""
-        is_near = len(self._graph.demands) < SOME_DEMANDS or self._distance() < 0.3
+        """The root gives way sooner where the tree may finish the proof, or has floors to branch on."""
+        graph = self._graph
+        is_near = graph.has_floors or len(graph.demands) < SOME_DEMANDS or self._distance() < 0.3
         return LAST_PACE_NEAR_A_PROOF if is_near else LAST_PACE
 
     def _distance(self) -> float:

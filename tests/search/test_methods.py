@@ -4,6 +4,7 @@ import signal
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from unittest.mock import patch
 
 import networkx as nx
 import numpy as np
@@ -149,6 +150,23 @@ def test_the_tree_alone_agrees_with_enumeration(problem):
         solution = qr.solve(problem, gap=1e-6, threads=1)
     assert solution.status == "optimal"
     assert solution.log_utility == pytest.approx(optimum(problem), abs=2e-6)
+
+
+@pytest.mark.parametrize("seed", [0, 10])
+def test_the_tree_proves_tight_floors_in_few_nodes_and_agrees_with_listed_routes(seed):
+    network, rng = qr.load_network("ARNES"), np.random.default_rng(seed)
+    pairs = qr.random_demands(network, 14, seed)
+    floors = [[None, None, 0.95, 0.99][rng.integers(4)] for _ in pairs]
+    demands = [qr.Demand(d.source, d.target, min_fidelity=f) for d, f in zip(pairs, floors, strict=True)]
+    problem = qr.Problem(network, demands)
+    with without_listed_routes():
+        by_tree = qr.solve(problem, time_limit_s=None)
+    with patch.object(methods, "FIRST_TRY", 1 << 50):
+        by_listing = qr.solve(problem, time_limit_s=None)
+    assert by_tree.status == by_listing.status == "optimal"
+    assert "crowding_nodes" not in by_listing.details
+    assert by_tree.details["crowding_nodes"] < 300
+    assert by_tree.log_utility == pytest.approx(by_listing.log_utility, abs=1e-4)
 
 
 def test_a_root_bound_that_only_creeps_down_gives_way_to_the_tree(no_listing):

@@ -130,7 +130,8 @@ class Trial:
         tolls = rng.exponential(rng.choice([0.01, 0.3, 2]), (len(slots), first.rates.shape[1]))
         tolls = tolls.cumsum(axis=1) / 8 if rng.random() < 0.5 else tolls
         saved = Snapshot(first.users, first.rates, first.shapes, first.rooms, first.markets, slots, tolls)
-        bound = CrowdingBound(graph, restore(graph, self.state.copy(), saved), rng.choice([0.7, 1.0]))
+        crowding = restore(graph, self.state.copy(), saved)
+        bound = CrowdingBound(graph, crowding, rng.choice([0.7, 1.0]), is_rough=rng.random() < 0.3)
 
         histogram = RateHistogram(bound.crowding)
         for number in range(rng.choice([1, 12])):

@@ -2,12 +2,11 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from pyqroute.search.bounds.congestion import congestion_bound
-from pyqroute.search.bounds.crowding.bound import CrowdingBound
 from pyqroute.search.bounds.crowding.start import Snapshot, restore, save, usage
 from pyqroute.search.bounds.must_links import must_link_bound
 from pyqroute.search.graph.decisions import BANNED, FREE, MUST, ban_noisy_links, propagate
@@ -16,12 +15,11 @@ from pyqroute.search.jit import Bytes, Floats
 from pyqroute.search.local.rounding import round_usage
 from pyqroute.search.rates.newton import fit
 from pyqroute.search.rates.routing import Routing, copy_routing, keep_better, new_routing, value_of
+from pyqroute.search.tree.tightening import tighten
 
-ROUND_STEPS, MAX_ROUNDS, FIRST_PACE = 10, 6, 0.7  # of the crowding bound
 CONGESTION_STEPS, CONGESTION_PAIRS = 40, 1_000_000  # the most steps, and the most steps × demands × links
 CONGESTION_ROOM = 0.15  # the must-link bound's excess, for each unit of the least weight, below which it pays
-HOPE = 3  # a node gets another round if this many like the last would close it
-HOPED_DROP = 0.15  # nats for each unit of mean weight
+STEEPNESS = 0.7  # the power of a demand's slope in the choice of a branch
 
 
 @dataclass(frozen=True)
@@ -49,16 +47,22 @@ class Node:
 
 @dataclass
 class Visit:
-    """What came of a node. Outside its children, no routing passes `best` plus the gap, or `leaf_bound`."""
+    """What came of a node. Outside its children, no routing passes `best` plus the gap, or `leaf_bound`.
+
+    Attributes:
+        rounded: The routes that its bound chose most often, as a start for the local search.
+    """
 
     best: Routing
+    rounded: Routing
     children: list[Node] = field(default_factory=list)
     leaf_bound: float = -math.inf
 
 
 def visit(graph: Graph, node: Node, incumbent: Routing, gap: float, check_time: Callable[[], None]) -> Visit:
     """Works on one node. It changes none of its arguments, so any number can be visited at once."""
-    found, scratch, state = Visit(new_routing(graph)), new_routing(graph), node.state.copy()
+    found = Visit(best=new_routing(graph), rounded=new_routing(graph))
+    scratch, state = new_routing(graph), node.state.copy()
     copy_routing(incumbent, found.best)
 
     def cutoff() -> float:
@@ -69,20 +73,20 @@ def visit(graph: Graph, node: Node, incumbent: Routing, gap: float, check_time: 
         return found
     bound, crowding, often = node.bound, None, np.zeros(state.shape)
     if node.crowding:
-        # The parent's tolls are nearly right, so the steps aim only as far as one branch may get.
-        pace = min(FIRST_PACE, HOPED_DROP * graph.total_weight / len(graph.demands) / (bound - cutoff()))
-        crowding = CrowdingBound(graph, restore(graph, state, node.crowding), pace)
-        _tighten(crowding, cutoff, check_time)
+        crowding, is_falling = tighten(graph, restore(graph, state, node.crowding), bound, cutoff, check_time)
         bound, (often, paid) = min(bound, crowding.value), usage(graph, crowding.crowding)
         if bound <= cutoff():
             return found
+        if is_falling:  # it may never be the highest again, and if it is, it can go on from here
+            found.children = [replace(node, bound=bound, state=state, crowding=save(crowding.crowding))]
+            return found
 
     check_time()
-    round_usage(graph, state, often, scratch)
-    fit(graph, scratch, value_of(found.best), 0.1 * gap)
-    keep_better(scratch, found.best)
+    round_usage(graph, state, often, found.rounded)
+    fit(graph, found.rounded, value_of(found.best), 0.1 * gap)
+    keep_better(found.rounded, found.best)
     if not (state == FREE).any():  # the one routing left has just been tried
-        found.leaf_bound = min(bound, float(scratch.totals[0]["bound"]))
+        found.leaf_bound = min(bound, float(found.rounded.totals[0]["bound"]))
         return found
 
     plain = must_link_bound(graph, state, scratch, cutoff())
@@ -98,28 +102,17 @@ def visit(graph: Graph, node: Node, incumbent: Routing, gap: float, check_time: 
             return found
     snapshot = None
     if crowding and crowding.value < plain:
-        snapshot, doubts = save(crowding.crowding), _doubts(graph, often, paid)
+        snapshot = save(crowding.crowding)
+        doubts = _doubts(graph, often, paid, snapshot.users["slope"])
     found.children = [Node(min(bound, plain), child, snapshot, tolls) for child in _split(state, doubts)]
     return found
 
 
-def _tighten(crowding: CrowdingBound, cutoff: Callable[[], float], check_time: Callable[[], None]) -> None:
-    """Lowers a node's crowding bound for as long as that looks like closing it."""
-    for number in range(MAX_ROUNDS):
-        before = crowding.last
-        for _ in crowding.round(ROUND_STEPS, cutoff):
-            check_time()
-        if crowding.value > cutoff():
-            crowding.fix(cutoff(), find_musts=number > 0)
-        excess = crowding.value - cutoff()
-        if excess <= 0 or HOPE * (before - crowding.last) < excess:
-            return
-
-
-def _doubts(graph: Graph, often: Floats, paid: Floats) -> Floats:
-    """Greatest for a dear link that a demand cannot make up its mind about."""
+def _doubts(graph: Graph, often: Floats, paid: Floats, slopes: Floats) -> Floats:
+    """Greatest for a dear link that a steep demand cannot make up its mind about."""
     weights, often = graph.demands["weight"][:, None], often / max(often.max(), 1e-9)
-    return np.asarray(often * (1.02 - often) * (np.minimum(paid, 10 * weights) + 1e-4 * weights))
+    dearness = np.minimum(paid, 10 * weights) + 1e-4 * weights
+    return np.asarray(often * (1.02 - often) * dearness * (slopes[:, None] / weights) ** STEEPNESS)
 
 
 def _split(state: Bytes, doubts: Floats) -> list[Bytes]:

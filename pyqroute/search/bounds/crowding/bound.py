@@ -16,8 +16,8 @@ from pyqroute.search.graph.graph import Graph
 Split: TypeAlias = Callable[[Callable[[int, int], None], int], None]
 """Calls a function on ranges that together make up the numbers below a count, perhaps on several threads."""
 
-SLOPE_STEP = 0.5
-QUICK_PACE, QUICK_TESTS, THOROUGH_TESTS = 0.75, 600, 8000
+SLOPE_STEP = 0.35
+QUICK_PACE, ROUGH_TESTS, QUICK_TESTS, THOROUGH_TESTS = 0.75, 100, 600, 8000
 LEAST_GAIN = 0.002  # of the gap. A round that gains less slows the pace, so that creeping on cannot last
 
 
@@ -26,7 +26,7 @@ def unsplit(function: Callable[[int, int], None], count: int) -> None:
 
 
 class CrowdingBound:
-    """The bound at one node.
+    """The bound at one node. A rough one takes quicker steps, and so stays a little looser.
 
     Attributes:
         value: The lowest bound so far. It allows for the routings that `fix` has ruled out.
@@ -34,10 +34,12 @@ class CrowdingBound:
         pace: The length of a step, relative to Polyak's.
     """
 
-    def __init__(self, graph: Graph, crowding: Crowding, pace: float, split: Split = unsplit) -> None:
+    def __init__(
+        self, graph: Graph, crowding: Crowding, pace: float, split: Split = unsplit, is_rough: bool = False
+    ) -> None:
         self.graph, self.crowding, self.pace, self._split = graph, crowding, pace, split
         self.value = self.last = math.inf
-        self.steps, self._ruled_out = 0, -math.inf
+        self.steps, self._ruled_out, self._is_rough = 0, -math.inf, is_rough
         adopt(graph, crowding)
 
     def round(self, steps: int, cutoff: Callable[[], float]) -> Iterator[None]:
@@ -66,6 +68,8 @@ class CrowdingBound:
 
     def _max_tests(self) -> int:
         """For each link's search over sets. Its last thousandths of a nat matter once the steps are short."""
+        if self._is_rough:
+            return ROUGH_TESTS
         return QUICK_TESTS if self.pace > QUICK_PACE else THOROUGH_TESTS
 
     def _move(self, excess: float, to_mean: bool) -> None:
