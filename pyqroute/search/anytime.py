@@ -35,11 +35,11 @@ SCOUT_PAIRS = 2_000_000  # kicks are too slow to pay, and only the scout works b
 
 SHIFT = 16  # slices between two looks at what the threads have found
 FIRST_ROUND = 12  # steps of the crowding bound at the root
-LAST_PACE, LAST_PACE_NEAR_A_PROOF = 0.05, 0.15
+LAST_PACE, EARLY_LAST_PACE = 0.05, 0.15
 ROUNDS_PER_SCOUTING = 3
 FIRST_SPACING, LAST_SPACING_PACE = 3, 0.3  # the trial rates move after this round, and until this pace
 STEPS_PER_NODE = 30  # about
-MOST_NODES_AT_ONCE = 64
+MOST_NODES_AT_ONCE, MOST_PAIRS_AT_ONCE = 64, 6_000_000
 
 
 def enumerate_all(run: Run, work: int) -> None:
@@ -92,7 +92,7 @@ class LongSearch:
             self._shift([], min(SHIFT, 2 + self._pairs // 100))
             yield
 
-    def bound_the_root(self) -> Generator[None, None, None]:
+    def bound_the_root(self, before_tree: bool) -> Generator[None, None, None]:
         """Lowers the crowding bound until it stalls. Its routes are starts for the scout."""
         run, graph, pairs = self._run, self._graph, self._pairs
         state, relaxed = undecided(graph), new_routing(graph)
@@ -104,7 +104,7 @@ class LongSearch:
         crowding = first_crowding(graph, state, run.best, relaxed, pool_prices)
         self._root = root = CrowdingBound(graph, crowding, 1.0, split)
         steps, rounds, histogram, next_spacing = FIRST_ROUND, 0, RateHistogram(crowding), FIRST_SPACING
-        while root.pace > self._last_pace():
+        while root.pace > (EARLY_LAST_PACE if before_tree and self._suits_the_tree() else LAST_PACE):
             pace, rounds = root.pace, rounds + 1
             yield from self._beside_walkers(root, histogram.count_choices(root.round(steps, run.cutoff)))
             if pairs <= POOL_PAIRS:
@@ -115,31 +115,36 @@ class LongSearch:
                 round_usage(graph, state, usage(graph, crowding)[0], relaxed)
                 self._restarts.scout(relaxed)
             if rounds >= next_spacing and root.pace > LAST_SPACING_PACE:
-                histogram.respace()
+                yield from histogram.respace()
                 next_spacing = rounds * 3 // 2
             yield
 
     def branch(self) -> Generator[None, None, None]:
         """Branch and bound, in batches of nodes that grow with the tree."""
-        run, graph, root = self._run, self._graph, self._root
+        run, root = self._run, self._root
         assert root, "the tree starts from the root's bound"
         frontier = Frontier(Node(run.bound, root.crowding.state, save(root.crowding)))
-        leaves, visited = -math.inf, 0
-        while nodes := frontier.take(min(4 + visited // 8, MOST_NODES_AT_ONCE), run.cutoff()):
-            visits = [partial(visit, graph, node, run.best, run.gap, self._team.check_time) for node in nodes]
-            steps = STEPS_PER_NODE * sum(node.crowding is not None for node in nodes)
-            results = self._shift(visits, self._walkers_slices(steps))
-            for found in results:
-                keep_better(found.best, run.best)
-                frontier.add(found.children)
-                leaves = max(leaves, found.leaf_bound)
-            start = max((found.rounded for found in results), key=value_of)
-            if value_of(start) > -math.inf and not self._restarts.is_scouting:
-                self._restarts.scout(start)
+        leaves, visited, most = -math.inf, 0, min(MOST_NODES_AT_ONCE, MOST_PAIRS_AT_ONCE // self._pairs + 1)
+        while nodes := frontier.take(min(4 + visited // 8, most), run.cutoff()):
+            leaves = max(leaves, self._visit(nodes, frontier))
             visited = run.counts["crowding_nodes"] = visited + len(nodes)
             run.lower_bound_to(max(frontier.bound, leaves, run.cutoff()))
             yield
         run.lower_bound_to(max(leaves, run.cutoff()))
+
+    def _visit(self, nodes: list[Node], frontier: Frontier) -> float:
+        """Adds these nodes' children to the frontier, and gives the highest bound of a leaf among them."""
+        run, graph = self._run, self._graph
+        visits = [partial(visit, graph, node, run.best, run.gap, self._team.check_time) for node in nodes]
+        steps = STEPS_PER_NODE * sum(node.crowding is not None for node in nodes)
+        results = self._shift(visits, self._walkers_slices(steps))
+        for found in results:
+            keep_better(found.best, run.best)
+            frontier.add(found.children)
+        start = max((found.rounded for found in results), key=value_of)
+        if value_of(start) > -math.inf and not self._restarts.is_scouting:
+            self._restarts.scout(start)
+        return max(found.leaf_bound for found in results)
 
     def _beside_walkers(self, root: CrowdingBound, steps: Iterator[None]) -> Iterator[None]:
         """Takes these steps on one thread beside the walkers, or on all threads in turn with them."""
@@ -163,11 +168,9 @@ class LongSearch:
         share = min(max(self._distance(), 0.25 if self._restarts.still_pays(20) else 0.05), 1.0)
         return int(share * steps * self._pairs / PAIRS_PER_SLICE)
 
-    def _last_pace(self) -> float:
-        """The root gives way sooner where the tree may finish the proof, or has floors to branch on."""
-        graph = self._graph
-        is_near = graph.has_floors or len(graph.demands) < SOME_DEMANDS or self._distance() < 0.3
-        return LAST_PACE_NEAR_A_PROOF if is_near else LAST_PACE
+    def _suits_the_tree(self) -> bool:
+        """Whether the tree may finish the proof, or has floors to branch on."""
+        return self._graph.has_floors or len(self._graph.demands) < SOME_DEMANDS or self._distance() < 0.3
 
     def _distance(self) -> float:
         """How far off a proof is, in nats for a demand of mean weight."""

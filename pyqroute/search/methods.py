@@ -100,7 +100,7 @@ def _search_steps(run: Run) -> Generator[None, None, None]:
             enumerate_all(run, SECOND_TRY)
             yield
         yield from long_search.wander(2, 100)
-        yield from long_search.bound_the_root()
+        yield from long_search.bound_the_root(before_tree=True)
         yield from long_search.branch()
 
 
@@ -116,4 +116,4 @@ def _root_steps(run: Run) -> Generator[None, None, None]:
     with closing(LongSearch(run)) as long_search:
         yield from long_search.price_links()
         yield from long_search.wander(2, 100)
-        yield from long_search.bound_the_root()
+        yield from long_search.bound_the_root(before_tree=False)

@@ -1,7 +1,7 @@
 """Has the kernels compiled before the clock runs, by calling each entry on a tiny problem.
 
-There are two stages, so that a user with a small problem does not wait for the long search to compile,
-nor for its modules to load. A new `@entry` must be called from here; a test checks that.
+There are two stages, so that a user with a small problem does not wait for the long search to compile.
+A new `@entry` must be called from here; a test checks that.
 """
 
 import math
@@ -13,9 +13,15 @@ from pyqroute.model.elements import Link, Node
 from pyqroute.model.network import Network
 from pyqroute.model.problem import Problem
 from pyqroute.search.allocator import Allocator
+from pyqroute.search.bounds.congestion import congestion_bound
+from pyqroute.search.bounds.crowding.bound import CrowdingBound
+from pyqroute.search.bounds.crowding.start import first_crowding
 from pyqroute.search.bounds.must_links import must_link_bound
+from pyqroute.search.bounds.square_root import SquareRootBound
 from pyqroute.search.graph.decisions import ban_noisy_links, propagate, undecided
 from pyqroute.search.jit.stages import load_stage
+from pyqroute.search.local.rounding import round_usage
+from pyqroute.search.local.walker import Walker
 from pyqroute.search.rates.evaluation import evaluate
 from pyqroute.search.rates.final import settle
 from pyqroute.search.rates.routing import copy_routing, new_routing
@@ -57,13 +63,6 @@ def _first_stage() -> Iterator[str]:
 
 
 def _second_stage() -> Iterator[str]:
-    from pyqroute.search.bounds.congestion import congestion_bound
-    from pyqroute.search.bounds.crowding.bound import CrowdingBound
-    from pyqroute.search.bounds.crowding.start import first_crowding
-    from pyqroute.search.bounds.square_root import SquareRootBound
-    from pyqroute.search.local.rounding import round_usage
-    from pyqroute.search.local.walker import Walker
-
     allocator = _triangle()
     graph, routing, relaxed = allocator.graph, allocator.routing(_PATHS), new_routing(allocator.graph)
     state, zeros = undecided(graph), np.zeros(graph.share.shape)

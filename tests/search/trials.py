@@ -136,7 +136,7 @@ class Trial:
         histogram = RateHistogram(bound.crowding)
         for number in range(rng.choice([1, 12])):
             if number and rng.random() < 0.2:
-                histogram.respace()
+                list(histogram.respace())
             list(histogram.count_choices(bound.round(int(rng.choice([1, 12])), lambda: self.best - 0.01)))
         value, cutoff = bound.value, self.best + rng.uniform(-0.5, 0.1)
         if bound.last > cutoff:

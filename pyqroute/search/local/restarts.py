@@ -9,9 +9,13 @@ from pyqroute.search.local.wandering import kick, shake, upset
 from pyqroute.search.rates.routing import Routing, keep_better, value_of
 from pyqroute.search.team import Team
 
+_ONE_WANDERER_PAIRS = 1_000_000  # demands × links at which each walker's routings take much memory
+
 
 def _ways(graph: Graph) -> list[Callable[[Walker], Iterator[None]]]:
     """How each wanderer leaves a local optimum."""
+    if graph.share.size >= _ONE_WANDERER_PAIRS:
+        return [shake]
     if len(graph.demands) >= MANY_DEMANDS:
         return [shake, kick, shake, upset]
     if len(graph.demands) >= SOME_DEMANDS and not graph.has_floors:  # best response misjudges a floor

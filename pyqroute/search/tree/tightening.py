@@ -13,7 +13,7 @@ ROUND_STEPS, MAX_ROUNDS = 10, 6
 HOPED_DROP = 0.15  # nats for each unit of mean weight
 HOPE = 3  # a node gets another round if this many like the last would close it
 
-# A demand under a tight floor is so steep that a branch on it moves the tolls a long way.
+# A demand with a tight floor, or a great weight, is so steep that a branch on it moves the tolls a long way.
 STEEP, FAR = 40.0, 0.5  # a slope, and an excess over the cutoff, for each unit of mean weight
 ROUGH_STEPS, ROUGH_ROUNDS = 7, 9
 ENOUGH = 0.82  # of its excess: once a node is down to that, the higher ones come first

@@ -16,6 +16,7 @@ from pyqroute.search.jit import Floats
 
 _BINS, _LEAST_WIDTH = 96, 0.2  # of the histogram of log rates
 _SPARE_BINS = 7  # trial rates reach this far below the slowest choice
+_BETWEEN_YIELDS = 200  # demands or links
 _FADING = 0.3  # what a new spacing leaves of the earlier counts
 
 
@@ -49,21 +50,27 @@ class RateHistogram:
             self._counts[np.arange(len(bins)), np.clip(bins, 0, _BINS - 1).astype(int)] += 1
             yield
 
-    def respace(self) -> None:
-        """Between two rounds, moves the trial rates to where the choices have been. The tolls follow."""
+    def respace(self) -> Iterator[None]:
+        """Moves the trial rates to where the choices have been, and the tolls with them.
+
+        It comes between two rounds, and yields as it goes. The bound must wait until it has ended.
+        """
         if not self._counts.any():
             return
         crowding, bins = self._crowding, np.arange(_BINS)
         shares = self._counts / self._counts.sum(axis=1, keepdims=True)
         self._counts *= _FADING
-        density = (shares @ np.exp(-0.5 * abs(bins[:, None] - bins))) ** 0.4 + 0.03
+        blur = np.exp(-0.5 * abs(bins[:, None] - bins))
         ends = np.minimum(np.where(shares > 1e-3, bins, 0).max(axis=1) + 1 + _SPARE_BINS, _BINS)
         places = np.empty(crowding.rates.shape)  # of the new rates among the old
         for i, end in enumerate(ends):
-            mass = np.append(0.0, density[i, :end].cumsum())
+            density = np.einsum("ab,b", blur[:end], shares[i])  # BLAS's rounding varies with its threads
+            mass = np.append(0.0, (density**0.4 + 0.03).cumsum())
             depths = np.interp(np.linspace(mass[-1], 0, TRIALS - 1), mass, np.arange(end + 1))
             rates = np.append(0.0, self._fastest[i] * np.exp(-self._width[i] * depths))
             places[i], crowding.rates[i] = np.interp(rates, crowding.rates[i], np.arange(TRIALS)), rates
+            if i % _BETWEEN_YIELDS == 0:
+                yield
         crowding.shapes[:] = step_shapes(crowding.rates, crowding.users["usual_rate"])
 
         lower = np.minimum(places.astype(int), TRIALS - 2)
@@ -72,3 +79,5 @@ class RateHistogram:
             low, high = (np.take_along_axis(tolls, lower[demands] + up, axis=1) for up in (0, 1))
             tolls[:] = low + (places[demands] - lower[demands]) * (high - low)
             crowding.drifts[j, :slots] = crowding.slots["norm"][j, :slots] = 0.0
+            if slots > _BETWEEN_YIELDS or j % _BETWEEN_YIELDS == 0:
+                yield
