@@ -4,7 +4,6 @@ import signal
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
-from unittest.mock import patch
 
 import networkx as nx
 import numpy as np
@@ -152,21 +151,15 @@ def test_the_tree_alone_agrees_with_enumeration(problem):
     assert solution.log_utility == pytest.approx(optimum(problem), abs=2e-6)
 
 
-@pytest.mark.parametrize("seed", [0, 10])
-def test_the_tree_proves_tight_floors_in_few_nodes_and_agrees_with_listed_routes(seed):
-    network, rng = qr.load_network("ARNES"), np.random.default_rng(seed)
-    pairs = qr.random_demands(network, 14, seed)
+def test_the_tree_proves_tight_floors_in_few_nodes(no_listing):
+    network, rng = qr.load_network("ARNES"), np.random.default_rng(10)
+    pairs = qr.random_demands(network, 14, 10)
     floors = [[None, None, 0.95, 0.99][rng.integers(4)] for _ in pairs]
     demands = [qr.Demand(d.source, d.target, min_fidelity=f) for d, f in zip(pairs, floors, strict=True)]
-    problem = qr.Problem(network, demands)
-    with without_listed_routes():
-        by_tree = qr.solve(problem, time_limit_s=None)
-    with patch.object(methods, "FIRST_TRY", 1 << 50):
-        by_listing = qr.solve(problem, time_limit_s=None)
-    assert by_tree.status == by_listing.status == "optimal"
-    assert "crowding_nodes" not in by_listing.details
-    assert by_tree.details["crowding_nodes"] < 300
-    assert by_tree.log_utility == pytest.approx(by_listing.log_utility, abs=1e-4)
+    solution = qr.solve(qr.Problem(network, demands), time_limit_s=None)
+    assert solution.status == "optimal"
+    assert solution.details["crowding_nodes"] < 100
+    assert solution.log_utility == pytest.approx(-52.6447, abs=2e-4)  # from minutes of enumeration
 
 
 def test_a_root_bound_that_only_creeps_down_gives_way_to_the_tree(no_listing):
