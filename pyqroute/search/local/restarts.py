@@ -17,7 +17,8 @@ def _ways(graph: Graph) -> list[Callable[[Walker], Iterator[None]]]:
     if graph.share.size >= _ONE_WANDERER_PAIRS:
         return [shake]
     if len(graph.demands) >= MANY_DEMANDS:
-        return [shake, kick, shake, upset]
+        is_dense = len(graph.demands) > len(graph.links)  # then one kick stirs every demand
+        return [shake, shake] if is_dense else [shake, kick, shake, upset]
     if len(graph.demands) >= SOME_DEMANDS and not graph.has_floors:  # best response misjudges a floor
         return [kick, upset]
     return [kick, partial(kick, first_cooling=1)]
