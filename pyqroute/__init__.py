@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from pyqroute.io.hardware import load_hardware
     from pyqroute.io.networks import load_network
     from pyqroute.io.repeater_sites import load_sites
-    from pyqroute.io.solutions import load_solution
+    from pyqroute.io.saved.solutions import load_solution
     from pyqroute.model.all_pairs import all_pairs
     from pyqroute.model.answer import Bound, Progress
     from pyqroute.model.demand import Demand
@@ -40,7 +40,7 @@ _MODULES = {
     "load_hardware": "io.hardware",
     "load_network": "io.networks",
     "load_sites": "io.repeater_sites",
-    "load_solution": "io.solutions",
+    "load_solution": "io.saved.solutions",
     "all_pairs": "model.all_pairs",
     "Bound": "model.answer",
     "Progress": "model.answer",

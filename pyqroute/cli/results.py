@@ -40,7 +40,7 @@ def deliver(solution: Solution, outs: Sequence[str], showing: ShowOptions, *, as
         saved = save_all(solution, outs, showing)
     try:
         if as_json:
-            from pyqroute.io.solutions import solution_json
+            from pyqroute.io.saved.solutions import solution_json
 
             emit_json(solution_json(solution))
             for warning in solution.warnings:

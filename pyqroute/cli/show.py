@@ -17,7 +17,7 @@ def command(
     outs: options.Outs = None,
 ) -> None:
     """Print a saved solution, or save it in other formats, without solving again."""
-    from pyqroute.io.solutions import load_solution
+    from pyqroute.io.saved.solutions import load_solution
 
     check_outs(outs or (), [path])
     solution = load_solution(path)

@@ -56,7 +56,7 @@ def command(
 
 
 def _saved_routes(path: str, problem: Problem) -> tuple[tuple[NodeId, ...], ...]:
-    from pyqroute.io.solutions import load_solution
+    from pyqroute.io.saved.solutions import load_solution
 
     routes = load_solution(path).routes
     try:

@@ -5,11 +5,11 @@ import os
 from collections.abc import Iterator
 
 from pyqroute.io.check_plan import plan_faults
-from pyqroute.io.checksum import checksum
 from pyqroute.io.files import as_path, decode, read_bytes
 from pyqroute.io.json_text import parse_json
-from pyqroute.io.saved_fields import ROUNDING, Field
-from pyqroute.io.solutions import check_version, derived_figures, read_solution, routing_fault
+from pyqroute.io.saved.checksum import checksum
+from pyqroute.io.saved.fields import ROUNDING, Field
+from pyqroute.io.saved.solutions import check_version, derived_figures, read_solution, routing_fault
 from pyqroute.io.wording import located, shown
 from pyqroute.model.checks import as_number
 from pyqroute.model.errors import InputError

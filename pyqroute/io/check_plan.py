@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
-from pyqroute.io.saved_fields import ROUNDING
+from pyqroute.io.saved.fields import ROUNDING
 from pyqroute.model.plan import Plan
 from pyqroute.model.solution import Solution
 

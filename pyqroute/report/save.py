@@ -28,7 +28,7 @@ def save_solution(
     # Each format loads its own libraries, so that saving JSON waits for neither pandas nor matplotlib.
     match _suffix(path):
         case ".json":
-            from pyqroute.io.solutions import solution_json
+            from pyqroute.io.saved.solutions import solution_json
 
             write_atomically(path, solution_json(solution))
         case ".csv":

@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 import pyqroute as qr
-from pyqroute.io.solutions import parse_solution
+from pyqroute.io.saved.solutions import parse_solution
 
 
 def test_prints_and_saves_repeaters_and_cuts(cli):

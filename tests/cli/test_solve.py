@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 import pyqroute as qr
-from pyqroute.io.solutions import parse_solution
+from pyqroute.io.saved.solutions import parse_solution
 from tests.cases import PAPER_CASES
 
 

@@ -5,7 +5,7 @@ from itertools import combinations, pairwise, repeat
 import pytest
 
 import pyqroute as qr
-from pyqroute.io.solutions import parse_solution, solution_json
+from pyqroute.io.saved.solutions import parse_solution, solution_json
 from pyqroute.model import size
 from tests.cases import network_of
 

@@ -13,8 +13,8 @@ def recognises(data: object) -> bool:
 
 def read(data: object) -> Network:
     """The solution's network, with its demands."""
-    from pyqroute.io.saved_fields import Field
-    from pyqroute.io.solutions import read_solution
+    from pyqroute.io.saved.fields import Field
+    from pyqroute.io.saved.solutions import read_solution
 
     problem = read_solution(Field(data)).problem
     note = f"Taken with its demands from a saved solution, whose measure was {problem.measure}."

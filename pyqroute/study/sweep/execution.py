@@ -9,8 +9,8 @@ from functools import cache, lru_cache
 from importlib import metadata
 from typing import Any
 
-from pyqroute.io.problems import left_out_data
-from pyqroute.io.solutions import solution_data
+from pyqroute.io.saved.problems import left_out_data
+from pyqroute.io.saved.solutions import solution_data
 from pyqroute.model.network import Network
 from pyqroute.model.problem import Problem
 from pyqroute.model.random_demands import random_demands

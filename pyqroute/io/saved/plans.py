@@ -4,8 +4,8 @@ import math
 from dataclasses import asdict
 from typing import Any
 
-from pyqroute.io.problems import id_data
-from pyqroute.io.saved_fields import Field, figure_data
+from pyqroute.io.saved.fields import Field, figure_data
+from pyqroute.io.saved.problems import id_data
 from pyqroute.model.plan import LinkFailure, Plan, RepeaterStep, Site
 
 

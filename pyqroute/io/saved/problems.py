@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from pyqroute.io.saved_fields import Field
+from pyqroute.io.saved.fields import Field
 from pyqroute.model.demand import Demand
 from pyqroute.model.elements import Link, Node, NodeId
 from pyqroute.model.hardware import (
