@@ -1,21 +1,36 @@
 """The cases of a benchmark: the default ones, or those of a file."""
 
 import json
-from dataclasses import dataclass
+import random
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from fnmatch import fnmatch
+from itertools import cycle
 from pathlib import Path
 from typing import Any
+
+import networkx as nx
 
 import pyqroute as qr
 
 PAPER_SIZES = {"BREN": (4, 6, 8), "UNIC": (6, 8, 10), "ARNES": (6, 8, 10)}
+CASE_FILES = [Path(__file__).with_name(f"{name}.json") for name in ("backbones", "traffic", "rough")]
 
 
 @dataclass(frozen=True)
 class Case:
-    """`demands` is a list of pairs, how many to draw, "own" or "all". `group` gathers cases in summaries."""
+    """A problem, and how long to give it.
+
+    Attributes:
+        network: A name, a path, or the recipe of a `drawn_network`.
+        demands: A list of pairs, how many to draw, "own" or "all".
+        group: The tier, which gathers cases in summaries.
+        weights: Dealt to the demands in turn, as is `min_fidelity`.
+        seed: Of whatever is drawn: lengths and demands.
+    """
 
     name: str
-    network: str
+    network: str | dict[str, Any]
     demands: int | str | list[Any]
     measure: str = "skf"
     group: str = "cases"
@@ -25,22 +40,61 @@ class Case:
     min_fidelity: list[float | None] | None = None
     hardware: qr.Hardware = qr.Hardware()
     threads: int | None = None
+    seed: int = 0
 
     def problem(self) -> qr.Problem:
         """Of the demands that the hardware can serve."""
-        network = qr.load_network(self.network, hardware=self.hardware)
+        if isinstance(self.network, dict):
+            network = drawn_network(self.network, self.seed, self.hardware)
+        else:
+            network = qr.load_network(self.network, hardware=self.hardware)
         demands: Any = self.demands
         if isinstance(demands, int):
-            demands = qr.random_demands(network, demands)
+            demands = qr.random_demands(network, demands, self.seed)
         elif isinstance(demands, str):
             demands = {"own": network.demands, "all": qr.all_pairs(network)}[demands]
         if self.weights or self.min_fidelity:
-            weights, floors = self.weights or [1] * len(demands), self.min_fidelity or [None] * len(demands)
-            demands = [
-                qr.Demand(*pair, weight=weight, min_fidelity=floor)
-                for pair, weight, floor in zip(demands, weights, floors, strict=True)
-            ]
+            pairs = [(d.source, d.target) if isinstance(d, qr.Demand) else d for d in demands]
+            dealt = zip(pairs, cycle(self.weights or [1]), cycle(self.min_fidelity or [None]))
+            demands = [qr.Demand(*pair, weight=weight, min_fidelity=floor) for pair, weight, floor in dealt]
         return qr.Problem.servable(network, demands, self.measure)
+
+    def reseeded(self, seed: int) -> "Case":
+        """Another case of the same kind. Listed pairs give way to as many drawn ones."""
+        if seed == self.seed:
+            return self
+        demands = len(self.demands) if isinstance(self.demands, list) else self.demands
+        return replace(self, demands=demands, seed=seed, reference=None)
+
+
+def drawn_network(recipe: dict[str, Any], seed: int, hardware: qr.Hardware) -> qr.Network:
+    """`{"grid": side}` or `{"complete": nodes}`, with lengths drawn evenly from the range `"km"`."""
+    if "grid" in recipe:
+        graph = nx.convert_node_labels_to_integers(nx.grid_2d_graph(recipe["grid"], recipe["grid"]))
+    else:
+        graph = nx.complete_graph(recipe["complete"])
+    rng = random.Random(seed)
+    links = [(a, b, rng.uniform(*recipe["km"])) for a, b in graph.edges]
+    return qr.load_network(links, hardware=hardware, length_unit="km")
+
+
+def chosen_cases(patterns: Sequence[str] | None, path: Path | None = None) -> list[Case]:
+    """The cases of a file whose name or tier matches a pattern. With no file, all that come with us."""
+    if path:
+        cases = read_cases(path)
+    elif patterns:
+        cases = default_cases() + [case for file in CASE_FILES for case in read_cases(file)]
+    else:
+        cases = default_cases()
+    cases = [c for c in cases if any(fnmatch(c.name, p) or fnmatch(c.group, p) for p in patterns or "*")]
+    if not cases:
+        raise qr.InputError(f"No case matches {patterns}; give a case's name or tier, or a pattern.")
+    for case in cases if path else ():
+        try:
+            case.problem()
+        except (KeyError, TypeError, ValueError) as error:
+            raise qr.InputError(f"{case.name} of {path} is no problem that can be solved: {error}") from None
+    return cases
 
 
 def paper_cases(measures: tuple[str, ...]) -> list[Case]:
@@ -83,12 +137,14 @@ def read_cases(path: Path) -> list[Case]:
 
 def _case(entry: Any, number: int, path: Path) -> Case:
     try:
-        network = str(entry["network"])
-        files = (path.parent / network, path.parent / "networks" / f"{network}.json")
+        network = entry["network"]
+        if not isinstance(network, dict):
+            files = (path.parent / str(network), path.parent / "networks" / f"{network}.json")
+            network = next((str(file) for file in files if file.is_file()), str(network))
         reference = entry.get("optimum", entry.get("best_known"))
-        case = Case(
-            str(entry.get("name", f"case {number}")),
-            next((str(file) for file in files if file.is_file()), network),
+        return Case(
+            str(entry.get("name", f"Case {number}")),
+            network,
             entry["demands"],
             entry.get("measure", "skf"),
             str(entry.get("tier", "cases")),
@@ -96,10 +152,9 @@ def _case(entry: Any, number: int, path: Path) -> Case:
             None if reference is None else float(reference),
             entry.get("weights"),
             entry.get("min_fidelity"),
+            qr.Hardware(**entry.get("hardware", {})),
         )
-        case.problem()
     except (KeyError, TypeError) as error:
         raise qr.InputError(f"Case {number} of {path} needs a network and demands ({error!r}).") from None
     except ValueError as error:
         raise qr.InputError(f"Case {number} of {path}: {error}") from None
-    return case

@@ -5,7 +5,6 @@ import statistics
 from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import replace
-from fnmatch import fnmatch
 from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
@@ -13,7 +12,7 @@ from typing import Any
 import pandas as pd
 
 import pyqroute as qr
-from benchmarks.cases import Case, default_cases, read_cases
+from benchmarks.cases import Case, chosen_cases
 from benchmarks.growth import growth_figure
 from benchmarks.memory import peak_mib
 from benchmarks.timing import timed_solve, warm_up
@@ -91,11 +90,9 @@ def main(argv: list[str]) -> None:
     parser.add_argument("--out", type=Path, default=Path("benchmark-results"), help="the folder to write to")
     parser.add_argument("--hardware", type=Path, help="a hardware file for every case")
     parser.add_argument("--threads", type=int, help="default: the usable cores")
+    parser.add_argument("--seed", type=int, default=0, help="draw other cases of the same kinds")
     options = parser.parse_args(argv)
-    cases = read_cases(options.cases) if options.cases else default_cases()
-    cases = [c for c in cases if any(fnmatch(c.name, p) or fnmatch(c.group, p) for p in options.only or "*")]
-    if not cases:
-        raise qr.InputError(f"No case matches {options.only}; give a case's name or group, or a pattern.")
+    cases = [case.reseeded(options.seed) for case in chosen_cases(options.only, options.cases)]
     if options.time_limit is not None:
         cases = [replace(case, time_limit_s=options.time_limit) for case in cases]
     if options.hardware:
