@@ -10,10 +10,10 @@ from types import ModuleType
 
 TYPE_CHECKING = False  # as in typing, which takes longer to import than all of this
 if TYPE_CHECKING:
-    from pyqroute.io.demands import load_demands
-    from pyqroute.io.hardware import load_hardware
-    from pyqroute.io.networks import load_network
-    from pyqroute.io.repeater_sites import load_sites
+    from pyqroute.io.load.demands import load_demands
+    from pyqroute.io.load.hardware import load_hardware
+    from pyqroute.io.load.networks import load_network
+    from pyqroute.io.load.repeater_sites import load_sites
     from pyqroute.io.saved.solutions import load_solution
     from pyqroute.model.all_pairs import all_pairs
     from pyqroute.model.answer import Bound, Progress
@@ -36,10 +36,10 @@ if TYPE_CHECKING:
     from pyqroute.version import __version__
 
 _MODULES = {
-    "load_demands": "io.demands",
-    "load_hardware": "io.hardware",
-    "load_network": "io.networks",
-    "load_sites": "io.repeater_sites",
+    "load_demands": "io.load.demands",
+    "load_hardware": "io.load.hardware",
+    "load_network": "io.load.networks",
+    "load_sites": "io.load.repeater_sites",
     "load_solution": "io.saved.solutions",
     "all_pairs": "model.all_pairs",
     "Bound": "model.answer",

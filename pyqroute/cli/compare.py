@@ -14,7 +14,7 @@ from pyqroute.cli.inputs import ProblemOptions
 from pyqroute.cli.results import refuse_overwriting
 from pyqroute.cli.status import Exit
 from pyqroute.cli.streams import emit, emit_json, notice
-from pyqroute.io.atomic import check_writable, write_atomically
+from pyqroute.io.disk.atomic import check_writable, write_atomically
 from pyqroute.model.errors import InputError
 
 if TYPE_CHECKING:

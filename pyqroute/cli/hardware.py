@@ -66,6 +66,6 @@ class HardwareOptions:
         given = {name: value for name, value in parameters_of(self).items() if value is not None}
         if self.hardware_file is None:
             return Hardware(**given)
-        from pyqroute.io.hardware import load_hardware
+        from pyqroute.io.load.hardware import load_hardware
 
         return replace(load_hardware(self.hardware_file), **given)

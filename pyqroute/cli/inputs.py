@@ -62,8 +62,8 @@ class NetworkOptions:
 
     def read(self) -> Network:
         """The network as its source has it. What was assumed goes to standard error."""
-        from pyqroute.io.builtin import BUILTIN_NETWORKS
-        from pyqroute.io.networks import load_network
+        from pyqroute.io.load.builtin import BUILTIN_NETWORKS
+        from pyqroute.io.load.networks import load_network
 
         network = load_network(
             self.source,
@@ -124,7 +124,7 @@ class ProblemOptions:
         """The inputs that may be files, and that no result may overwrite."""
         source, nodes = self.network.source, self.network.nodes
         if nodes is None and os.path.isfile(source):
-            from pyqroute.io.node_tables import nodes_beside
+            from pyqroute.io.load.node_tables import nodes_beside
 
             nodes = nodes_beside(source)
         return [source, *filter(None, [nodes, self.demand_file, self.network.hardware.hardware_file])]
@@ -152,7 +152,7 @@ class ProblemOptions:
 
     def _demands(self, network: Network) -> list[Demand]:
         if self.demand_file is not None:
-            from pyqroute.io.demands import load_demands
+            from pyqroute.io.load.demands import load_demands
 
             demands = load_demands(self.demand_file, network)
             _show(demands.notes)

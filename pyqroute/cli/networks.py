@@ -18,7 +18,7 @@ def command(
     as_json: options.AsJson = False,
 ) -> None:
     """List the networks that can be given by name."""
-    from pyqroute.io.catalogue import builtin_entries, topohub_names
+    from pyqroute.io.load.catalogue import builtin_entries, topohub_names
 
     names = [entry.name for entry in builtin_entries()] + topohub_names()
     if text is not None:
@@ -32,7 +32,7 @@ def command(
 
 
 def _overview() -> str:
-    from pyqroute.io.catalogue import CREDITS, builtin_entries, topohub_names
+    from pyqroute.io.load.catalogue import CREDITS, builtin_entries, topohub_names
     from pyqroute.report.tables import Column, Table
     from pyqroute.report.text import table_text
 

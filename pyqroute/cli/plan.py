@@ -51,7 +51,7 @@ class SiteOptions:
 
     def load(self, network: Network) -> list[Site | str] | None:
         """The sites, with those of the file first."""
-        from pyqroute.io.repeater_sites import load_sites
+        from pyqroute.io.load.repeater_sites import load_sites
 
         listed = [] if self.site_file is None else load_sites(self.site_file, network)
         return [*listed, *(self.site_links or ()), *(self.site_spots or ()), *(self.site_nodes or ())] or None

@@ -5,12 +5,12 @@ import os
 from collections.abc import Iterator
 
 from pyqroute.io.check_plan import plan_faults
-from pyqroute.io.files import as_path, decode, read_bytes
-from pyqroute.io.json_text import parse_json
+from pyqroute.io.disk.files import as_path, decode, read_bytes
 from pyqroute.io.saved.checksum import checksum
 from pyqroute.io.saved.fields import ROUNDING, Field
 from pyqroute.io.saved.solutions import check_version, derived_figures, read_solution, routing_fault
-from pyqroute.io.wording import located, shown
+from pyqroute.io.text.json_text import parse_json
+from pyqroute.io.text.wording import located, shown
 from pyqroute.model.checks import as_number
 from pyqroute.model.errors import InputError
 from pyqroute.model.measures import log_quality_slope

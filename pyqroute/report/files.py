@@ -8,7 +8,7 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from pyqroute.io.atomic import write_atomically
+from pyqroute.io.disk.atomic import write_atomically
 from pyqroute.model.errors import InputError
 from pyqroute.report.safety import spreadsheet_text
 

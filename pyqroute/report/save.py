@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from pyqroute.io.atomic import check_writable, write_atomically
+from pyqroute.io.disk.atomic import check_writable, write_atomically
 from pyqroute.model.errors import InputError
 from pyqroute.model.picks import Pick
 from pyqroute.model.solution import Solution

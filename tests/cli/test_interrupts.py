@@ -33,7 +33,7 @@ runpy.run_module("pyqroute", run_name="__main__")
     "module",
     [
         *("pyqroute.cli", "pyqroute.interrupts", "typer", "pyqroute.model.problem"),
-        *("pyqroute.io.draft", "numpy.linalg", "llvmlite.binding"),
+        *("pyqroute.io.drafts.draft", "numpy.linalg", "llvmlite.binding"),
     ],
 )
 def test_ctrl_c_during_an_import(module):

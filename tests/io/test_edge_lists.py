@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import pyqroute as qr
-from pyqroute.io.numbers import notation_of, number
+from pyqroute.io.values.numbers import notation_of, number
 from tests.io.samples import CSV, TEXTS, TRIANGLE, lengths, notes
 
 PLAIN = TEXTS["plain"]

@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import pyqroute as qr
-from pyqroute.io.globe import Place
 from pyqroute.io.rules.nearby import Nearby
+from pyqroute.io.values.globe import Place
 from tests.io.samples import chord_km, lengths, notes
 
 DEGREE_KM = 6371.0 * math.pi / 180

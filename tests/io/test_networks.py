@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import pyqroute as qr
-from pyqroute.io import catalogue
+from pyqroute.io.load import catalogue
 from tests.cases import PAPER_CASES
 from tests.io.samples import CSV, PLACES, TRIANGLE, lengths, node_link, notes
 

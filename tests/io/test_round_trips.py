@@ -12,7 +12,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import pyqroute as qr
-from pyqroute.io import formats, recognise
+from pyqroute.io import formats
+from pyqroute.io.load import recognise
 from scripts.benchmarks.writers import WRITERS
 from tests.io.samples import chord_km
 

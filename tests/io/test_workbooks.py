@@ -5,7 +5,7 @@ from zipfile import ZIP_DEFLATED, ZipFile
 import pytest
 
 import pyqroute as qr
-from pyqroute.io import limits
+from pyqroute.io.disk import limits
 from tests.io.samples import EDGE_SHEET, NODE_SHEET, PLACES, TRIANGLE, chord_km, lengths, notes, workbook
 
 EDGES_PART = "xl/worksheets/sheet2.xml"

@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from typing import Any
 
-from pyqroute.io.draft import Draft, LinkRecord, NodeRecord
-from pyqroute.io.fields import by_plain_name, length_field, plain
-from pyqroute.io.graph_facts import with_graph_facts
-from pyqroute.io.numbers import is_numeric
-from pyqroute.io.parameters import parameter_field
-from pyqroute.io.records import identity, keys_of, listing, records, section
+from pyqroute.io.drafts.draft import Draft, LinkRecord, NodeRecord
+from pyqroute.io.drafts.graph_facts import with_graph_facts
+from pyqroute.io.drafts.records import identity, keys_of, listing, records, section
+from pyqroute.io.values.fields import by_plain_name, length_field, plain
+from pyqroute.io.values.numbers import is_numeric
+from pyqroute.io.values.parameters import parameter_field
 from pyqroute.model.elements import node_id
 from pyqroute.model.errors import InputError
 

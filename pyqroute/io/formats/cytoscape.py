@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
-from pyqroute.io.draft import Draft, LinkRecord, NodeRecord, Weights
-from pyqroute.io.fields import by_plain_name, plain
-from pyqroute.io.graph_facts import with_graph_facts
-from pyqroute.io.records import flattened, identity, is_true, keys_of, records, section
+from pyqroute.io.drafts.draft import Draft, LinkRecord, NodeRecord, Weights
+from pyqroute.io.drafts.graph_facts import with_graph_facts
+from pyqroute.io.drafts.records import flattened, identity, is_true, keys_of, records, section
+from pyqroute.io.values.fields import by_plain_name, plain
 from pyqroute.model.elements import node_id
 
 _LINK_STRUCTURE = ("source", "target", "key", "id", "group", "classes", "selected", "suid")

@@ -7,13 +7,13 @@ import re
 from collections.abc import Mapping
 from itertools import pairwise, product
 
-from pyqroute.io.dot_text import QUOTED, SKIPPED, Token, tokens
-from pyqroute.io.draft import Draft, LinkRecord, NodeRecord, Weights
-from pyqroute.io.fields import UNIT_SPELLINGS, by_plain_name, id_from_text, length_field
-from pyqroute.io.graph_facts import with_graph_facts
-from pyqroute.io.limits import check_cells, check_nesting, check_rows
-from pyqroute.io.numbers import is_numeric, written_unit
-from pyqroute.io.wording import shown
+from pyqroute.io.disk.limits import check_cells, check_nesting, check_rows
+from pyqroute.io.drafts.draft import Draft, LinkRecord, NodeRecord, Weights
+from pyqroute.io.drafts.graph_facts import with_graph_facts
+from pyqroute.io.text.dot_text import QUOTED, SKIPPED, Token, tokens
+from pyqroute.io.text.wording import shown
+from pyqroute.io.values.fields import UNIT_SPELLINGS, by_plain_name, id_from_text, length_field
+from pyqroute.io.values.numbers import is_numeric, written_unit
 from pyqroute.model.elements import NodeId
 from pyqroute.model.errors import InputError
 

@@ -4,15 +4,15 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from pyqroute.io.draft import Draft, LineRecord, NodeRecord, Weights
-from pyqroute.io.fields import by_plain_name
-from pyqroute.io.geometry import lines_of, points_of
-from pyqroute.io.globe import Place
-from pyqroute.io.graph_facts import with_graph_facts
-from pyqroute.io.numbers import is_blank
-from pyqroute.io.records import end_id, keys_of, records
+from pyqroute.io.drafts.draft import Draft, LineRecord, NodeRecord, Weights
+from pyqroute.io.drafts.graph_facts import with_graph_facts
+from pyqroute.io.drafts.records import end_id, keys_of, records
 from pyqroute.io.tables.table import end_columns
-from pyqroute.io.wording import counted, listed, located, shown
+from pyqroute.io.text.wording import counted, listed, located, shown
+from pyqroute.io.values.fields import by_plain_name
+from pyqroute.io.values.geometry import lines_of, points_of
+from pyqroute.io.values.globe import Place
+from pyqroute.io.values.numbers import is_blank
 from pyqroute.model.elements import NodeId, node_id
 from pyqroute.model.errors import InputError
 

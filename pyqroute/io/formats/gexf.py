@@ -5,10 +5,11 @@ networkx's reader is not used: it expands entities without limit, and refuses gr
 
 from xml.etree.ElementTree import Element
 
-from pyqroute.io.draft import Draft, LinkRecord, NodeRecord, Weights
-from pyqroute.io.graph_facts import with_graph_facts
-from pyqroute.io.wording import shown
-from pyqroute.io.xml_text import id_attribute, only_graph
+from pyqroute.io.drafts.draft import Draft, LinkRecord, NodeRecord, Weights
+from pyqroute.io.drafts.graph_facts import with_graph_facts
+from pyqroute.io.drafts.records import id_attribute
+from pyqroute.io.text.wording import shown
+from pyqroute.io.text.xml_text import only_graph
 from pyqroute.model.errors import InputError
 
 

@@ -7,11 +7,11 @@ import html
 import re
 from typing import Any, TypeAlias
 
-from pyqroute.io.draft import Draft, LinkRecord, NodeRecord, Weights
-from pyqroute.io.fields import by_plain_name, id_from_text
-from pyqroute.io.graph_facts import with_graph_facts
-from pyqroute.io.limits import check_nesting
-from pyqroute.io.wording import shown
+from pyqroute.io.disk.limits import check_nesting
+from pyqroute.io.drafts.draft import Draft, LinkRecord, NodeRecord, Weights
+from pyqroute.io.drafts.graph_facts import with_graph_facts
+from pyqroute.io.text.wording import shown
+from pyqroute.io.values.fields import by_plain_name, id_from_text
 from pyqroute.model.elements import NodeId
 from pyqroute.model.errors import InputError
 

@@ -4,12 +4,12 @@ from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from pyqroute.io.draft import Draft, LinkRecord, NodeRecord
-from pyqroute.io.fields import UNITS_PER_KM, by_plain_name, known_unit
-from pyqroute.io.parameters import parameter_field
-from pyqroute.io.records import identity, keys_of, records, section
-from pyqroute.io.stretches import Stretch, in_series, stated_figure, stretch
-from pyqroute.io.wording import counted, listed, located, shown
+from pyqroute.io.drafts.draft import Draft, LinkRecord, NodeRecord
+from pyqroute.io.drafts.records import identity, keys_of, records, section
+from pyqroute.io.text.wording import counted, listed, located, shown
+from pyqroute.io.values.fields import UNITS_PER_KM, by_plain_name, known_unit
+from pyqroute.io.values.parameters import parameter_field
+from pyqroute.io.values.stretches import Stretch, in_series, stated_figure, stretch
 from pyqroute.model.elements import NodeId
 from pyqroute.model.errors import InputError
 

@@ -4,15 +4,15 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from pyqroute.io.draft import Draft, LinkRecord, NodeRecord
-from pyqroute.io.fields import UNITS_PER_KM, by_plain_name, length_field, plain
+from pyqroute.io.drafts.draft import Draft, LinkRecord, NodeRecord
 from pyqroute.io.layouts.margins import with_full_headings, without_foot
 from pyqroute.io.layouts.nodes import read_nodes
-from pyqroute.io.numbers import is_blank
-from pyqroute.io.stretches import Stretch, in_series, stated_figure, stretch
 from pyqroute.io.tables.sheets import LINK_SHEETS, NODE_SHEETS, sheets_named, unused_sheets_note
 from pyqroute.io.tables.table import Row, Table, cell_id
-from pyqroute.io.wording import counted, listed, located, shown
+from pyqroute.io.text.wording import counted, listed, located, shown
+from pyqroute.io.values.fields import UNITS_PER_KM, by_plain_name, length_field, plain
+from pyqroute.io.values.numbers import is_blank
+from pyqroute.io.values.stretches import Stretch, in_series, stated_figure, stretch
 from pyqroute.model.elements import NodeId
 
 

@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 from typing import Any
 
-from pyqroute.io.draft import Draft
-from pyqroute.io.graph_facts import with_graph_facts
+from pyqroute.io.drafts.draft import Draft
+from pyqroute.io.drafts.graph_facts import with_graph_facts
+from pyqroute.io.drafts.records import keys_of, listing, section
 from pyqroute.io.layouts.any_table import read_table
 from pyqroute.io.layouts.lists import read_list
-from pyqroute.io.records import keys_of, listing, section
 from pyqroute.io.tables.frames import rows_table
 from pyqroute.io.tables.table import end_columns
 from pyqroute.model.errors import InputError

@@ -7,9 +7,9 @@ import ast
 import re
 import warnings
 
-from pyqroute.io.draft import Draft, LinkRecord
-from pyqroute.io.fields import id_from_text
-from pyqroute.io.wording import located, shown
+from pyqroute.io.drafts.draft import Draft, LinkRecord
+from pyqroute.io.text.wording import located, shown
+from pyqroute.io.values.fields import id_from_text
 from pyqroute.model.elements import NodeId, node_id
 from pyqroute.model.errors import InputError
 

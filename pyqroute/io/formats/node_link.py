@@ -4,10 +4,9 @@ from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import Any
 
-from pyqroute.io.draft import Draft, LinkRecord, NodeRecord
-from pyqroute.io.fields import by_plain_name, plain
-from pyqroute.io.graph_facts import with_graph_facts
-from pyqroute.io.records import (
+from pyqroute.io.drafts.draft import Draft, LinkRecord, NodeRecord
+from pyqroute.io.drafts.graph_facts import with_graph_facts
+from pyqroute.io.drafts.records import (
     THIRD_VALUE,
     end_id,
     flattened,
@@ -19,7 +18,8 @@ from pyqroute.io.records import (
     section,
 )
 from pyqroute.io.tables.table import end_columns
-from pyqroute.io.wording import shown
+from pyqroute.io.text.wording import shown
+from pyqroute.io.values.fields import by_plain_name, plain
 from pyqroute.model.elements import NodeId, node_id
 from pyqroute.model.errors import InputError
 

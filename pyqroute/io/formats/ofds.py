@@ -4,11 +4,11 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from pyqroute.io.draft import Draft, LineRecord, NodeRecord, Weights
-from pyqroute.io.fields import by_plain_name, plain
-from pyqroute.io.geometry import lines_of, points_of
-from pyqroute.io.records import end_id, identity, is_true, keys_of, records
-from pyqroute.io.wording import counted, listed, located, shown
+from pyqroute.io.drafts.draft import Draft, LineRecord, NodeRecord, Weights
+from pyqroute.io.drafts.records import end_id, identity, is_true, keys_of, records
+from pyqroute.io.text.wording import counted, listed, located, shown
+from pyqroute.io.values.fields import by_plain_name, plain
+from pyqroute.io.values.geometry import lines_of, points_of
 from pyqroute.model.elements import NodeId
 from pyqroute.model.errors import InputError
 

@@ -5,11 +5,11 @@ import re
 from collections.abc import Iterator, Sequence
 from statistics import median
 
-from pyqroute.io.draft import Draft, LinkRecord, NodeRecord, Weights
-from pyqroute.io.fields import id_from_text
-from pyqroute.io.globe import Place, distance_km
-from pyqroute.io.numbers import Notation, number
-from pyqroute.io.wording import located, shown
+from pyqroute.io.drafts.draft import Draft, LinkRecord, NodeRecord, Weights
+from pyqroute.io.text.wording import located, shown
+from pyqroute.io.values.fields import id_from_text
+from pyqroute.io.values.globe import Place, distance_km
+from pyqroute.io.values.numbers import Notation, number
 from pyqroute.model.errors import InputError
 
 _START = re.compile(r"(?:\s*+#[^\n]*+)*+\s*+NODES[ \t]++[0-9]++\s++label[ \t]", re.IGNORECASE)

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from pyqroute.io.records import keys_of
+from pyqroute.io.drafts.records import keys_of
 from pyqroute.model.network import Network
 
 

@@ -1,10 +1,10 @@
 """SeQUeNCe's topology JSON, whose distances are in metres."""
 
-from pyqroute.io.draft import Draft, LinkRecord, NodeRecord
-from pyqroute.io.fields import by_plain_name
-from pyqroute.io.records import identity, keys_of, records
-from pyqroute.io.stretches import Stretch, in_series, stated_figure, stretch
-from pyqroute.io.wording import counted, located, shown
+from pyqroute.io.drafts.draft import Draft, LinkRecord, NodeRecord
+from pyqroute.io.drafts.records import identity, keys_of, records
+from pyqroute.io.text.wording import counted, located, shown
+from pyqroute.io.values.fields import by_plain_name
+from pyqroute.io.values.stretches import Stretch, in_series, stated_figure, stretch
 from pyqroute.model.elements import NodeId
 from pyqroute.model.errors import InputError
 

@@ -3,9 +3,9 @@
 import re
 from collections.abc import Iterator
 
-from pyqroute.io.draft import COSTS_NOTE, TRAFFIC_NOTE, Draft, LinkRecord, NodeRecord
-from pyqroute.io.fields import id_from_text
-from pyqroute.io.wording import shown
+from pyqroute.io.drafts.draft import COSTS_NOTE, TRAFFIC_NOTE, Draft, LinkRecord, NodeRecord
+from pyqroute.io.text.wording import shown
+from pyqroute.io.values.fields import id_from_text
 from pyqroute.model.demand import Demand
 from pyqroute.model.errors import InputError
 

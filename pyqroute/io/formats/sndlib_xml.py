@@ -2,11 +2,11 @@
 
 from xml.etree.ElementTree import Element
 
-from pyqroute.io.draft import COSTS_NOTE, TRAFFIC_NOTE, Draft, LinkRecord, NodeRecord
-from pyqroute.io.fields import id_from_text
-from pyqroute.io.records import identity
-from pyqroute.io.wording import shown
-from pyqroute.io.xml_text import id_attribute
+from pyqroute.io.drafts.draft import COSTS_NOTE, TRAFFIC_NOTE, Draft, LinkRecord, NodeRecord
+from pyqroute.io.drafts.records import identity
+from pyqroute.io.text.wording import shown
+from pyqroute.io.text.xml_text import id_attribute
+from pyqroute.io.values.fields import id_from_text
 from pyqroute.model.demand import Demand
 from pyqroute.model.elements import NodeId
 from pyqroute.model.errors import InputError

@@ -2,8 +2,7 @@
 
 from collections.abc import Sequence
 
-from pyqroute.io.draft import Draft
-from pyqroute.io.fields import length_field, plain
+from pyqroute.io.drafts.draft import Draft
 from pyqroute.io.layouts.any_table import read_table
 from pyqroute.io.layouts.nodes import lists_nodes, read_nodes
 from pyqroute.io.tables.sheets import (
@@ -15,7 +14,8 @@ from pyqroute.io.tables.sheets import (
     unused_sheets_note,
 )
 from pyqroute.io.tables.table import Table
-from pyqroute.io.wording import shown
+from pyqroute.io.text.wording import shown
+from pyqroute.io.values.fields import length_field, plain
 from pyqroute.model.errors import InputError
 
 

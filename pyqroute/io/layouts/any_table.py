@@ -1,6 +1,6 @@
 """A network from a table of either layout."""
 
-from pyqroute.io.draft import Draft
+from pyqroute.io.drafts.draft import Draft
 from pyqroute.io.layouts.links import read_links
 from pyqroute.io.layouts.margins import with_full_headings
 from pyqroute.io.layouts.matrix import read_matrix

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from itertools import combinations, pairwise
 from typing import NamedTuple
 
-from pyqroute.io.fields import END_COLUMNS, UNIT_SPELLINGS, length_field, plain
-from pyqroute.io.geometry import is_wkt_line
-from pyqroute.io.numbers import is_numeric
-from pyqroute.io.parameters import names_parameter, parameter_field
 from pyqroute.io.tables.table import HEAD_ROWS, Header, Row, Table, headings
-from pyqroute.io.wording import listed, shown
+from pyqroute.io.text.wording import listed, shown
+from pyqroute.io.values.fields import END_COLUMNS, UNIT_SPELLINGS, length_field, plain
+from pyqroute.io.values.geometry import is_wkt_line
+from pyqroute.io.values.numbers import is_numeric
+from pyqroute.io.values.parameters import names_parameter, parameter_field
 from pyqroute.model.errors import InputError
 
 _NO_END = re.compile(

@@ -4,9 +4,9 @@ import re
 from typing import NamedTuple
 
 from pyqroute.io.layouts.margins import without_foot
-from pyqroute.io.numbers import is_numeric
 from pyqroute.io.tables.table import Row, Table, whole_ids, without_empty_columns
-from pyqroute.io.wording import counted, shown
+from pyqroute.io.text.wording import counted, shown
+from pyqroute.io.values.numbers import is_numeric
 from pyqroute.model.errors import InputError
 
 LAYOUT = "give rows of `node node length`, or a header such as source,target,length_km"

@@ -2,17 +2,17 @@
 
 from collections.abc import Mapping, Sequence
 
-from pyqroute.io.draft import NO_LENGTHS_REMEDY, Draft, LineRecord, LinkRecord
-from pyqroute.io.fields import length_field
-from pyqroute.io.geometry import lines_of
+from pyqroute.io.drafts.draft import NO_LENGTHS_REMEDY, Draft, LineRecord, LinkRecord
 from pyqroute.io.layouts.columns import Columns, find_columns, heading_unit
 from pyqroute.io.layouts.headerless import split_listing
 from pyqroute.io.layouts.margins import foot_notes, without_foot
 from pyqroute.io.layouts.nodes import lists_nodes
-from pyqroute.io.numbers import Notation, is_numeric, notation_of, number, written_unit
-from pyqroute.io.parameters import names_parameter, parameter_field
 from pyqroute.io.tables.table import Header, Row, Table, cell_id, refuse_repeated, whole_ids
-from pyqroute.io.wording import counted, listed, located, shown
+from pyqroute.io.text.wording import counted, listed, located, shown
+from pyqroute.io.values.fields import length_field
+from pyqroute.io.values.geometry import lines_of
+from pyqroute.io.values.numbers import Notation, is_numeric, notation_of, number, written_unit
+from pyqroute.io.values.parameters import names_parameter, parameter_field
 from pyqroute.model.elements import NodeId
 from pyqroute.model.errors import InputError
 

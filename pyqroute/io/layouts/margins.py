@@ -5,11 +5,11 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from pyqroute.io.fields import UNIT_SPELLINGS, length_field, plain
-from pyqroute.io.numbers import Notation, is_blank, is_numeric, quantity, written_unit
-from pyqroute.io.parameters import parameter_field
 from pyqroute.io.tables.table import HEAD_ROWS, Row, Table, headings
-from pyqroute.io.wording import listed, shown
+from pyqroute.io.text.wording import listed, shown
+from pyqroute.io.values.fields import UNIT_SPELLINGS, length_field, plain
+from pyqroute.io.values.numbers import Notation, is_blank, is_numeric, quantity, written_unit
+from pyqroute.io.values.parameters import parameter_field
 from pyqroute.model.errors import InputError
 
 _OTHER_UNITS = r"db(?: ?/ ?k?m)?|[mnuµμ]?s|hz|%|°[ne]?|deg(?:rees)?"

@@ -6,14 +6,14 @@ from collections import Counter
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from pyqroute.io.draft import NO_LENGTHS_REMEDY, Draft, LinkRecord, NodeRecord
-from pyqroute.io.fields import length_field
+from pyqroute.io.drafts.draft import NO_LENGTHS_REMEDY, Draft, LinkRecord, NodeRecord
 from pyqroute.io.layouts.columns import heading_unit
 from pyqroute.io.layouts.matrix_cells import Matrix, is_absent, is_void
-from pyqroute.io.numbers import Notation, notation_of, quantity
-from pyqroute.io.parameters import names_parameter
 from pyqroute.io.tables.table import Table
-from pyqroute.io.wording import counted, listed, shown
+from pyqroute.io.text.wording import counted, listed, shown
+from pyqroute.io.values.fields import length_field
+from pyqroute.io.values.numbers import Notation, notation_of, quantity
+from pyqroute.io.values.parameters import names_parameter
 from pyqroute.model.errors import InputError
 
 _CELLS = "the cells"

@@ -4,10 +4,10 @@ import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from pyqroute.io.fields import folded
-from pyqroute.io.numbers import Notation, is_blank, is_numeric, quantity
 from pyqroute.io.tables.table import Row, cell_id, whole_ids
-from pyqroute.io.wording import shown
+from pyqroute.io.text.wording import shown
+from pyqroute.io.values.fields import folded
+from pyqroute.io.values.numbers import Notation, is_blank, is_numeric, quantity
 from pyqroute.model.elements import NodeId
 from pyqroute.model.errors import InputError
 

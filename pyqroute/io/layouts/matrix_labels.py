@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from typing import Any
 
-from pyqroute.io.fields import length_field
 from pyqroute.io.layouts.matrix_cells import (
     Matrix,
     is_entry,
@@ -14,9 +13,10 @@ from pyqroute.io.layouts.matrix_cells import (
     shifted,
 )
 from pyqroute.io.layouts.matrix_margins import without_margins
-from pyqroute.io.numbers import is_numeric
 from pyqroute.io.tables.table import Row
-from pyqroute.io.wording import listed, shown
+from pyqroute.io.text.wording import listed, shown
+from pyqroute.io.values.fields import length_field
+from pyqroute.io.values.numbers import is_numeric
 from pyqroute.model.errors import InputError
 
 

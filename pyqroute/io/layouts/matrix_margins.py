@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 from pyqroute.io.layouts.margins import is_summary
 from pyqroute.io.layouts.matrix_cells import is_entry, is_label, label_key, rough_figure
-from pyqroute.io.numbers import is_numeric
 from pyqroute.io.tables.table import Row
+from pyqroute.io.values.numbers import is_numeric
 
 
 def without_margins(rows: Sequence[Row]) -> tuple[list[Row], list[str]]:

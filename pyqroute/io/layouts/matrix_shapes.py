@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+from pyqroute.io.disk.limits import check_cells
 from pyqroute.io.layouts.matrix_cells import (
     Matrix,
     is_absent,
@@ -14,9 +15,8 @@ from pyqroute.io.layouts.matrix_cells import (
     shifted,
 )
 from pyqroute.io.layouts.matrix_labels import labelled
-from pyqroute.io.limits import check_cells
-from pyqroute.io.numbers import is_numeric
 from pyqroute.io.tables.table import Row, Table, end_columns
+from pyqroute.io.values.numbers import is_numeric
 from pyqroute.model.errors import InputError
 
 _MOST_TITLES = 8

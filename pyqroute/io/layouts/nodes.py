@@ -2,14 +2,14 @@
 
 from collections.abc import Iterable
 
-from pyqroute.io.draft import NodeRecord
-from pyqroute.io.fields import LATITUDES, LONGITUDES, plain
-from pyqroute.io.geometry import points_of
+from pyqroute.io.drafts.draft import NodeRecord
 from pyqroute.io.layouts.margins import with_full_headings, without_foot
-from pyqroute.io.numbers import notation_of
-from pyqroute.io.parameters import OF_NODES, names_parameter
 from pyqroute.io.tables.table import HEAD_ROWS, Header, Table, cell_id, headings, refuse_repeated, whole_ids
-from pyqroute.io.wording import located, shown
+from pyqroute.io.text.wording import located, shown
+from pyqroute.io.values.fields import LATITUDES, LONGITUDES, plain
+from pyqroute.io.values.geometry import points_of
+from pyqroute.io.values.numbers import notation_of
+from pyqroute.io.values.parameters import OF_NODES, names_parameter
 from pyqroute.model.errors import InputError
 
 _ID_COLUMNS = (

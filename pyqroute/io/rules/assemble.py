@@ -3,15 +3,15 @@
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
-from pyqroute.io.draft import Draft, LinkRecord
-from pyqroute.io.parameters import OF_NODES, stated_parameters
+from pyqroute.io.drafts.draft import Draft, LinkRecord
 from pyqroute.io.rules.fibres import Fibre, fibre_of, own_parameters
 from pyqroute.io.rules.lengths import Lengths
 from pyqroute.io.rules.options import Options
 from pyqroute.io.rules.parallel import merge
 from pyqroute.io.rules.sites import Sites
 from pyqroute.io.rules.usage import usage_notes
-from pyqroute.io.wording import counted, described, listed, located, shown
+from pyqroute.io.text.wording import counted, described, listed, located, shown
+from pyqroute.io.values.parameters import OF_NODES, stated_parameters
 from pyqroute.model.demand import Demand
 from pyqroute.model.elements import NodeId
 from pyqroute.model.errors import InputError

@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from pyqroute.io.draft import LinkRecord
-from pyqroute.io.numbers import Notation
-from pyqroute.io.parameters import OF_LINKS, stated_parameters
-from pyqroute.io.wording import shown
+from pyqroute.io.drafts.draft import LinkRecord
+from pyqroute.io.text.wording import shown
+from pyqroute.io.values.numbers import Notation
+from pyqroute.io.values.parameters import OF_LINKS, stated_parameters
 from pyqroute.model.elements import Link
 from pyqroute.model.errors import InputError
 from pyqroute.model.hardware import LINK_PARAMETERS, NATS_PER_DB, Hardware

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from pyqroute.io.globe import Place, along_km, distance_km, nearest_between
 from pyqroute.io.rules.nearby import Nearby
 from pyqroute.io.rules.options import JOIN_OPTION
+from pyqroute.io.values.globe import Place, along_km, distance_km, nearest_between
 from pyqroute.model.errors import InputError
 
 _MOST_NEIGHBOURS = 100

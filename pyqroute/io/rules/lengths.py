@@ -5,14 +5,14 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from pyqroute.io.draft import Draft, LinkRecord
-from pyqroute.io.fields import UNITS_PER_KM, LengthField, known_unit, length_field, plain
-from pyqroute.io.numbers import is_blank, is_numeric, quantity
+from pyqroute.io.drafts.draft import Draft, LinkRecord
 from pyqroute.io.rules.options import LENGTH_UNIT_OPTION, NODES_OPTION, Options
 from pyqroute.io.rules.sites import Sites, great_circle_km
 from pyqroute.io.rules.units import Span, detour_warnings, refuse_doubtful_km, unconfirmed_warnings, unit_keys
 from pyqroute.io.rules.weights import cost_remark, weights_verdict
-from pyqroute.io.wording import counted, described, listed, shown
+from pyqroute.io.text.wording import counted, described, listed, shown
+from pyqroute.io.values.fields import UNITS_PER_KM, LengthField, known_unit, length_field, plain
+from pyqroute.io.values.numbers import is_blank, is_numeric, quantity
 from pyqroute.model.checks import not_negative
 from pyqroute.model.elements import Node, NodeId
 from pyqroute.model.errors import InputError

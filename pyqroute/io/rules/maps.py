@@ -5,12 +5,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import count, pairwise
 
-from pyqroute.io.draft import Draft, LineRecord, LinkRecord, NodeRecord
-from pyqroute.io.globe import Place, along_km, distance_km
+from pyqroute.io.drafts.draft import Draft, LineRecord, LinkRecord, NodeRecord
 from pyqroute.io.rules.junctions import Junctions, Piece
 from pyqroute.io.rules.named_ends import NamedEnds
 from pyqroute.io.rules.options import JOIN_OPTION
-from pyqroute.io.wording import counted, listed, shown
+from pyqroute.io.text.wording import counted, listed, shown
+from pyqroute.io.values.globe import Place, along_km, distance_km
 from pyqroute.model.elements import NodeId
 from pyqroute.model.errors import InputError
 

@@ -3,12 +3,12 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
-from pyqroute.io.draft import Draft, LineRecord, LinkRecord, NodeRecord
-from pyqroute.io.globe import Place, distance_km
+from pyqroute.io.drafts.draft import Draft, LineRecord, LinkRecord, NodeRecord
 from pyqroute.io.rules.nearby import Nearby
 from pyqroute.io.rules.sites import Sites
 from pyqroute.io.rules.spellings import same_nodes
-from pyqroute.io.wording import listed, shown
+from pyqroute.io.text.wording import listed, shown
+from pyqroute.io.values.globe import Place, distance_km
 from pyqroute.model.elements import NodeId
 
 _MOST_WITNESSES = 3

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from itertools import product
 
-from pyqroute.io.globe import EARTH_RADIUS_KM, Place, between, distance_km
+from pyqroute.io.values.globe import EARTH_RADIUS_KM, Place, between, distance_km
 
 _CROWD = 100
 _LEAST_SIDE_KM = 0.001

@@ -5,11 +5,11 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from pyqroute.io.draft import NodeRecord
-from pyqroute.io.fields import LATITUDES, LONGITUDES, by_plain_name
-from pyqroute.io.numbers import Notation, is_blank, number
-from pyqroute.io.parameters import OF_NODES, stated_parameters
-from pyqroute.io.wording import located, shown
+from pyqroute.io.drafts.draft import NodeRecord
+from pyqroute.io.text.wording import located, shown
+from pyqroute.io.values.fields import LATITUDES, LONGITUDES, by_plain_name
+from pyqroute.io.values.numbers import Notation, is_blank, number
+from pyqroute.io.values.parameters import OF_NODES, stated_parameters
 from pyqroute.model.elements import node_id
 from pyqroute.model.errors import InputError
 

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from pyqroute.io.fields import known_unit
+from pyqroute.io.values.fields import known_unit
 from pyqroute.model.checks import as_number, not_negative, one_of
 from pyqroute.model.errors import InputError
 from pyqroute.model.hardware import Hardware

@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import zip_longest
 
 from pyqroute.io.rules.fibres import Fibre
-from pyqroute.io.wording import counted, listed, shown
+from pyqroute.io.text.wording import counted, listed, shown
 from pyqroute.model.elements import Link, Node, NodeId
 
 _ROUNDING = 1e-9

@@ -5,12 +5,12 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
 
-from pyqroute.io.draft import Draft, LinkRecord, NodeRecord
-from pyqroute.io.fields import folded
-from pyqroute.io.globe import Place, distance_km
+from pyqroute.io.drafts.draft import Draft, LinkRecord, NodeRecord
 from pyqroute.io.rules.node_facts import node_fields
 from pyqroute.io.rules.spellings import confusion_notes, same_nodes
-from pyqroute.io.wording import described, listed, shown
+from pyqroute.io.text.wording import described, listed, shown
+from pyqroute.io.values.fields import folded
+from pyqroute.io.values.globe import Place, distance_km
 from pyqroute.model.elements import Node, NodeId
 from pyqroute.model.errors import InputError
 from pyqroute.model.hardware import NODE_PARAMETERS, Hardware, unusual_parameters

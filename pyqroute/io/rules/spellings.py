@@ -5,9 +5,9 @@ import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 
-from pyqroute.io.draft import LinkRecord
-from pyqroute.io.fields import folded, unaccented
-from pyqroute.io.wording import counted, described, listed, shown
+from pyqroute.io.drafts.draft import LinkRecord
+from pyqroute.io.text.wording import counted, described, listed, shown
+from pyqroute.io.values.fields import folded, unaccented
 from pyqroute.model.elements import Node, NodeId
 
 _BETWEEN_DIGITS = re.compile(r"(?<=[0-9])[\W_]++(?=[0-9])|\A-(?=[0-9])")

@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from pyqroute.io.draft import LinkRecord
-from pyqroute.io.fields import UNIT_FIELDS, UNIT_SPELLINGS, plain
+from pyqroute.io.drafts.draft import LinkRecord
 from pyqroute.io.rules.options import LENGTH_UNIT_OPTION
 from pyqroute.io.rules.sites import typical_detour
-from pyqroute.io.wording import shown
+from pyqroute.io.text.wording import shown
+from pyqroute.io.values.fields import UNIT_FIELDS, UNIT_SPELLINGS, plain
 from pyqroute.model.elements import Node, NodeId
 from pyqroute.model.errors import InputError
 

@@ -4,10 +4,16 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
-from pyqroute.io.draft import Draft
-from pyqroute.io.numbers import is_blank
-from pyqroute.io.parameters import OF_LINKS, OF_NODES, likely_parameter, names_parameter, parameter_field
-from pyqroute.io.wording import counted, listed, shown
+from pyqroute.io.drafts.draft import Draft
+from pyqroute.io.text.wording import counted, listed, shown
+from pyqroute.io.values.numbers import is_blank
+from pyqroute.io.values.parameters import (
+    OF_LINKS,
+    OF_NODES,
+    likely_parameter,
+    names_parameter,
+    parameter_field,
+)
 
 _MOST_HINTS = 200
 

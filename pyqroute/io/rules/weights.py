@@ -3,10 +3,10 @@
 import re
 from collections.abc import Iterable
 
-from pyqroute.io.draft import Draft, Weights
-from pyqroute.io.numbers import Notation, is_numeric, quantity
+from pyqroute.io.drafts.draft import Draft, Weights
 from pyqroute.io.rules.sites import Sites, typical_detour
 from pyqroute.io.rules.units import like_km, like_metres
+from pyqroute.io.values.numbers import Notation, is_numeric, quantity
 
 _COST = re.compile(
     r"\b(?:weights?|costs?|metrics?|delay|latency|capacity|bandwidth|traffic|loss|db)\b", re.IGNORECASE

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
-from pyqroute.io.wording import shown
+from pyqroute.io.text.wording import shown
 from pyqroute.model.checks import as_number
 from pyqroute.model.elements import NodeId, node_id
 from pyqroute.model.errors import InputError

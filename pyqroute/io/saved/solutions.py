@@ -5,13 +5,13 @@ import os
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from pyqroute.io.files import as_path, decode, read_bytes
-from pyqroute.io.json_text import format_json, parse_json
+from pyqroute.io.disk.files import as_path, decode, read_bytes
 from pyqroute.io.saved.checksum import checksum, later_figures
 from pyqroute.io.saved.fields import Field, figure_data
 from pyqroute.io.saved.plans import plan_data, read_plan
 from pyqroute.io.saved.problems import id_data, problem_data, read_problem
-from pyqroute.io.wording import located
+from pyqroute.io.text.json_text import format_json, parse_json
+from pyqroute.io.text.wording import located
 from pyqroute.model.answer import Detail, Progress
 from pyqroute.model.errors import InputError
 from pyqroute.model.solution import Solution, Status

@@ -4,7 +4,7 @@ import csv
 import re
 from collections.abc import Iterator, Sequence
 
-from pyqroute.io.limits import check_rows
+from pyqroute.io.disk.limits import check_rows
 from pyqroute.io.tables.ruled import is_rule, is_ruled, read_ruled
 from pyqroute.io.tables.table import HEAD_ROWS, Row, Table, end_columns, make_row
 from pyqroute.model.errors import InputError

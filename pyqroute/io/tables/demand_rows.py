@@ -4,8 +4,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from pyqroute.io.fields import plain
-from pyqroute.io.numbers import Notation, is_blank, is_numeric, notation_of, number
 from pyqroute.io.tables.lookup import Lookup
 from pyqroute.io.tables.table import (
     HEAD_ROWS,
@@ -18,7 +16,9 @@ from pyqroute.io.tables.table import (
     refuse_repeated,
     without_empty_columns,
 )
-from pyqroute.io.wording import counted, listed, located, shown
+from pyqroute.io.text.wording import counted, listed, located, shown
+from pyqroute.io.values.fields import plain
+from pyqroute.io.values.numbers import Notation, is_blank, is_numeric, notation_of, number
 from pyqroute.model.checks import nearest, not_negative
 from pyqroute.model.demand import Demand
 from pyqroute.model.elements import node_id

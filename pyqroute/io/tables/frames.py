@@ -6,9 +6,9 @@ import math
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from pyqroute.io.limits import check_cells, check_rows
+from pyqroute.io.disk.limits import check_cells, check_rows
 from pyqroute.io.tables.table import Table, end_columns, make_row
-from pyqroute.io.wording import shown
+from pyqroute.io.text.wording import shown
 from pyqroute.model.elements import node_id
 
 if TYPE_CHECKING:

@@ -2,8 +2,8 @@
 
 import re
 
-from pyqroute.io.fields import folded
 from pyqroute.io.tables.table import cell_id
+from pyqroute.io.values.fields import folded
 from pyqroute.model.elements import NodeId, node_id
 from pyqroute.model.network import Network
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from pyqroute.io.fields import plain
 from pyqroute.io.tables.table import Table
-from pyqroute.io.wording import listed, shown
+from pyqroute.io.text.wording import listed, shown
+from pyqroute.io.values.fields import plain
 from pyqroute.model.errors import InputError
 
 LINK_SHEETS = ("edge", "link")

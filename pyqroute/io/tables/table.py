@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from pyqroute.io.fields import END_COLUMNS, id_from_text, plain
-from pyqroute.io.limits import MAX_COLUMNS
-from pyqroute.io.numbers import is_blank, is_numeric
-from pyqroute.io.wording import counted, shown
+from pyqroute.io.disk.limits import MAX_COLUMNS
+from pyqroute.io.text.wording import counted, shown
+from pyqroute.io.values.fields import END_COLUMNS, id_from_text, plain
+from pyqroute.io.values.numbers import is_blank, is_numeric
 from pyqroute.model.elements import NodeId, node_id
 from pyqroute.model.errors import InputError
 

@@ -7,10 +7,10 @@ from itertools import repeat
 from typing import Any
 from zipfile import ZipFile
 
-from pyqroute.io.limits import MAX_BYTES, check_cells, check_rows
+from pyqroute.io.disk.limits import MAX_BYTES, check_cells, check_rows
 from pyqroute.io.tables.table import Table, make_row
-from pyqroute.io.wording import shown
-from pyqroute.io.xml_text import finished_elements
+from pyqroute.io.text.wording import shown
+from pyqroute.io.text.xml_text import finished_elements
 from pyqroute.model.errors import InputError
 
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 from typing import NamedTuple, TypeVar
 
-from pyqroute.io.networks import load_network
+from pyqroute.io.load.networks import load_network
 from pyqroute.model.answer import Bound, Settings
 from pyqroute.model.problem import Problem
 from pyqroute.model.solution import Solution, Status

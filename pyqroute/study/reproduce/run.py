@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from pyqroute.io.atomic import check_writable
-from pyqroute.io.networks import load_network
+from pyqroute.io.disk.atomic import check_writable
+from pyqroute.io.load.networks import load_network
 from pyqroute.model.checks import one_of
 from pyqroute.model.errors import InputError
 from pyqroute.model.measures import MEASURES

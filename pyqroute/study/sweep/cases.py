@@ -9,9 +9,9 @@ from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from pyqroute.io.builtin import BUILTIN_NETWORKS, is_named
-from pyqroute.io.demands import load_demands
-from pyqroute.io.networks import load_network
+from pyqroute.io.load.builtin import BUILTIN_NETWORKS, is_named
+from pyqroute.io.load.demands import load_demands
+from pyqroute.io.load.networks import load_network
 from pyqroute.model.checks import nearest
 from pyqroute.model.demand import Demand
 from pyqroute.model.errors import InputError

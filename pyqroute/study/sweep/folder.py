@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from filelock import FileLock, Timeout
 
-from pyqroute.io.atomic import write_atomically
+from pyqroute.io.disk.atomic import write_atomically
 from pyqroute.model.errors import InputError
 from pyqroute.model.solution import Status
 from pyqroute.study.sweep.cases import Row

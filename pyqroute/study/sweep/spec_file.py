@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from pyqroute.io.files import as_path
-from pyqroute.io.toml_text import read_toml
-from pyqroute.io.wording import located
+from pyqroute.io.disk.files import as_path
+from pyqroute.io.text.toml_text import read_toml
+from pyqroute.io.text.wording import located
 from pyqroute.study.sweep.spec import Spec, checked_spec
 
 

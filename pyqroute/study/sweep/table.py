@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING
 
-from pyqroute.io.atomic import write_atomically
+from pyqroute.io.disk.atomic import write_atomically
 from pyqroute.report.files import write_figure, write_frame
 from pyqroute.study.sweep.cases import Row
 from pyqroute.study.sweep.folder import PLOTS, TABLE, VERSIONS, Folder, Result

@@ -10,7 +10,7 @@ from pathlib import Path
 import psutil
 import pytest
 
-from pyqroute.io.atomic import write_atomically
+from pyqroute.io.disk.atomic import write_atomically
 
 
 class Lab:

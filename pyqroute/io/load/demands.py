@@ -7,14 +7,11 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from pyqroute.io.builtin import is_named, read_named
-from pyqroute.io.draft import TRAFFIC_NOTE, Draft
-from pyqroute.io.fields import by_plain_name
-from pyqroute.io.files import CODE_PAGES, as_path, decode, is_archive, read_bytes
-from pyqroute.io.graph_facts import json_demands
-from pyqroute.io.json_text import is_json, parse_json
-from pyqroute.io.markdown_text import unfenced
-from pyqroute.io.recognise import read_document, read_structured
+from pyqroute.io.disk.files import CODE_PAGES, as_path, decode, is_archive, read_bytes
+from pyqroute.io.drafts.draft import TRAFFIC_NOTE, Draft
+from pyqroute.io.drafts.graph_facts import json_demands
+from pyqroute.io.load.builtin import is_named, read_named
+from pyqroute.io.load.recognise import read_document, read_structured
 from pyqroute.io.rules.assemble import demand_count_note
 from pyqroute.io.rules.sites import Sites
 from pyqroute.io.tables.delimited import read_delimited
@@ -24,7 +21,10 @@ from pyqroute.io.tables.lookup import Lookup
 from pyqroute.io.tables.sheets import DEMAND_SHEETS, LINK_SHEETS, NODE_SHEETS, one_sheet, sheets_named
 from pyqroute.io.tables.table import Table, labelled_matrix
 from pyqroute.io.tables.workbooks import read_sheets
-from pyqroute.io.wording import located, shown
+from pyqroute.io.text.json_text import is_json, parse_json
+from pyqroute.io.text.markdown_text import unfenced
+from pyqroute.io.text.wording import located, shown
+from pyqroute.io.values.fields import by_plain_name
 from pyqroute.model.demand import Demand
 from pyqroute.model.elements import Node, NodeId
 from pyqroute.model.errors import InputError

@@ -6,13 +6,13 @@ from enum import Enum, auto
 from importlib import import_module
 from typing import Any
 
-from pyqroute.io.draft import Draft
-from pyqroute.io.files import decode, is_archive
-from pyqroute.io.json_text import is_json, parse_json_lines
+from pyqroute.io.disk.files import decode, is_archive
+from pyqroute.io.drafts.draft import Draft
 from pyqroute.io.layouts.any_table import read_table
-from pyqroute.io.markdown_text import unfenced
 from pyqroute.io.tables.delimited import read_delimited
-from pyqroute.io.wording import listed, shown
+from pyqroute.io.text.json_text import is_json, parse_json_lines
+from pyqroute.io.text.markdown_text import unfenced
+from pyqroute.io.text.wording import listed, shown
 from pyqroute.model.errors import InputError
 from pyqroute.model.network import Network
 
@@ -85,7 +85,7 @@ def read_structured(text: str) -> Draft | Network | None:
         return read_document(parse_json_lines(text))
     if not _XML.match(text):
         return _read(Content.TEXT, text)
-    from pyqroute.io.xml_text import parse_xml
+    from pyqroute.io.text.xml_text import parse_xml
 
     root = parse_xml(text)
     if found := _read(Content.XML, root):

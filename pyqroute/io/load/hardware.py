@@ -4,9 +4,9 @@ import os
 from collections.abc import Mapping
 from typing import Any
 
-from pyqroute.io.files import as_path
-from pyqroute.io.toml_text import read_toml
-from pyqroute.io.wording import located, shown
+from pyqroute.io.disk.files import as_path
+from pyqroute.io.text.toml_text import read_toml
+from pyqroute.io.text.wording import located, shown
 from pyqroute.model.checks import nearest
 from pyqroute.model.errors import InputError
 from pyqroute.model.hardware import PARAMETERS, Hardware

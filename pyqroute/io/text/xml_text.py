@@ -8,9 +8,7 @@ from xml.etree.ElementTree import Element, ParseError
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import iterparse
 
-from pyqroute.io.fields import id_from_text
-from pyqroute.io.limits import check_nesting
-from pyqroute.model.elements import NodeId
+from pyqroute.io.disk.limits import check_nesting
 from pyqroute.model.errors import InputError
 
 _DECLARATION = re.compile(r"\A\s*+<\?xml[^>]*+>", re.IGNORECASE)
@@ -33,13 +31,6 @@ def only_graph(root: Element) -> Element:
     if len(graphs) != 1:
         raise InputError(f"It holds {len(graphs)} graph elements; keep exactly one.")
     return graphs[0]
-
-
-def id_attribute(element: Element, name: str, item: str) -> NodeId:
-    """The node id in an attribute that `item` must have."""
-    if not (text := element.get(name)):
-        raise InputError(f"{item} has no usable {name!r}; give it a number or a text.")
-    return id_from_text(text)
 
 
 def finished_elements(source: StringIO | BytesIO) -> Iterator[Element]:

@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
-from pyqroute.io.draft import TRAFFIC_NOTE, Draft
-from pyqroute.io.fields import UNIT_FIELDS, UNIT_SPELLINGS, by_plain_name
-from pyqroute.io.records import identity
-from pyqroute.io.wording import shown
+from pyqroute.io.drafts.draft import TRAFFIC_NOTE, Draft
+from pyqroute.io.drafts.records import identity
+from pyqroute.io.text.wording import shown
+from pyqroute.io.values.fields import UNIT_FIELDS, UNIT_SPELLINGS, by_plain_name
 from pyqroute.model.demand import Demand
 from pyqroute.model.elements import node_id
 from pyqroute.model.errors import InputError

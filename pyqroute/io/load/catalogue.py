@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from pyqroute.io.builtin import BUILTIN_NETWORKS, CREDITS, topohub_files
-from pyqroute.io.networks import load_network
+from pyqroute.io.load.builtin import BUILTIN_NETWORKS, CREDITS, topohub_files
+from pyqroute.io.load.networks import load_network
 
 __all__ = ["CREDITS", "Entry", "builtin_entries", "topohub_names"]
 

@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from pyqroute.io.numbers import Notation, is_blank, number
-from pyqroute.io.parameters import OF_LINKS, stated_parameters
+from pyqroute.io.values.numbers import Notation, is_blank, number
+from pyqroute.io.values.parameters import OF_LINKS, stated_parameters
 from pyqroute.model.checks import not_negative
 from pyqroute.model.errors import InputError
 from pyqroute.model.hardware import Hardware

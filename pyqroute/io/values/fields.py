@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from pyqroute.io.wording import shown
+from pyqroute.io.text.wording import shown
 from pyqroute.model.elements import NodeId
 from pyqroute.model.errors import InputError
 

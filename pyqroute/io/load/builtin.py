@@ -3,10 +3,10 @@
 from importlib.util import find_spec
 from pathlib import Path
 
-from pyqroute.io.draft import Draft
+from pyqroute.io.drafts.draft import Draft
 from pyqroute.io.formats import node_link
-from pyqroute.io.json_text import parse_json
-from pyqroute.io.wording import shown
+from pyqroute.io.text.json_text import parse_json
+from pyqroute.io.text.wording import shown
 from pyqroute.model.checks import nearest
 from pyqroute.model.errors import InputError
 
@@ -33,7 +33,7 @@ def read_named(source: str) -> Draft:
     """The draft of a network for which `is_named` holds."""
     name = source.strip()
     if name.upper() in BUILTIN_NETWORKS:
-        draft = _read(Path(__file__).parent / "data" / f"{name.upper()}.json")
+        draft = _read(Path(__file__).parents[1] / "data" / f"{name.upper()}.json")
         draft.format = f"a built-in network, with figures from {CREDITS['built-in']}, and the paper's demands"
         return draft
     files = topohub_files()

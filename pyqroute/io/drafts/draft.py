@@ -5,10 +5,10 @@ from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 from typing import Any, NamedTuple, Self
 
-from pyqroute.io.fields import length_field
-from pyqroute.io.globe import Place
-from pyqroute.io.numbers import Notation, is_blank
 from pyqroute.io.tables.table import Table
+from pyqroute.io.values.fields import length_field
+from pyqroute.io.values.globe import Place
+from pyqroute.io.values.numbers import Notation, is_blank
 from pyqroute.model.demand import Demand
 from pyqroute.model.elements import NodeId
 

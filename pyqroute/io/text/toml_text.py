@@ -4,7 +4,7 @@ import re
 import tomllib
 from typing import Any
 
-from pyqroute.io.files import decode, read_bytes
+from pyqroute.io.disk.files import decode, read_bytes
 from pyqroute.model.errors import InputError
 
 _REMEDIES = {

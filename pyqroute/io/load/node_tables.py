@@ -5,17 +5,17 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from pyqroute.io.draft import NodeRecord
-from pyqroute.io.files import as_path, decode, is_archive, read_bytes
+from pyqroute.io.disk.files import as_path, decode, is_archive, read_bytes
+from pyqroute.io.drafts.draft import NodeRecord
+from pyqroute.io.drafts.records import flattened, keys_of, records
 from pyqroute.io.formats import geojson
-from pyqroute.io.json_text import is_json, parse_json_lines
 from pyqroute.io.layouts.nodes import has_ids, lists_nodes, read_nodes
-from pyqroute.io.markdown_text import unfenced
-from pyqroute.io.records import flattened, keys_of, records
 from pyqroute.io.tables.delimited import read_delimited
 from pyqroute.io.tables.frames import records_table, rows_table
 from pyqroute.io.tables.sheets import NODE_SHEETS, one_sheet, sheets_named
-from pyqroute.io.wording import located
+from pyqroute.io.text.json_text import is_json, parse_json_lines
+from pyqroute.io.text.markdown_text import unfenced
+from pyqroute.io.text.wording import located
 from pyqroute.model.elements import node_id
 from pyqroute.model.errors import InputError
 

@@ -7,11 +7,11 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from pyqroute.io.builtin import BUILTIN_NETWORKS, is_named, read_named
-from pyqroute.io.draft import Draft
+from pyqroute.io.drafts.draft import Draft
+from pyqroute.io.load.builtin import BUILTIN_NETWORKS, is_named, read_named
 from pyqroute.io.rules.assemble import assemble, demand_count_note
 from pyqroute.io.rules.options import JOIN_WITHIN_M, NODES_OPTION, Options, checked_options
-from pyqroute.io.wording import located
+from pyqroute.io.text.wording import located
 from pyqroute.model.checks import nearest
 from pyqroute.model.errors import InputError
 from pyqroute.model.hardware import Hardware
@@ -60,15 +60,15 @@ def load_network(
     # The readers are imported only now, so that a network by name loads quickly.
     if isinstance(source, str | os.PathLike):
         return _load_file(os.fsdecode(source), nodes, options)
-    from pyqroute.io.objects import read_object
+    from pyqroute.io.load.objects import read_object
 
     return _finish(read_object(source), nodes, options)
 
 
 def _load_file(path: str, nodes: object, options: Options) -> Network:
-    from pyqroute.io.files import read_bytes, stem
-    from pyqroute.io.node_tables import nodes_beside
-    from pyqroute.io.recognise import read_file
+    from pyqroute.io.disk.files import read_bytes, stem
+    from pyqroute.io.load.node_tables import nodes_beside
+    from pyqroute.io.load.recognise import read_file
 
     _refuse_unknown_name(path)
     with located(path):
@@ -109,7 +109,7 @@ def _finish(
     if isinstance(found, Network):
         return _as_it_is(found, nodes, options)
     if nodes is not None:
-        from pyqroute.io.node_tables import load_nodes
+        from pyqroute.io.load.node_tables import load_nodes
 
         notes = list(found.notes)
         found = replace(found.with_nodes(load_nodes(nodes, notes)), notes=notes)

@@ -6,8 +6,8 @@ from decimal import Decimal
 from numbers import Real
 from typing import NamedTuple
 
-from pyqroute.io.fields import UNIT_SPELLINGS
-from pyqroute.io.wording import shown
+from pyqroute.io.text.wording import shown
+from pyqroute.io.values.fields import UNIT_SPELLINGS
 from pyqroute.model.checks import as_number
 from pyqroute.model.errors import InputError
 

@@ -1,11 +1,12 @@
-"""Taking records out of a JSON document whose shape is not to be trusted."""
+"""Taking records out of a document whose shape is not to be trusted."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
+from xml.etree.ElementTree import Element
 
-from pyqroute.io.draft import LinkRecord
-from pyqroute.io.fields import by_plain_name, plain
-from pyqroute.io.wording import shown
+from pyqroute.io.drafts.draft import LinkRecord
+from pyqroute.io.text.wording import shown
+from pyqroute.io.values.fields import by_plain_name, id_from_text, plain
 from pyqroute.model.elements import NodeId, node_id
 from pyqroute.model.errors import InputError
 
@@ -65,6 +66,13 @@ def identity(record: Mapping[str, Any], key: str, item: str) -> NodeId:
     if value is None or isinstance(value, Mapping) or value == "":
         raise InputError(f"{item} has no usable {key!r}; give it a number or a text.")
     return node_id(value)
+
+
+def id_attribute(element: Element, name: str, item: str) -> NodeId:
+    """The node id in an attribute that `item` must have."""
+    if not (text := element.get(name)):
+        raise InputError(f"{item} has no usable {name!r}; give it a number or a text.")
+    return id_from_text(text)
 
 
 def end_id(value: object, item: str, key: str = "node") -> NodeId:

@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from pyqroute.io.wording import listed, shown
+from pyqroute.io.text.wording import listed, shown
 
 _FENCE = re.compile(r"^[ \t]*+(?:`{3,}+|~{3,}+)[ \t]*+[\w+-]*+[ \t]*+$", re.MULTILINE)
 _TABLE_ROW = re.compile(r"^[ \t]*+\|", re.MULTILINE)

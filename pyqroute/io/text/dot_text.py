@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from pyqroute.io.wording import shown
+from pyqroute.io.text.wording import shown
 from pyqroute.model.errors import InputError
 
 SKIPPED = r"(?:\s++|//[^\n]*+|\#[^\n]*+|/\*(?:[^*]++|\*(?!/))*+\*/)*+"

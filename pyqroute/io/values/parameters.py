@@ -6,9 +6,9 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from pyqroute.io.fields import plain, unaccented
-from pyqroute.io.numbers import Notation, is_blank, quantity
-from pyqroute.io.wording import shown
+from pyqroute.io.text.wording import shown
+from pyqroute.io.values.fields import plain, unaccented
+from pyqroute.io.values.numbers import Notation, is_blank, quantity
 from pyqroute.model.checks import nearest, not_negative, positive
 from pyqroute.model.errors import InputError
 from pyqroute.model.hardware import LINK_PARAMETERS, NODE_PARAMETERS, PARAMETERS, checked_parameter

@@ -4,8 +4,8 @@ import json
 import re
 from typing import Any
 
-from pyqroute.io.limits import check_nesting
-from pyqroute.io.wording import shown
+from pyqroute.io.disk.limits import check_nesting
+from pyqroute.io.text.wording import shown
 from pyqroute.model.errors import InputError
 
 # A table may begin with a node called "[x]", so one bracket is not enough.

@@ -3,13 +3,13 @@
 import os
 import re
 
-from pyqroute.io.fields import UNITS_PER_KM, known_unit, length_field, plain
-from pyqroute.io.files import as_path, decode, is_archive, read_bytes
-from pyqroute.io.numbers import Notation, is_blank, is_numeric, notation_of, quantity
+from pyqroute.io.disk.files import as_path, decode, is_archive, read_bytes
 from pyqroute.io.tables.delimited import read_delimited
 from pyqroute.io.tables.lookup import Lookup
 from pyqroute.io.tables.table import Header, Row
-from pyqroute.io.wording import located, shown
+from pyqroute.io.text.wording import located, shown
+from pyqroute.io.values.fields import UNITS_PER_KM, known_unit, length_field, plain
+from pyqroute.io.values.numbers import Notation, is_blank, is_numeric, notation_of, quantity
 from pyqroute.model.errors import InputError
 from pyqroute.model.network import Network, require_network
 from pyqroute.model.plan import Site

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Mapping
 from itertools import islice
 from typing import Any
 
-from pyqroute.io.draft import Draft
-from pyqroute.io.graphs import read_graph
-from pyqroute.io.limits import MAX_ROWS, check_rows
+from pyqroute.io.disk.limits import MAX_ROWS, check_rows
+from pyqroute.io.drafts.draft import Draft
+from pyqroute.io.drafts.graphs import read_graph
 from pyqroute.model.errors import InputError
 from pyqroute.model.network import Network
 
@@ -17,7 +17,7 @@ def read_object(source: Any) -> Draft | Network:
         return read_graph(source)
     from pyqroute.io.layouts.any_table import read_table
     from pyqroute.io.layouts.lists import read_list
-    from pyqroute.io.recognise import read_document
+    from pyqroute.io.load.recognise import read_document
     from pyqroute.io.tables.frames import frame_table
 
     if hasattr(source, "itertuples"):

@@ -4,10 +4,10 @@ import math
 import re
 from collections.abc import Iterator, Mapping
 
-from pyqroute.io.fields import by_plain_name
-from pyqroute.io.globe import Place
-from pyqroute.io.numbers import Notation, is_numeric, number
-from pyqroute.io.wording import shown
+from pyqroute.io.text.wording import shown
+from pyqroute.io.values.fields import by_plain_name
+from pyqroute.io.values.globe import Place
+from pyqroute.io.values.numbers import Notation, is_numeric, number
 from pyqroute.model.errors import InputError
 
 _WKT_LINE = re.compile(r"(?:SRID=\d++;)?(?:MULTI)?LINESTRING\s*+(?:Z?M?)\s*+\(", re.IGNORECASE)

@@ -6,7 +6,7 @@ import re
 from io import BufferedIOBase, BytesIO
 from typing import NamedTuple
 
-from pyqroute.io.limits import MAX_BYTES
+from pyqroute.io.disk.limits import MAX_BYTES
 from pyqroute.model.errors import InputError
 
 CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257")

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from pyqroute.io.draft import Draft, LinkRecord, NodeRecord
-from pyqroute.io.fields import by_plain_name
-from pyqroute.io.graph_facts import with_graph_facts
+from pyqroute.io.drafts.draft import Draft, LinkRecord, NodeRecord
+from pyqroute.io.drafts.graph_facts import with_graph_facts
+from pyqroute.io.values.fields import by_plain_name
 from pyqroute.model.elements import node_id
 
 if TYPE_CHECKING:

@@ -1,0 +1,1 @@
+"""Reading and writing a file's bytes, within limits."""

@@ -1,0 +1,1 @@
+"""A network as its source states it, before any rule is applied."""

@@ -1,0 +1,1 @@
+"""The `load_` functions, which choose a reader for their source."""
