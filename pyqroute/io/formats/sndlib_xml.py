@@ -3,9 +3,8 @@
 from xml.etree.ElementTree import Element
 
 from pyqroute.io.drafts.draft import COSTS_NOTE, TRAFFIC_NOTE, Draft, LinkRecord, NodeRecord
-from pyqroute.io.drafts.records import identity
+from pyqroute.io.drafts.records import id_attribute, identity
 from pyqroute.io.text.wording import shown
-from pyqroute.io.text.xml_text import id_attribute
 from pyqroute.io.values.fields import id_from_text
 from pyqroute.model.demand import Demand
 from pyqroute.model.elements import NodeId
