@@ -1,4 +1,4 @@
-"""Ctrl-C that arrives as a plain `KeyboardInterrupt`, wherever it lands.
+"""Ctrl-C, and each signal that asks a job to end, as a plain `KeyboardInterrupt`, wherever it lands.
 
 Raised inside an import, it may come out as an `ImportError`, or be printed by an extension module. Raised
 inside a finaliser or a callback from C, it is printed and then lost. In those places it is tried again.
@@ -12,72 +12,105 @@ from contextlib import contextmanager
 from types import FrameType
 
 _RETRY_S = 0.02
+# From `timeout` and batch systems; a closed terminal; a soft limit on CPU time; Ctrl-Break on Windows.
+_ENDINGS = [
+    getattr(signal, name) for name in ("SIGTERM", "SIGHUP", "SIGXCPU", "SIGBREAK") if hasattr(signal, name)
+]
+_USUAL_HANDLERS = {signal.SIGINT: signal.default_int_handler} | dict.fromkeys(_ENDINGS, signal.SIG_DFL)
+_received: list[int] = []
 
 
 @contextmanager
 def clean_interrupts(*, until_exit: bool) -> Iterator[None]:
-    """Takes over Ctrl-C, unless the caller has a handler of its own, or ignores it.
+    """Takes over each of these signals, unless the caller has a handler of its own for it, or ignores it.
+
+    Only Ctrl-C interrupts more than once. `timeout` sends its signal twice, and the second must not cut
+    short the saving that the first began.
 
     Args:
         until_exit: Whether the process ends afterwards. Ctrl-C then kills it, as no code can catch it.
     """
-    if not _is_main_thread() or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+    taken = [number for number, usual in _USUAL_HANDLERS.items() if signal.getsignal(number) is usual]
+    if not _is_main_thread() or not taken:
         yield
         return
     outer_imports, outer_hook = _imports_under_way(sys._getframe()), sys.unraisablehook
     retries: list[threading.Timer] = []
+    raised: list[int] = []
 
-    def retry() -> None:
+    def retry(number: int) -> None:
         # Sent to the main thread, so that it also ends a blocking call there.
-        retries.append(threading.Timer(_RETRY_S, _interrupt_main_thread))
+        retries.append(threading.Timer(_RETRY_S, _signal_main_thread, [number]))
         retries[-1].start()
 
-    def interrupt(_number: int, frame: FrameType | None) -> None:
+    def interrupt(number: int, frame: FrameType | None) -> None:
+        _received.append(number)
+        if raised and number != signal.SIGINT:
+            return
         if _imports_under_way(frame) <= outer_imports:
+            raised.append(number)
             raise KeyboardInterrupt
-        retry()
+        retry(number)
 
     def unraisable(event: "sys.UnraisableHookArgs") -> None:
-        if isinstance(event.exc_value, KeyboardInterrupt):
-            retry()
+        if isinstance(event.exc_value, KeyboardInterrupt) and raised:
+            retry(raised.pop())
         else:
             outer_hook(event)
 
     try:
         sys.unraisablehook = unraisable
-        signal.signal(signal.SIGINT, interrupt)
+        for number in taken:
+            signal.signal(number, interrupt)
         yield
     finally:
         for timer in retries:
             timer.cancel()
-        signal.signal(signal.SIGINT, signal.SIG_DFL if until_exit else signal.default_int_handler)
+        for number in taken:
+            signal.signal(number, signal.SIG_DFL if until_exit else _USUAL_HANDLERS[number])
         sys.unraisablehook = outer_hook
+        _received.clear()
 
 
 @contextmanager
 def interrupts_deferred() -> Iterator[list[int]]:
-    """Counts Ctrl-C in the list that it yields, so that an impatient second press loses nothing."""
+    """Notes the signals in the list that it yields, so that an impatient second press loses nothing."""
     presses: list[int] = []
-    before = signal.getsignal(signal.SIGINT)
-    if not _is_main_thread() or not callable(before):
-        yield presses
-        return
-    signal.signal(signal.SIGINT, lambda number, _: presses.append(number))
+    handlers = {number: signal.getsignal(number) for number in _USUAL_HANDLERS if _is_main_thread()}
+    handlers = {number: handler for number, handler in handlers.items() if callable(handler)}
     try:
+        for number in handlers:
+            signal.signal(number, lambda number, _: presses.append(number))
         yield presses
     finally:
-        signal.signal(signal.SIGINT, before)
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
+        _received.extend(presses)
+
+
+@contextmanager
+def interrupts_postponed() -> Iterator[None]:
+    """A signal that comes within it takes effect at its end."""
+    with interrupts_deferred() as presses:
+        yield
+    for number in dict.fromkeys(presses):
+        signal.raise_signal(number)
+
+
+def ending_signal() -> str | None:
+    """The name of the signal, other than Ctrl-C, that has asked this process to end, such as "SIGTERM"."""
+    return next((signal.Signals(number).name for number in _received if number != signal.SIGINT), None)
 
 
 def _is_main_thread() -> bool:
     return threading.current_thread() is threading.main_thread()
 
 
-def _interrupt_main_thread() -> None:
+def _signal_main_thread(number: int) -> None:
     if hasattr(signal, "pthread_kill"):
-        signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGINT)
+        signal.pthread_kill(threading.main_thread().ident or 0, number)
     else:
-        signal.raise_signal(signal.SIGINT)
+        signal.raise_signal(number)
 
 
 def _imports_under_way(frame: FrameType | None) -> int:
