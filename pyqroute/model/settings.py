@@ -1,7 +1,6 @@
 """The methods, bounds and engines that can be asked for, and the check of a request."""
 
 import math
-import os
 
 from pyqroute.model.answer import Settings
 from pyqroute.model.checks import as_number, not_negative, one_of, whole
@@ -70,11 +69,6 @@ def checked_settings(
         julia_solver=one_of(julia_solver, JULIA_SOLVERS, "Julia solver"),
         threads=None if threads is None else whole(threads, "The number of threads", least=1),
     )
-
-
-def usable_cores() -> int:
-    """How many cores this process may run on."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _offered(name: object, table: dict[str, tuple[str, ...]], kind: str, engine: str) -> str:

@@ -6,7 +6,7 @@ from time import perf_counter
 from typing import TypeVar
 
 from pyqroute.model.answer import Settings
-from pyqroute.model.settings import usable_cores
+from pyqroute.processes.cores import usable_cores
 from pyqroute.programs.backend import Outcome, Request, backend_of
 from pyqroute.programs.instance import CongestionInstance, LinkInstance
 

@@ -9,7 +9,7 @@ from collections.abc import Callable, Generator, Iterator, Sequence
 from functools import partial
 from typing import cast
 
-from pyqroute.model.settings import usable_cores
+from pyqroute.processes.cores import usable_cores
 from pyqroute.search.bounds.crowding.bound import CrowdingBound, unsplit
 from pyqroute.search.bounds.crowding.start import first_crowding, save, usage
 from pyqroute.search.bounds.crowding.trial_rates import RateHistogram

@@ -16,6 +16,8 @@ import numba
 import numpy as np
 from platformdirs import user_cache_dir
 
+from pyqroute.processes.locks import file_lock
+
 _SEAL = "checksum"
 _NUMBA_SETTINGS = ("NUMBA_BOUNDSCHECK", "NUMBA_CPU_NAME", "NUMBA_CPU_FEATURES", "NUMBA_OPT")
 _config: dict[str, object] = vars(numba.config)
@@ -94,11 +96,9 @@ def seal(stages: set[str]) -> None:
 @contextmanager
 def locked() -> Iterator[None]:
     """Of several processes, one compiles and the others wait."""
-    from filelock import FileLock
-
     with ExitStack() as stack:
-        with suppress(OSError, NotImplementedError):  # a file system with no locks only compiles twice
-            stack.enter_context(FileLock(folder() / "lock"))
+        with suppress(OSError):  # with no lock, two processes only compile the same
+            stack.enter_context(file_lock(folder() / "lock"))
         yield
 
 

@@ -5,14 +5,14 @@ import json
 import math
 import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
-
-from filelock import FileLock, Timeout
 
 from pyqroute.io.disk.atomic import write_atomically
 from pyqroute.model.errors import InputError
 from pyqroute.model.solution import Status
+from pyqroute.processes.locks import file_lock
 from pyqroute.study.sweep.cases import Row
 from pyqroute.study.sweep.keys import KEY_LENGTH
 from pyqroute.study.sweep.task import Outcome
@@ -84,27 +84,21 @@ class Folder:
     @contextlib.contextmanager
     def locked(self, notify: Callable[[str], None]) -> Iterator[None]:
         """Creates the folder and keeps other runs out. The system frees the lock of a run that is killed."""
-        lock = FileLock(self.path / LOCK)
-        try:
-            self.path.mkdir(parents=True, exist_ok=True)
+        waiting = partial(notify, f"Another sweep is running in {self._name}; waiting for it to end.")
+        with contextlib.ExitStack() as stack:
             try:
-                lock.acquire(timeout=0)
-            except Timeout:
-                notify(f"Another sweep is running in {self._name}; waiting for it to end.")
-                lock.acquire(poll_interval=0.2)
-            except NotImplementedError:
-                notify(f"{self._name} cannot be locked; a second run there would solve the same cases.")
-        except OSError as error:
-            raise self._refusal(error) from None
-        try:
+                self.path.mkdir(parents=True, exist_ok=True)
+                lock = stack.enter_context(file_lock(self.path / LOCK, waiting))
+            except OSError as error:
+                raise self._refusal(error) from None
             self.check()
-            if lock.is_locked:
+            if lock is None:
+                notify(f"{self._name} cannot be locked; a second run there would solve the same cases.")
+            else:
                 for name in ("", *_SUBFOLDERS):
                     for draft in (self.path / name).glob(f".{'[0-9a-f]' * 16}.draft"):  # from a killed run
                         draft.unlink(missing_ok=True)
             yield
-        finally:
-            lock.release()
 
     def rows(self) -> list[Row]:
         """The cases of the spec that ran here last."""

@@ -13,7 +13,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from pyqroute.model.checks import whole
-from pyqroute.model.settings import usable_cores
+from pyqroute.processes.cores import usable_cores
 from pyqroute.study.sweep.cases import expand
 from pyqroute.study.sweep.cluster import check_scheduler, connected, run_on_cluster
 from pyqroute.study.sweep.folder import Folder
