@@ -1,1 +1,1 @@
-"""Checks every answer before `solve` returns it, in plain Python and with none of the engines' code."""
+"""Checks every answer before `solve` returns it, and saved ones later, with none of the engines' code."""

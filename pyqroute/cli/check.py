@@ -13,7 +13,7 @@ def command(path: Annotated[str, Argument(metavar="SOLUTION", help="A solution s
 
     The exit status is 1 if any is wrong. The proof of the upper bound is not repeated.
     """
-    from pyqroute.io.check import check_solution
+    from pyqroute.audit.check import check_solution
 
     if faults := check_solution(path):
         emit("\n".join([f"{path} is wrong:", *(f"- {fault}" for fault in faults)]))

@@ -13,8 +13,8 @@ from pathlib import Path
 import pytest
 
 import pyqroute as qr
+from pyqroute.audit.check import check_solution
 from pyqroute.cli.app import COMMANDS
-from pyqroute.io.check import check_solution
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs POSIX terminals and signals")
 

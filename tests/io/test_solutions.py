@@ -12,7 +12,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import pyqroute as qr
-from pyqroute.io.check import check_solution
+from pyqroute.audit.check import check_solution
 from pyqroute.io.saved.solutions import parse_solution, solution_json
 from pyqroute.model.plan import LinkFailure, Plan, RepeaterStep, Site
 from pyqroute.model.problem import unservable_demands

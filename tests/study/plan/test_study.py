@@ -7,7 +7,7 @@ from itertools import count, pairwise
 import pytest
 
 import pyqroute as qr
-from pyqroute.io.check import check_solution
+from pyqroute.audit.check import check_solution
 from tests.cases import paper_problem
 
 

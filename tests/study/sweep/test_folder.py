@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import pyqroute as qr
-from pyqroute.io.check import check_solution
+from pyqroute.audit.check import check_solution
 
 SAVED = Path(__file__).parents[2] / "data/sweep-v1"
 

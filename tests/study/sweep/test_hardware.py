@@ -6,7 +6,7 @@ import math
 import pytest
 
 import pyqroute as qr
-from pyqroute.io.check import check_solution
+from pyqroute.audit.check import check_solution
 
 SPEC = {"networks": "line.csv", "demand_files": "pairs.csv", "hardware": {"link_fidelity": [1, 0.9, 0.8]}}
 

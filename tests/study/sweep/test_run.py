@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import pyqroute as qr
-from pyqroute.io.check import check_solution
+from pyqroute.audit.check import check_solution
 
 SPEC = {"networks": ["BREN"], "demand_counts": [3]}
 

@@ -4,7 +4,7 @@ import math
 import os
 from collections.abc import Iterator
 
-from pyqroute.io.check_plan import plan_faults
+from pyqroute.audit.plans import plan_faults
 from pyqroute.io.disk.files import as_path, decode, read_bytes
 from pyqroute.io.saved.checksum import checksum
 from pyqroute.io.saved.fields import ROUNDING, Field
