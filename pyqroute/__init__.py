@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from pyqroute.model.random_demands import random_demands
     from pyqroute.model.service import LeftOut
     from pyqroute.model.solution import Solution, Status
+    from pyqroute.report.difference import difference
     from pyqroute.solve import allocate, solve, upper_bound
     from pyqroute.study.approximation import Approximation, approximation_error
     from pyqroute.study.compare import compare
@@ -57,6 +58,7 @@ _MODULES = {
     "LeftOut": "model.service",
     "Solution": "model.solution",
     "Status": "model.solution",
+    "difference": "report.difference",
     "allocate": "solve",
     "solve": "solve",
     "upper_bound": "solve",
@@ -93,6 +95,7 @@ __all__ = [
     "allocate",
     "approximation_error",
     "compare",
+    "difference",
     "link_failures",
     "load_demands",
     "load_hardware",

@@ -48,6 +48,13 @@ def growth(log_factor: float, *, round_up: bool = False) -> str:
     return f"{at_most(percent) if round_up else format(float(f'{percent:.2g}'), 'g')}%"
 
 
+def change(log_factor: float) -> str:
+    """What a factor of exp(`log_factor`) does to a thing: "-8.25%", or for a large change "x 3.20"."""
+    if not -math.log(10) < log_factor < math.log(2):
+        return f"x {from_log(log_factor, 3)}"
+    return f"{100 * math.expm1(log_factor):+z.2f}%"
+
+
 def fidelity_text(value: float) -> str:
     """Four places, or as many more as it takes to tell the fidelity from 1."""
     places = 4 if value >= 1 else max(4, math.ceil(-math.log10(1 - value)))
