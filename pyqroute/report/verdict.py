@@ -150,5 +150,5 @@ def _status(solution: Solution) -> Fact:
 
 def _stopper(solution: Solution) -> str | None:
     if solution.interrupted:
-        return "Ctrl-C"
+        return printable(solution.details.get("stopped_by", "Ctrl-C"))
     return "the time limit" if solution.status is Status.TIME_LIMIT else None

@@ -8,7 +8,8 @@ import signal
 import subprocess
 from contextlib import contextmanager, suppress
 
-CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+# Chrome comes first: on GitHub's runners, Chromium has no usable sandbox.
+CHROMIUM = next(filter(None, map(shutil.which, ["google-chrome", "chromium", "chromium-browser"])), None)
 FLAGS = [
     "--headless",
     "--disable-gpu",
