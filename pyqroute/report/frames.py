@@ -1,6 +1,7 @@
 """A solution as data frames. The columns are the same whatever the problem holds."""
 
 import math
+from collections import Counter
 
 import pandas as pd
 
@@ -76,6 +77,28 @@ def link_frame(solution: Solution) -> pd.DataFrame:
                 "fixed_noise": network.link_noises[j],
             }
         )
+    return pd.DataFrame(rows)
+
+
+def node_frame(solution: Solution) -> pd.DataFrame:
+    """One row per node, in order, repeaters included."""
+    problem, paths = solution.problem, solution.evaluation.paths
+    ending = Counter(end for ends in problem.ends for end in ends)
+    swapping = Counter(node for path in paths for node in path[1:-1])
+    lacking = Counter(end for entry in problem.left_out for end in (entry.demand.source, entry.demand.target))
+    rows = [
+        {
+            "node": node.id,
+            "name": node.label,
+            "latitude": math.nan if node.latitude is None else node.latitude,
+            "longitude": math.nan if node.longitude is None else node.longitude,
+            "repeater": node.repeater,
+            "demands_ending": ending[n],
+            "demands_swapping": swapping[n],
+            "demands_left_out": lacking[node.id],
+        }
+        for n, node in enumerate(problem.network.nodes)
+    ]
     return pd.DataFrame(rows)
 
 

@@ -16,6 +16,7 @@ from tests.report.samples import AWKWARD_NAMES, awkward_solution, kite_solution,
 OPENINGS = {
     "json": b"{",
     "csv": b"demand,",
+    "xlsx": b"PK",
     "html": b"<!DOCTYPE html>",
     "PNG": b"\x89PNG",
     "svg": b"<?xml",
@@ -72,7 +73,7 @@ def test_awkward_names_are_drawn_as_they_are(tmp_path):
 @pytest.mark.parametrize(
     ("name", "words"),
     [
-        ("out.xlsx", r"out\.xlsx.*\.json, \.csv, \.html, \.png, \.svg, \.pdf"),
+        ("out.docx", r"out\.docx.*\.json, \.csv, \.xlsx, \.geojson, \.html, \.png, \.svg, \.pdf"),
         ("out", "end the file's name"),
         ("out.csv/", "end the file's name"),
         ("missing/out.csv", "folder does not exist"),

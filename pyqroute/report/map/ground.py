@@ -9,6 +9,7 @@ from pyqroute.model.elements import Node
 from pyqroute.report.digest import Digest
 from pyqroute.report.map.geography import Projection, fit_projection
 from pyqroute.report.map.layout import Points, bow, fill_in, lay_out, spread, typical_spacing
+from pyqroute.report.places import on_earth
 
 Leg = tuple[complex, complex]
 """A straight piece of a link."""
@@ -106,7 +107,7 @@ class Ground:
 
     def _by_geography(self) -> Points:
         network = self._digest.network
-        known = {n: place for n, node in enumerate(network.nodes) if (place := _coordinates(node))}
+        known = {n: place for n, node in enumerate(network.nodes) if (place := on_earth(node))}
         plane = np.full(len(network.nodes), _UNKNOWN)
         if known:
             links = [(known[a][1], known[b][1]) for a, b in network.link_ends if a in known and b in known]
@@ -163,14 +164,6 @@ def _enough(points: Points) -> bool:
     """Whether at least half of the points are known, and not all in one spot."""
     known = points[~np.isnan(points)]
     return 2 * len(known) >= len(points) and len(np.unique(known)) > 1
-
-
-def _coordinates(node: Node) -> tuple[float, float] | None:
-    if node.latitude is None or node.longitude is None:
-        return None
-    return (
-        (node.latitude, node.longitude) if abs(node.latitude) <= 90 and abs(node.longitude) <= 720 else None
-    )
 
 
 def _drawing_position(node: Node) -> complex:
