@@ -6,17 +6,18 @@ The arguments go to the environment's Python; --dev adds the tools that the test
 uses the standard library alone, and syntax that an old Python can read far enough to be turned away.
 """
 
-import fcntl
 import hashlib
 import json
 import os
+import runpy
 import shutil
 import sys
 from pathlib import Path
-from typing import IO, Any, NoReturn
+from typing import Any, NoReturn
 
 CHECKOUT = Path(__file__).resolve().parent.parent
 OLDEST_PYTHON = (3, 11)
+NEWEST_PYTHON_ON_INTEL_MACS = (3, 13)  # numba's last wheels for them are those of 0.62
 
 
 class Environment:
@@ -25,20 +26,19 @@ class Environment:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self.venv = folder / "venv"
-        self.python = self.venv / "bin" / "python"
+        self.python = self.venv / ("Scripts/python.exe" if sys.platform == "win32" else "bin/python")
         self.record = folder / "installed.json"
 
     def ensure(self, dev: bool) -> None:
         """Returns once the environment serves. Of several callers one installs, and the others wait."""
         if self._serves(dev):
             return
+        if not self._installed():
+            check_python()
         self.folder.mkdir(parents=True, exist_ok=True)
-        with (self.folder / "lock").open("w") as lock:
-            try:
-                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                say("Waiting for another command that is setting up the environment.")
-                fcntl.flock(lock, fcntl.LOCK_EX)
+        file_lock = runpy.run_path(str(CHECKOUT / "pyqroute/processes/locks.py"))["file_lock"]
+        waiting = "Waiting for another command that is setting up the environment."
+        with file_lock(self.folder / "lock", lambda: say(waiting)) as lock:
             if not self._serves(dev):
                 self._install(dev, lock)
 
@@ -57,15 +57,9 @@ class Environment:
     def _places(self) -> "list[str]":
         return [str(CHECKOUT), str(self.python.resolve())]
 
-    def _install(self, dev: bool, lock: IO[str]) -> None:
+    def _install(self, dev: bool, lock: "int | None") -> None:
         installed, digest = self._installed(), pyproject_digest()
         dev = dev or installed.get("dev", False)
-        if not installed and sys.version_info < OLDEST_PYTHON:
-            fail(
-                "python3 is {}.{}; put Python {}.{} or newer first on PATH.".format(
-                    *sys.version_info[:2], *OLDEST_PYTHON
-                )
-            )
         self.record.unlink(missing_ok=True)
         if installed:
             say(f"Updating the environment in {self.folder}")
@@ -76,9 +70,9 @@ class Environment:
             if not succeeds([sys.executable, "-I", "-m", "venv", str(self.venv)], lock):
                 fail("python3 cannot make a virtual environment; on Debian or Ubuntu, install python3-venv.")
         project = ".[dev]" if dev else "."
-        if not succeeds(
-            [str(self.python), "-I", "-m", "pip", "install", "--quiet", "--editable", project], lock
-        ):
+        # An older wheel is better than the newest release built from source, which may need LLVM.
+        pip = [str(self.python), "-I", "-m", "pip", "install", "--quiet", "--prefer-binary"]
+        if not succeeds([*pip, "--editable", project], lock):
             fail("pip could not install the dependencies; mend what it reports above, then run this again.")
         # pip compiles all but an editable package, which PYTHONDONTWRITEBYTECODE would leave slow to start.
         succeeds([str(self.python), "-I", "-m", "compileall", "-qq", "pyqroute"], lock)
@@ -94,11 +88,28 @@ def environment_folder() -> Path:
     return cache / "pyqroute" / "environments" / hashlib.sha256(os.fsencode(CHECKOUT)).hexdigest()[:16]
 
 
+def check_python() -> None:
+    """Turns away a Python for which the dependencies cannot be installed."""
+    import platform
+
+    version = sys.version_info[:2]
+    if version < OLDEST_PYTHON:
+        fail("python3 is {}.{}; put Python {}.{} or newer first on PATH.".format(*version, *OLDEST_PYTHON))
+    if (platform.system(), platform.machine()) == (
+        "Darwin",
+        "x86_64",
+    ) and version > NEWEST_PYTHON_ON_INTEL_MACS:
+        fail(
+            "python3 is {}.{}, for which numba does not exist on Intel Macs; put Python {}.{} first on "
+            "PATH.".format(*version, *NEWEST_PYTHON_ON_INTEL_MACS)
+        )
+
+
 def pyproject_digest() -> str:
     return hashlib.sha256((CHECKOUT / "pyproject.toml").read_bytes()).hexdigest()
 
 
-def succeeds(command: "list[str]", lock: IO[str]) -> bool:
+def succeeds(command: "list[str]", lock: "int | None") -> bool:
     """Runs a set-up step with all its output on standard error.
 
     The step shares the lock, so nobody else starts while it outlives a caller that was killed.
@@ -112,9 +123,21 @@ def succeeds(command: "list[str]", lock: IO[str]) -> bool:
         env=settings,
         stdin=subprocess.DEVNULL,
         stdout=sys.stderr,
-        pass_fds=[lock.fileno()],
+        pass_fds=[] if lock is None or sys.platform == "win32" else [lock],
     )
     return status == 0
+
+
+def become(command: "list[str]") -> NoReturn:
+    """Hands this process over to `command`. Windows cannot: its exec would return to the shell at once."""
+    if sys.platform != "win32":
+        os.execv(command[0], command)
+    import signal
+    import subprocess
+
+    for number in (signal.SIGINT, signal.SIGBREAK):
+        signal.signal(number, lambda *_: None)  # the console tells the command too
+    sys.exit(subprocess.call(command))
 
 
 def say(text: str) -> None:
@@ -138,7 +161,7 @@ def main(arguments: "list[str]") -> None:
     except OSError as error:
         fail(f"Cannot set up the environment in {environment.folder}: {error}")
     os.environ["PATH"] = os.pathsep.join([str(environment.python.parent), *os.get_exec_path()])
-    os.execv(environment.python, [str(environment.python), *(arguments[1:] if dev else arguments)])
+    become([str(environment.python), *(arguments[1:] if dev else arguments)])
 
 
 if __name__ == "__main__":

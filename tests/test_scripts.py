@@ -18,6 +18,7 @@ import pytest
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="the scripts need a POSIX shell")
 
 SCRIPTS = Path(__file__).parent.parent / "scripts"
+LOCKS = "pyqroute/processes/locks.py"
 
 # Runs the helper, with `python -m venv` made to plant the stand-in where it would have installed pip.
 PYTHON3 = """
@@ -33,6 +34,7 @@ def call(command, call=subprocess.call, **settings):
     return status
 
 subprocess.call = call
+exec(Path(__file__).with_name("machine.txt").read_text())
 sys.argv = sys.argv[2:]
 runpy.run_path(sys.argv[0], run_name="__main__")
 """
@@ -62,14 +64,17 @@ class Project:
         self.control, self.checkout = folder / "control", folder / "a checkout"
         self.control.mkdir()
         (self.checkout / "scripts").mkdir(parents=True)
-        for name in ("run", "test", "environment.py"):
+        for name in ("run", "test", "python", "environment.py"):
             shutil.copy(SCRIPTS / name, self.checkout / "scripts")
+        (self.checkout / LOCKS).parent.mkdir(parents=True)
+        shutil.copy(SCRIPTS.parent / LOCKS, self.checkout / LOCKS)
         (self.checkout / "pyproject.toml").write_text("# first")
         (self.control / "pip.txt").write_text(PIP)
         (self.control / "calls").touch()
+        (self.control / "machine.txt").touch()  # code that makes this machine look like another
         (self.control / "python3.txt").write_text(PYTHON3)
         (self.control / "python3").write_text(
-            f'#!/bin/sh\nexec {shlex.quote(sys.executable)} -I "$0.txt" "$@"\n'
+            f'#!/bin/sh\n[ "$1" = -c ] && exit\nexec {shlex.quote(sys.executable)} -I "$0.txt" "$@"\n'
         )
         (self.control / "python3").chmod(0o755)
 
@@ -121,7 +126,12 @@ def test_run_sets_up_once_and_passes_everything_through(project):
     assert "chatter" in err
     assert project.run("run", "two words", "--dev") == (7, out, "")
     assert project.installs == ["."]
-    assert {path.name for path in project.checkout.iterdir()} == {".environment", "pyproject.toml", "scripts"}
+    assert {path.name for path in project.checkout.iterdir()} == {
+        ".environment",
+        "pyproject.toml",
+        "pyqroute",
+        "scripts",
+    }
     assert (project.checkout / ".environment/.gitignore").read_text() == "*\n"
 
 
@@ -168,3 +178,30 @@ def test_test_runs_every_check_and_fails_if_any_does(project):
         status, out, err = project.run("test")
         assert (status, out, tool in err) == (1, passing, True)
         (project.control / f"{tool}-fails").unlink()
+
+
+def test_set_up_goes_on_where_there_are_no_locks(project):
+    (project.control / "machine.txt").write_text(
+        "import errno, fcntl\ndef fail(*_): raise OSError(errno.ENOLCK, 'none')\nfcntl.flock = fail"
+    )
+    assert project.run("run")[0] == 7
+
+
+def test_python_serves_where_python3_only_points_to_a_store(project):
+    (project.control / "python3").rename(project.control / "python")
+    (project.control / "python3.txt").rename(project.control / "python.txt")
+    (project.control / "python3").write_text("#!/bin/sh\necho Python was not found >&2\nexit 49\n")
+    (project.control / "uname").write_text("#!/bin/sh\necho MINGW64_NT-10.0\n")
+    for name in ("python3", "uname"):
+        (project.control / name).chmod(0o755)
+    status, _, err = project.run("run")
+    assert (status, "not found" in err) == (7, False)
+
+
+def test_an_intel_mac_is_told_which_python_has_numba(project):
+    (project.control / "machine.txt").write_text(
+        "import platform\nplatform.system, platform.machine = lambda: 'Darwin', lambda: 'x86_64'\n"
+        "sys.version_info = (3, 14, 0)"
+    )
+    status, _, err = project.run("run")
+    assert (status, "put Python 3.13 first" in err, project.installs) == (1, True, [])
