@@ -9,12 +9,14 @@ from __future__ import annotations
 import contextlib
 import logging
 import pickle
+import platform
 import queue
 import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterator
 from typing import Any
+from uuid import uuid4
 
 from pyqroute.model.errors import EngineError, InputError
 from pyqroute.study.sweep.process import Abandoned, Worker
@@ -25,6 +27,14 @@ from pyqroute.version import __version__
 _LEAST_WINDOW = 256
 _CENSUS_EVERY_S = 5.0
 _of_this_thread = threading.local()
+
+
+class _Mismatch(EngineError):
+    """Ends the sweep, since that machine would fail every case that it took. Its two arguments pickle."""
+
+    def __str__(self) -> str:
+        fault, wanted = self.args
+        return f"{fault}; start it with {wanted}, as here, then run the sweep again. Finished cases are kept."
 
 
 def check_scheduler(scheduler: object) -> None:
@@ -89,13 +99,6 @@ def run_on_cluster(
     ended: queue.SimpleQueue[Any] = queue.SimpleQueue()
     census = _Census(client)
 
-    def sweep_case(version: str, task: bytes) -> object:
-        # A nested function travels by value. The scheduler then needs no pyqroute, and a worker that lacks
-        # it reports so, where a reference that it cannot resolve would shut it down.
-        from pyqroute.study.sweep.cluster import solve_case
-
-        return solve_case(version, task)
-
     def collect(future: Any) -> None:
         task = running.pop(future)
         if outcome := _outcome(future):
@@ -111,7 +114,9 @@ def run_on_cluster(
                 if (task := again.popleft() if again else next(tasks, None)) is None:
                     break
                 with _scheduler_needed():
-                    future = client.submit(sweep_case, __version__, pickle.dumps(task), pure=False)
+                    future = client.submit(
+                        pickle.loads, pickle.dumps(_Call(task)), key=f"pyqroute-{uuid4().hex}"
+                    )
                 running[future] = task
                 future.add_done_callback(ended.put)
             if not running:
@@ -126,13 +131,27 @@ def run_on_cluster(
                 client.cancel(list(running))
 
 
-def solve_case(version: str, task: bytes) -> tuple[str | None, str | None] | None:
+class _Call:
+    """Its pickle, once loaded, is the result of `solve_case`.
+
+    The scheduler then sees only `pickle.loads` and bytes, and needs no pyqroute. A worker that lacks it
+    reports so, where a function that it cannot import would shut it down, as would another Python's code.
+    """
+
+    def __init__(self, task: Task) -> None:
+        self._task = task
+
+    def __reduce__(self) -> tuple[Callable[..., object], tuple[str, bytes]]:
+        return solve_case, (_installation(), pickle.dumps(self._task))
+
+
+def solve_case(wanted: str, task: bytes) -> tuple[str | None, str | None] | None:
     """Runs on a Dask worker. Returns an `Outcome`'s fields, or None if the scheduler withdrew the task."""
     from distributed import get_worker
 
-    if version != __version__:
-        raise EngineError(f"A Dask worker has pyqroute {__version__}; install {version} there as well.")
     dask_worker = get_worker()
+    if _installation() != wanted:  # also one that joined since the last census
+        raise _Mismatch(f"The Dask worker {dask_worker.address} has {_installation()}", wanted)
     state = dask_worker.state.tasks.get(dask_worker.get_current_task())
     if not hasattr(_of_this_thread, "worker"):
         _of_this_thread.worker = Worker()
@@ -162,7 +181,9 @@ def _outcome(future: Any) -> Outcome | None:
     if isinstance(error, KilledWorker):
         return Outcome(error="Dask gave the case up, after several of its workers died while running it.")
     if isinstance(error, ImportError):
-        return Outcome(error=f"{describe(error)}; install pyqroute {__version__} where the Dask workers run.")
+        raise _Mismatch(f"A Dask worker cannot load pyqroute ({error})", _installation())
+    if isinstance(error, _Mismatch):
+        raise error
     return Outcome(error=describe(error))
 
 
@@ -179,19 +200,46 @@ def _scheduler_needed() -> Iterator[None]:
         ) from None
 
 
+def _installation() -> str:
+    """What must be alike wherever a case runs."""
+    return f"pyqroute {__version__} on Python {_minor(platform.python_version())}"
+
+
+def _minor(python: str) -> str:
+    return ".".join(python.split(".")[:2])
+
+
 class _Census:
-    """Counts the cluster's threads now and then, and says so when it has none."""
+    """Now and then counts the cluster's threads, and checks the Python of each worker that is new."""
 
     def __init__(self, client: Any) -> None:
         self._client = client
         self._threads = -1
         self._due = 0.0
+        self._checked: set[str] = set()
 
     def threads(self) -> int:
         if time.monotonic() >= self._due:
-            with _scheduler_needed():
-                before, self._threads = self._threads, sum(self._client.nthreads().values())
-            if before and not self._threads:
-                notify("The Dask scheduler has no workers; waiting for one to join.")
-            self._due = time.monotonic() + _CENSUS_EVERY_S
+            self._take()
         return self._threads
+
+    def _take(self) -> None:
+        with _scheduler_needed():
+            threads = self._client.nthreads()
+            if self._threads < 0 or threads.keys() - self._checked:
+                versions = self._client.get_versions()
+                _check_pythons(versions)
+                self._checked |= versions["workers"].keys()
+        before, self._threads = self._threads, sum(threads.values())
+        if before and not self._threads:
+            notify("The Dask scheduler has no workers; waiting for one to join.")
+        self._due = time.monotonic() + _CENSUS_EVERY_S
+
+
+def _check_pythons(versions: dict[str, Any]) -> None:
+    """Takes what `Client.get_versions` gives. Dask itself only warns of another Python."""
+    wanted = _minor(platform.python_version())
+    workers = {f"worker {address}": worker for address, worker in versions["workers"].items()}
+    for machine, reported in {"scheduler": versions["scheduler"], **workers}.items():
+        if (found := _minor(reported["host"]["python"])) != wanted:
+            raise _Mismatch(f"The Dask {machine} runs on Python {found}", f"Python {wanted}")

@@ -15,7 +15,12 @@ distributed = pytest.importorskip("distributed")
 
 SPEC = {"networks": ["BREN"], "demand_counts": [4]}
 LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
-DASK_ALONE = "import sys; sys.modules['pyqroute'] = None; from dask.__main__ import main; main()"
+DASK = "from dask.__main__ import main; main()"
+DASK_ALONE = f"import sys; sys.modules['pyqroute'] = None; {DASK}"
+OTHER_PYTHON = (
+    "import platform, distributed.versions as v; platform.python_version = lambda: '3.99.0'; "
+    "v.get_system_info = lambda: {'python': '3.99.0.final.0'}"
+)
 
 
 def start_scheduler(lab):
@@ -26,12 +31,12 @@ def start_scheduler(lab):
     return process, json.loads(file.read_text())["address"]
 
 
-def start_worker(lab, address):
+def start_worker(lab, address, change="pass"):
     """A worker whose own folder holds none of the sweep's files."""
     home = lab.path / f"worker-{len(lab.processes)}"
     home.mkdir()
     options = ("--nthreads", 1, "--no-nanny", "--local-directory", home)
-    return lab.start("-m", "dask", "worker", address, *LOOPBACK, *options, cwd=home)
+    return lab.start("-c", f"{change}; {DASK}", "worker", address, *LOOPBACK, *options, cwd=home)
 
 
 def test_a_cluster_matches_a_local_run_though_a_worker_is_killed(lab, monkeypatch):
@@ -117,3 +122,28 @@ def test_a_missing_dask_says_how_to_install_it(lab, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(qr.InputError, match=r"pip install '\.\[cluster\]'"):
         qr.sweep(SPEC, lab.out, scheduler="", dry_run=True)
+
+
+@pytest.mark.parametrize(
+    ("change", "late", "fault"),
+    [
+        (OTHER_PYTHON, False, "runs on Python 3.99"),
+        (OTHER_PYTHON, True, "Python 3.99"),
+        ("import pyqroute.version; pyqroute.version.__version__ = '0.0'", True, "has pyqroute 0.0"),
+    ],
+    ids=["another Python", "another Python, late", "another pyqroute, late"],
+)
+def test_a_worker_of_another_version_solves_nothing_and_is_named(lab, change, late, fault):
+    _, address = start_scheduler(lab)
+    with distributed.Client(address, set_as_default=False) as client:
+        workers = [] if late else [start_worker(lab, address, change)]
+        lab.wait_until(lambda: len(client.nthreads()) == len(workers))
+
+        def join_once_all_is_submitted(_):
+            if not workers and client.futures:
+                workers.append(start_worker(lab, address, change))
+
+        with pytest.raises(qr.EngineError, match=rf"The Dask worker tcp://127.0.0.1:\d+ .*{fault}"):
+            qr.sweep(SPEC, lab.out, scheduler=client, progress=join_once_all_is_submitted)
+    assert (lab.solves(), workers[0].poll()) == ([], None)
+    assert list(pd.read_csv(lab.out / "results.csv")["status"]) == ["pending"]
