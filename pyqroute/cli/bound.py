@@ -9,7 +9,7 @@ from typer import Option
 
 from pyqroute.cli import options
 from pyqroute.cli.inputs import ProblemOptions
-from pyqroute.cli.status import Exit
+from pyqroute.cli.status import Exit, exit_interrupted
 from pyqroute.cli.streams import emit, emit_json, notice
 from pyqroute.model.answer import Bound
 from pyqroute.model.settings import BOUNDS
@@ -53,8 +53,10 @@ def command(
     else:
         emit(_text(bound))
     if bound.interrupted:
-        notice("Interrupted; the bound is the best proved so far.")
-        raise SystemExit(Exit.INTERRUPTED)
+        exit_interrupted("the bound is the best proved so far.")
+    if failure := bound.details.get("failure"):
+        notice(f"Error: {failure}")
+        raise SystemExit(Exit.FAILURE)
 
 
 def _text(bound: Bound) -> str:

@@ -12,8 +12,9 @@ from typer import Option
 from pyqroute.cli import options
 from pyqroute.cli.inputs import ProblemOptions
 from pyqroute.cli.results import refuse_overwriting
-from pyqroute.cli.status import Exit
+from pyqroute.cli.status import Exit, exit_interrupted
 from pyqroute.cli.streams import emit, emit_json, notice
+from pyqroute.interrupts import interrupts_deferred
 from pyqroute.io.disk.atomic import check_writable, write_atomically
 from pyqroute.model.errors import InputError
 
@@ -68,18 +69,20 @@ def command(
         progress=True,
     )
     try:
-        for out in outs or ():
-            _save(table, out)
+        with interrupts_deferred() as presses:
+            for out in outs or ():
+                _save(table, out)
     finally:
         if as_json:
             emit_json(_json(table))
         else:
             emit(_text(table))
-    if table.attrs["interrupted"]:
-        notice("Interrupted; the table holds what was done so far.")
-        raise SystemExit(Exit.INTERRUPTED)
-    if table["status"].isin(["failed", "refused"]).all():
-        raise SystemExit(Exit.FAILURE if table["status"].eq("failed").any() else Exit.BAD_INPUT)
+    if table.attrs["interrupted"] or presses:
+        exit_interrupted("the table holds what was done so far.")
+    if table["status"].eq("failed").any():
+        raise SystemExit(Exit.FAILURE)
+    if table["status"].eq("refused").all():
+        raise SystemExit(Exit.BAD_INPUT)
 
 
 def _save(table: pd.DataFrame, out: str) -> None:

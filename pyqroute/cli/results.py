@@ -4,11 +4,12 @@ import os
 import tempfile
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 from pyqroute.cli.showing import ShowOptions
-from pyqroute.cli.status import Exit
+from pyqroute.cli.status import Exit, exit_interrupted
 from pyqroute.cli.streams import emit, emit_json, notice, output_failed
-from pyqroute.interrupts import interrupts_deferred
+from pyqroute.interrupts import ending_signal, interrupts_deferred
 from pyqroute.model.errors import InputError
 from pyqroute.model.solution import Solution
 
@@ -32,11 +33,13 @@ def check_outs(outs: Sequence[str], inputs: Sequence[str]) -> None:
 
 
 def deliver(solution: Solution, outs: Sequence[str], showing: ShowOptions, *, as_json: bool) -> None:
-    """Saves and prints `solution`, then exits if it was interrupted or could not be written.
+    """Saves and prints `solution`, then exits if it was interrupted, failed or could not be written.
 
     The files come first, since a pager may hold up standard output for as long as it likes.
     """
     with interrupts_deferred() as presses:
+        if solution.interrupted and (name := ending_signal()):
+            solution = replace(solution, details={**solution.details, "stopped_by": name})
         saved = save_all(solution, outs, showing)
     try:
         if as_json:
@@ -52,8 +55,10 @@ def deliver(solution: Solution, outs: Sequence[str], showing: ShowOptions, *, as
         if lost and not any(out.lower().endswith(".json") for out in saved):
             _rescue(solution)
     if solution.interrupted or presses:
-        notice("Interrupted; the result is the best found so far.")
-        raise SystemExit(Exit.INTERRUPTED)
+        exit_interrupted("the result is the best found so far.")
+    if failure := solution.details.get("failure"):
+        notice(f"Error: {failure}")
+        raise SystemExit(Exit.FAILURE)
     if lost:
         raise SystemExit(Exit.BAD_INPUT)
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from pyqroute.cli import options
-from pyqroute.cli.status import Exit
+from pyqroute.cli.status import Exit, exit_interrupted
 from pyqroute.cli.streams import emit, notice
 
 if TYPE_CHECKING:
@@ -50,23 +50,25 @@ def command(
             skip_unservable=skip_unservable,
         )
     except KeyboardInterrupt:
-        notice("Interrupted. Every finished case is kept; run the same command again to go on.")
-        raise SystemExit(Exit.INTERRUPTED) from None
+        exit_interrupted("every finished case is kept, so run the same command again to go on.")
     emit(_summary(table))
     if dry_run:
         return
-    emit(f"The table is in {os.path.join(out, 'results.csv')}")
+    if table.attrs["saved_as"]:
+        emit(f"The table is in {os.path.join(out, table.attrs['saved_as'])}")
     if partial := int(table["left_out"].gt(0).sum()):
         notice(
             f"Note: {partial:,} of {len(table):,} cases left demands out; see the column left_out. "
             "Log utilities over different demands cannot be compared."
         )
-    failed = table[table["status"] == "error"]
+    failed = table.dropna(subset="error")
     for row in failed.drop_duplicates("error").head(_ERRORS_SHOWN).itertuples():
         notice(f"Error: {row.method!s} on {row.network!s}, seed {row.seed!s}: {row.error!s}")
     if len(failed):
         notice(f"{len(failed):,} of {len(table):,} cases failed; run the same command again to retry them.")
         raise SystemExit(Exit.FAILURE)
+    if not table.attrs["saved_as"]:
+        raise SystemExit(Exit.BAD_INPUT)
 
 
 def _summary(table: pd.DataFrame) -> str:

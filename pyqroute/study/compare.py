@@ -1,13 +1,13 @@
 """Every method and bound on one problem, side by side."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from time import perf_counter
 from typing import NamedTuple
 
 import pandas as pd
 
-from pyqroute.model.answer import Settings
+from pyqroute.model.answer import Detail, Settings
 from pyqroute.model.checks import one_of
 from pyqroute.model.errors import EngineError, InputError
 from pyqroute.model.problem import Problem, require_problem
@@ -113,6 +113,10 @@ def _fill(rows: list[_Row], problem: Problem, settings: Settings, tell: Callable
         except (InputError, EngineError) as error:
             ending = "refused" if isinstance(error, InputError) else "failed"
             rows[index] = row._replace(status=ending, reason=str(error), seconds=perf_counter() - began)
+        except MemoryError:
+            rows[index] = row._replace(
+                status="failed", reason="Out of memory.", seconds=perf_counter() - began
+            )
         except KeyboardInterrupt:
             return True
         else:
@@ -144,7 +148,7 @@ def _method(row: _Row, problem: Problem, settings: Settings, tick: Callable[...,
         seconds=solution.seconds,
         reason=_remark(solution),
     )
-    return filled, solution.interrupted
+    return _with_failure(filled, solution.details), solution.interrupted
 
 
 def _remark(solution: Solution) -> str:
@@ -168,4 +172,10 @@ def _bound(row: _Row, problem: Problem, settings: Settings) -> tuple[_Row, bool]
         threads=settings.threads,
     )
     status = "time-limit" if bound.timed_out or bound.interrupted else "proved"
-    return row._replace(status=status, upper_bound=bound.value, seconds=bound.seconds), bound.interrupted
+    filled = row._replace(status=status, upper_bound=bound.value, seconds=bound.seconds)
+    return _with_failure(filled, bound.details), bound.interrupted
+
+
+def _with_failure(row: _Row, details: Mapping[str, Detail]) -> _Row:
+    """An engine that died midway keeps the figures that it had reached."""
+    return row._replace(status="failed", reason=str(details["failure"])) if "failure" in details else row

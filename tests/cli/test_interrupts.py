@@ -1,5 +1,6 @@
-"""A real SIGINT while the command starts ends it with the status 130, and without a traceback."""
+"""A real signal ends a command with the status 130, with what it has saved, and without a traceback."""
 
+import json
 import os
 import signal
 import subprocess
@@ -8,7 +9,9 @@ import time
 
 import pytest
 
-from pyqroute.interrupts import clean_interrupts
+import pyqroute as qr
+from pyqroute.interrupts import clean_interrupts, ending_signal, interrupts_postponed
+from pyqroute.io.check import check_solution
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
 
@@ -82,3 +85,62 @@ def test_ctrl_c_in_a_finaliser_is_not_lost(usual_handler):
             signal.raise_signal(signal.SIGINT)
 
     assert interrupted(Fleeting)
+
+
+@pytest.mark.parametrize("name", ["SIGTERM", "SIGHUP", "SIGXCPU"])
+def test_a_signal_to_end_interrupts_once_even_where_ctrl_c_is_ignored(name):
+    number, steps = getattr(signal, name), []
+    before = signal.signal(signal.SIGINT, signal.SIG_IGN), signal.signal(number, signal.SIG_DFL)
+    try:
+        with clean_interrupts(until_exit=False):
+            try:
+                with interrupts_postponed():
+                    signal.raise_signal(number)
+                    steps.append("postponed")
+            except KeyboardInterrupt:
+                signal.raise_signal(number)
+                steps.append(ending_signal())
+        assert (signal.getsignal(number), ending_signal()) == (signal.SIG_DFL, None)
+    finally:
+        signal.signal(signal.SIGINT, before[0])
+        signal.signal(number, before[1])
+    assert steps == ["postponed", name]
+
+
+@pytest.mark.parametrize("command", ["solve", "plan", "compare"])
+def test_sigterm_saves_the_answer_and_says_so(cli, monkeypatch, command):
+    from pyqroute import engines
+
+    def terminated(problem, settings, search=engines.METHODS["search"]):
+        def tick(_):
+            assert callable(signal.getsignal(signal.SIGTERM)), "it would end the tests"
+            signal.raise_signal(signal.SIGTERM)
+
+        return search(problem, settings._replace(on_progress=tick))
+
+    monkeypatch.setitem(engines.METHODS, "search", terminated)
+    status, _, err = cli(command, *ENDLESS[1:], "--out", "best.json")
+    assert (status, "Interrupted by SIGTERM" in err) == (130, True)
+    if command == "compare":
+        with open("best.json") as file:
+            assert [row["status"] for row in json.load(file)][:2] == ["time-limit", "not run"]
+    else:
+        saved = qr.load_solution("best.json")
+        assert (saved.interrupted, saved.details["stopped_by"]) == (True, "SIGTERM")
+        assert check_solution("best.json") == []
+
+
+@pytest.mark.parametrize("command", ["solve", "compare"])
+def test_an_engine_that_died_exits_1_once_its_answer_is_saved(cli, monkeypatch, command):
+    from pyqroute import engines
+
+    def died(problem, settings, search=engines.METHODS["search"]):
+        answer = search(problem, settings)
+        answer.details = {"failure": "The engine died."}
+        return answer
+
+    monkeypatch.setitem(engines.METHODS, "search", died)
+    status, out, err = cli(command, "BREN", "--method", "search", "--out", "best.json")
+    assert (status, "The engine died." in out + err) == (1, True)
+    with open("best.json") as file:
+        assert "The engine died." in file.read()

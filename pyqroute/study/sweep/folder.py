@@ -23,6 +23,7 @@ FORMAT_VERSION = 2
 """Version 1 lacks the columns for which `Row` has defaults. A run rewrites its index, and keeps its files."""
 
 INDEX, TABLE, VERSIONS, LOCK = "sweep.json", "results.csv", "versions.json", ".sweep.lock"
+SPARE_TABLE = "results.pending.csv"
 PLOTS = ("utility.png", "gap.png", "time.png", "hardware.png")
 _FINISHED = {"method": "solutions", "bound": "bounds"}
 _FAILED = "errors"
@@ -35,6 +36,7 @@ class Result(NamedTuple):
 
     Attributes:
         status: A solution's status, "bound", "error" or "pending".
+        error: Why the case failed. Beside any other status than "error", it failed with an answer in hand.
         file: The case's file, from the sweep's folder.
         versions: Of pyqroute and its libraries, where the case ran.
         left_out: How many demands could not be served.
@@ -52,7 +54,7 @@ class Result(NamedTuple):
     @property
     def finished(self) -> bool:
         """Whether the case need never run again."""
-        return self.status not in ("error", "pending")
+        return self.status != "pending" and self.error is None
 
 
 PENDING = Result("pending")
@@ -166,7 +168,8 @@ class Folder:
                 (self.path / failure).unlink(missing_ok=True)
         except OSError as error:
             raise self._refusal(error) from None
-        return self._summary(json.loads(text), file)
+        # The answer that an earlier failure left is worth more than this failure.
+        return self.result(kind, key) if file == failure else self._summary(json.loads(text), file)
 
     def _summary(self, record: Mapping[str, Any], file: str) -> Result:
         if file.startswith(_FAILED):
@@ -182,7 +185,8 @@ class Folder:
             value, bound = float(record["log_utility"]), record["upper_bound"]
             left_out = dict(record["problem"]).get("left_out", ())
         bound = math.inf if bound is None else float(bound)
-        return Result(status, value, bound, float(record["seconds"]), None, file, versions, len(left_out))
+        failure = dict(record.get("details", {})).get("failure")
+        return Result(status, value, bound, float(record["seconds"]), failure, file, versions, len(left_out))
 
     def _refusal(self, error: OSError) -> InputError:
         return InputError(

@@ -2,6 +2,7 @@
 
 import os
 import sys
+import time
 from collections.abc import Callable
 from pathlib import Path
 
@@ -13,6 +14,8 @@ START_LIMIT_S = 3600.0
 """How long loading an engine may take. Julia's first start may have to compile its packages."""
 
 _START_ATTEMPTS = 3
+_JOB_ENDS_WITHIN_S = 0.5
+"""A batch system signals each process of a job in turn. A worker that dies of that is no failed case."""
 _SCRIPT = Path(__file__).with_name("worker.py")
 _THREAD_POOLS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
@@ -49,6 +52,9 @@ class Worker:
             return reply
         except ChildDiedError as death:
             fault = f"The worker {_cause(death)}"
+            self.close()
+            time.sleep(_JOB_ENDS_WITHIN_S)
+            abandon_if_unwanted()
         except TimeoutError:
             fault = f"The case hung: it gave no answer in {limit_s:g} s, so its worker was killed."
         except BaseException:

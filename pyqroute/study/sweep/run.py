@@ -12,6 +12,7 @@ from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+from pyqroute.interrupts import clean_interrupts, interrupts_postponed
 from pyqroute.model.checks import whole
 from pyqroute.processes.cores import usable_cores
 from pyqroute.study.sweep.cases import expand
@@ -22,13 +23,14 @@ from pyqroute.study.sweep.local import run_locally
 from pyqroute.study.sweep.progress import Tally, display, notify
 from pyqroute.study.sweep.spec import Spec
 from pyqroute.study.sweep.spec_file import read_spec
-from pyqroute.study.sweep.table import remove_plots, sweep_frame, write_plots, write_table
+from pyqroute.study.sweep.table import Summaries, sweep_frame
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _TICK_S = 0.25
 _TABLE_EVERY_S = 60.0
+_TABLE_AGAIN_S = 5.0
 
 
 def sweep(
@@ -45,7 +47,7 @@ def sweep(
     """Solves each case of a spec that the folder `out` lacks, and returns the table of all its cases.
 
     A case that fails, hangs or kills its worker becomes a row with its error, and the next run tries it
-    again. Ctrl-C keeps every finished case, writes results.csv and then raises `KeyboardInterrupt`.
+    again. Ctrl-C and SIGTERM keep every finished case, write results.csv and then raise `KeyboardInterrupt`.
 
     Args:
         spec: A TOML file, or a dictionary with the same keys.
@@ -77,19 +79,20 @@ def sweep(
     if dry_run:
         return sweep_frame(rows, Ledger(folder, cases, checked.seeds).results)
 
-    with folder.locked(notify):
+    with clean_interrupts(until_exit=False), folder.locked(notify):
         ledger = Ledger(folder, cases, checked.seeds)
-        save = partial(write_table, folder, rows, ledger.results)
+        summaries = Summaries(folder, rows, ledger.results)
         with _runner(checked, ledger, workers, scheduler) as run:
             try:
                 if folder.write_rows(rows) or ledger.missing:
-                    remove_plots(folder)
+                    summaries.remove_plots()
                 with display(progress) as show:
-                    _watch(run, lambda: show(ledger.tally()), save)
+                    _watch(run, lambda: show(ledger.tally()), summaries)
             finally:
-                frame = save()
+                with interrupts_postponed():
+                    frame = summaries.write_table()
         if plots:
-            write_plots(folder, frame)
+            summaries.write_plots(frame)
     return frame
 
 
@@ -119,9 +122,7 @@ def _runner(
             yield partial(run_on_cluster, tasks, ledger.keep, client=client, most_at_once=workers)
 
 
-def _watch(
-    run: Callable[[threading.Event], None], show: Callable[[], None], save: Callable[[], object]
-) -> None:
+def _watch(run: Callable[[threading.Event], None], show: Callable[[], None], summaries: Summaries) -> None:
     """Runs the cases in another thread, where Ctrl-C cannot land between a solve and its storing."""
     stop = threading.Event()
     with ThreadPoolExecutor(1) as pool:
@@ -131,9 +132,10 @@ def _watch(
             while wait([running], _TICK_S).not_done:
                 show()
                 if (began := time.monotonic()) >= save_at:
-                    save()
+                    summaries.write_table()
+                    pause_s = _TABLE_AGAIN_S if summaries.behind else _TABLE_EVERY_S
                     # A huge table is written less often, so that it takes a twentieth of the time at most.
-                    save_at = began + max(_TABLE_EVERY_S, 20 * (time.monotonic() - began))
+                    save_at = began + max(pause_s, 20 * (time.monotonic() - began))
         finally:
             stop.set()
     show()

@@ -50,7 +50,10 @@ def meddle():
             os.write(1, b"a solver's banner\n" * 10_000)
         while fault == "wait" and faults().get(str(seed)) == "wait":
             time.sleep(0.05)
-        return dataclasses.replace(solve(problem, method, **settings), interrupted=fault == "interrupt")
+        solution = solve(problem, method, **settings)
+        if fault == "fail":
+            return dataclasses.replace(solution, details={"failure": "The engine died."})
+        return dataclasses.replace(solution, interrupted=fault == "interrupt")
 
     execution.solve, execution.warm_up = spoilt_solve, slow_warm_up
 

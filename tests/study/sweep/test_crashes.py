@@ -88,3 +88,15 @@ def test_a_second_run_waits_for_the_first_and_repeats_nothing(lab):
     assert (first.wait(300), second.wait(300)) == (0, 0)
     assert lab.seeds() == [0, 1, 2]
     assert finished_seeds(lab) == {0, 1, 2}
+
+
+def test_sigterm_to_every_process_of_a_script_writes_the_table_and_fails_no_case(lab):
+    lab.spoil({1: "wait"})
+    process = lab.start(
+        "-c", f"import pyqroute; pyqroute.sweep({SPEC | {'seed_count': 3}}, 'out', workers=1)"
+    )
+    lab.wait_until(lambda: 1 in lab.seeds())
+    os.kill(lab.solves()[-1]["pid"], signal.SIGTERM)  # as SLURM does, and here the worker first
+    process.terminate()
+    assert process.wait(300) != 0
+    assert list(pd.read_csv(lab.out / "results.csv")["status"]) == ["optimal", "pending", "pending"]

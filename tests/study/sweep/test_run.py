@@ -1,8 +1,10 @@
 """Local sweeps in this process, with real workers."""
 
+import errno
 import json
 import math
 import os
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -128,3 +130,41 @@ def test_rows_with_the_same_inputs_are_solved_once_and_spare_cores_are_used(lab,
 def test_the_number_of_workers_is_checked(lab, workers):
     with pytest.raises(qr.InputError, match="number of workers"):
         run(lab, {}, workers=workers)
+
+
+def test_an_engine_that_died_keeps_its_answer_says_so_and_is_tried_again(lab):
+    lab.spoil({0: "fail"})
+    assert lab.start_sweep(lab.spec(SPEC), "--workers", 1).wait(300) == 1
+    assert "The engine died." in lab.processes[0].log.read_text()
+    first = qr.load_sweep(lab.out)
+    assert (first["error"][0], first["log_utility"].notna()[0]) == ("The engine died.", True)
+    lab.spoil({0: "raise"})
+    pd.testing.assert_frame_equal(run(lab, {}), first)
+    lab.spoil({})
+    assert run(lab, {})["error"].isna().all()
+
+
+def test_files_that_cannot_be_replaced_cost_a_warning_and_are_tried_again(lab, monkeypatch, capsys):
+    held_open, replace = {"results.csv", "versions.json"}, Path.replace
+
+    def as_on_windows(draft, target):
+        if target.name in held_open:
+            raise PermissionError(errno.EACCES, "Access is denied")
+        return replace(draft, target)
+
+    def close_excel(_):
+        if (lab.out / "results.pending.csv").exists():
+            held_open.clear()
+        if (lab.out / "results.csv").exists():
+            lab.spoil({})
+
+    monkeypatch.setattr(Path, "replace", as_on_windows)
+    monkeypatch.setattr("pyqroute.study.sweep.run._TABLE_EVERY_S", 0)
+    assert run(lab, {}).attrs["saved_as"] == "results.pending.csv"
+    assert list(pd.read_csv(lab.out / "results.pending.csv")["status"]) == ["optimal"]
+    assert capsys.readouterr().err.count("Cannot replace results.csv (Access is denied)") == 1
+
+    lab.spoil({1: "wait"})
+    assert run(lab, {"seed_count": 2}, progress=close_excel).attrs["saved_as"] == "results.csv"
+    assert list(pd.read_csv(lab.out / "results.csv")["status"]) == ["optimal"] * 2
+    assert not (lab.out / "results.pending.csv").exists()
