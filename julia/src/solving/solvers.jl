@@ -156,15 +156,33 @@ function attach_continuous_solver(program::Program, run::Run)
 end
 
 """
+Calls `solve`, and puts off all finalisers until it has returned.
+
+HiGHS calls back into Julia while it runs, even if we give it no callback, and the garbage
+collector may then finalise an old HiGHS model. That resets the scheduler which all models
+share, and the running solve crashes.
+"""
+function without_finalisers(solve)
+    GC.enable_finalizers(false)
+    try
+        return solve()
+    finally
+        GC.enable_finalizers(true)
+    end
+end
+
+"""
 Solves a model, and says whether `is_expected(status)`. If not, it notes a fault. Nothing
-that the solver logs or throws gets further.
+that the solver logs or throws gets further, but for Ctrl-C and a lack of memory.
+
+Every solve goes through here, those inside Pajarito and Pavito too.
 """
 function attempt!(is_expected, model::Model, run::Run)
     ending = try
-        with_logger(() -> optimize!(model), NullLogger())
+        without_finalisers(() -> with_logger(() -> optimize!(model), NullLogger()))
         termination_status(model)
     catch thrown
-        thrown isa InterruptException && rethrow()
+        thrown isa Union{InterruptException, OutOfMemoryError} && rethrow()
         first(split(sprint(showerror, thrown), '\n'))
     end
     if !(is_expected(ending) || is_overdue(run) || is_closed(run))
