@@ -3,12 +3,19 @@
 import os
 import subprocess
 import sys
+from contextlib import suppress
 from typing import NamedTuple
 
 from pyqroute.model.errors import EngineError
 from pyqroute.model.settings import JULIA_SOLVERS
 from pyqroute.programs.julia.backend import compile_programs
-from pyqroute.programs.julia.session import NotReadyError, close_session, shared_session
+from pyqroute.programs.julia.session import (
+    NotReadyError,
+    close_session,
+    has_own_project,
+    located,
+    shared_session,
+)
 
 # Forced, because juliapkg's record of an earlier install outlives the packages themselves.
 _INSTALL = """
@@ -44,7 +51,10 @@ def setup() -> JuliaStatus:
         EngineError: If the download fails, Julia does not start, or a program fails.
     """
     close_session()
-    ban = _download_ban()
+    try:
+        ban = _download_ban()
+    except NotReadyError as error:
+        raise EngineError(error.reason) from None
     if ban is None:
         _install()
     found = status()
@@ -60,21 +70,25 @@ def setup() -> JuliaStatus:
 
 def _download_ban() -> str | None:
     """Why nothing may be downloaded, with the remedy."""
-    if os.environ.get("PYTHON_JULIAPKG_OFFLINE", "no") != "no":
-        return "Nothing was downloaded, because PYTHON_JULIAPKG_OFFLINE is set; unset it and run this again."
-    if "PYTHON_JULIACALL_PROJECT" in os.environ:
+    if has_own_project():
         return (
             "Nothing was downloaded, because PYTHON_JULIACALL_PROJECT names a Julia project of your own; "
             "add PyQRoute and PythonCall to it, or unset that and PYTHON_JULIACALL_EXE."
         )
+    if os.environ.get("PYTHON_JULIAPKG_OFFLINE", "no") != "no":
+        return "Nothing was downloaded, because PYTHON_JULIAPKG_OFFLINE is set; unset it and run this again."
     return None
 
 
 def _install() -> None:
-    # Like the worker it runs with -P, so that both find the same juliapkg.json files.
+    environment = dict(os.environ)
+    # Left to itself, juliapkg has juliaup install the newest Julia even if the user's fits.
+    with suppress(NotReadyError):
+        environment["PYTHON_JULIAPKG_EXE"] = located()[0]
+    # Like `located` it runs with -P, so that both find the same juliapkg.json files.
     command = [sys.executable, "-P", "-c", _INSTALL]
-    if subprocess.run(command, stdin=subprocess.DEVNULL, stdout=2, check=False).returncode:
+    if subprocess.run(command, env=environment, stdin=subprocess.DEVNULL, stdout=2, check=False).returncode:
         raise EngineError(
             "Julia or its packages could not be installed; the cause is printed above. Check the network "
-            "and the free disk space, or point PYTHON_JULIAPKG_EXE at a Julia that you have installed."
+            "and the free disk space, or run this again with PYTHON_JULIAPKG_EXE set to a Julia of yours."
         )

@@ -5,23 +5,32 @@ one, as conda-forge's does, dies as it starts.
 """
 
 import json
+import shutil
 import sys
 from pathlib import Path
 
 
 def locate() -> list[str]:
-    """The paths of Julia and of its project."""
-    import juliapkg
+    """The paths of Julia and of its project.
 
+    juliapkg's record of the set-up comes first. Asked itself, juliapkg would forget a Julia that was chosen
+    by PYTHON_JULIAPKG_EXE once that is unset. It would also lock the project, which fails if that is
+    read-only, and can wait for ever on a file system without locks.
+    """
+    import juliapkg
+    from juliapkg.state import STATE  # its functions give no path without that lock
+
+    try:
+        recorded = shutil.which(json.loads(Path(STATE["meta"]).read_bytes())["executable"])
+    except (OSError, ValueError, KeyError, TypeError):
+        recorded = None
+    chosen = STATE["override_executable"]
+    if recorded and (not chosen or shutil.which(chosen) == recorded):
+        return [recorded, STATE["project"]]
     try:
         return [juliapkg.executable(), juliapkg.project()]
     except OSError as error:
-        # juliapkg locks its project even to read it. In a read-only one, its record of the set-up serves.
-        project = Path(error.filename or "").parent
-        try:
-            return [json.loads((project / "pyjuliapkg/meta.json").read_bytes())["executable"], str(project)]
-        except (OSError, ValueError, KeyError):
-            raise RuntimeError(f"its project is not set up, and cannot be written to: {error}") from None
+        raise RuntimeError(f"its project is not set up, and cannot be written to: {error}") from None
 
 
 if __name__ == "__main__":

@@ -1,7 +1,9 @@
 """The one Julia worker that a Python process keeps, started on first use and again after it is lost."""
 
 import atexit
+import json
 import os
+import subprocess
 import sys
 import threading
 from collections.abc import Iterator
@@ -14,10 +16,14 @@ from pyqroute.processes.child import Child, ChildDiedError
 from pyqroute.version import __version__
 
 WORKER_SCRIPT = Path(__file__).with_name("worker.py")
+_LOCATE_SCRIPT = Path(__file__).with_name("locate.py")
+_OWN_PROJECT = ("PYTHON_JULIACALL_EXE", "PYTHON_JULIACALL_PROJECT")
+
 START_LIMIT_S = 3000.0
 """Julia may have to precompile every package again before it answers."""
 
 _USUAL_START_S = 30.0
+_LOCATE_LIMIT_S = 120.0
 _LOG_LINES = 12
 
 
@@ -96,6 +102,46 @@ def worker_environment() -> dict[str, str]:
     }
 
 
+def has_own_project() -> bool:
+    """Whether the user manages the Julia environment, in place of juliapkg.
+
+    Raises:
+        NotReadyError: If they have named only its Julia, or only its folder.
+    """
+    given = [name for name in _OWN_PROJECT if name in os.environ]
+    if len(given) == 1:
+        (missing,) = set(_OWN_PROJECT) - set(given)
+        raise NotReadyError(
+            f"{given[0]} is set without {missing}; set both for a Julia project of your own, or neither. "
+            "To choose only the Julia, set PYTHON_JULIAPKG_EXE."
+        )
+    return bool(given)
+
+
+def located() -> tuple[str, str]:
+    """The Julia that is set up, or else an installed one that fits, and juliapkg's project.
+
+    Raises:
+        NotReadyError: If there is none.
+    """
+    command = [sys.executable, "-P", str(_LOCATE_SCRIPT)]
+    try:
+        done = subprocess.run(
+            command, env=worker_environment(), input=b"", capture_output=True, timeout=_LOCATE_LIMIT_S
+        )
+    except subprocess.TimeoutExpired as timeout:
+        output = (timeout.stdout or b"").decode(errors="replace")  # which names the lock that it waits for
+        raise NotReadyError(f"juliapkg did not answer{last_words(output)}") from None
+    try:
+        found = json.loads(done.stdout.splitlines()[-1])
+    except (IndexError, ValueError):
+        output = done.stderr.decode(errors="replace")
+        raise NotReadyError(f"juliapkg ended without an answer{last_words(output)}") from None
+    if done.returncode:
+        raise NotReadyError(found)
+    return found[0], found[1]
+
+
 def last_words(output: str) -> str:
     """The two ends of a worker's output, to follow a sentence: a cause may come first or last."""
     lines = [line[:300] for line in output.splitlines()]
@@ -105,8 +151,11 @@ def last_words(output: str) -> str:
 
 
 def _open() -> Session:
+    environment = worker_environment()
+    if not has_own_project():
+        environment.update(zip(_OWN_PROJECT, located(), strict=True))  # so juliacall leaves juliapkg alone
     try:
-        worker = Child(WORKER_SCRIPT, worker_environment())
+        worker = Child(WORKER_SCRIPT, environment)
         try:
             return _greeted(worker)
         except BaseException:

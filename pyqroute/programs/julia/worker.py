@@ -4,12 +4,7 @@ It imports nothing of pyqroute, because Julia breaks if NumPy's C++ runtime is l
 A request is TOML text, and each reply is a dictionary. One with the key "error" tells of a failure.
 """
 
-import json
-import os
-import subprocess
-import sys
 import tomllib
-from pathlib import Path
 from time import perf_counter
 from typing import TYPE_CHECKING, Any
 
@@ -35,8 +30,6 @@ def serve(parent: "Parent") -> None:
 
 def _load() -> tuple[Any, dict[str, Any]]:
     began = perf_counter()
-    if not os.environ.keys() & {"PYTHON_JULIACALL_EXE", "PYTHON_JULIACALL_PROJECT"}:
-        _find_project()
     import juliacall
 
     started = perf_counter()
@@ -47,13 +40,3 @@ def _load() -> tuple[Any, dict[str, Any]]:
         "project": juliacall.CONFIG["project"],
         "seconds": {"start": started - began, "load": perf_counter() - started},
     }
-
-
-def _find_project() -> None:
-    """Tells juliacall where Julia and its project are, so that it does not import juliapkg."""
-    command = [sys.executable, "-P", str(Path(__file__).with_name("locate.py"))]
-    done = subprocess.run(command, stdout=subprocess.PIPE, check=False)
-    found = json.loads(done.stdout.splitlines()[-1])
-    if done.returncode:
-        raise RuntimeError(found)
-    os.environ.update(PYTHON_JULIACALL_EXE=found[0], PYTHON_JULIACALL_PROJECT=found[1])

@@ -1,6 +1,7 @@
 """Without Julia the engine says so, downloads nothing and does not fall back."""
 
 import json
+import os
 import subprocess
 import sys
 
@@ -10,7 +11,7 @@ import pytest
 import pyqroute as qr
 from pyqroute.cli import main
 from pyqroute.programs.julia import installation
-from pyqroute.programs.julia.session import worker_environment
+from pyqroute.programs.julia.session import located, worker_environment
 
 pytestmark = pytest.mark.usefixtures("without_julia")
 
@@ -89,3 +90,41 @@ def test_a_failed_install_shows_its_cause(capfd, monkeypatch):
     assert "could not find Julia" in printed.err
     assert "could not be installed" in printed.err
     assert "Traceback" not in printed.err
+
+
+@pytest.mark.parametrize("name", ["PYTHON_JULIACALL_EXE", "PYTHON_JULIACALL_PROJECT"])
+def test_half_of_an_own_project_is_refused_before_any_download(name, capsys, monkeypatch, tmp_path):
+    monkeypatch.setenv(name, str(tmp_path))
+    monkeypatch.setenv("PYTHON_JULIAPKG_OFFLINE", "no")
+    monkeypatch.setattr(installation, "_install", lambda: pytest.fail("setup tried to install"))
+    assert installation.status().reason.startswith(f"{name} is set without")
+    assert main(["julia", "setup"]) == 1
+    assert f"{name} is set without" in capsys.readouterr().err
+
+
+@pytest.fixture
+def lookalike(tmp_path):
+    """A program that answers juliapkg's two questions as a fitting Julia would, and can do nothing else."""
+    if sys.platform == "win32":
+        pytest.skip("needs a shell")
+    path = tmp_path / "own" / "julia"
+    path.parent.mkdir()
+    path.write_text('#!/bin/sh\n[ "$1" = --version ] && echo julia version 1.10.4 || printf "lib\\0bin"\n')
+    path.chmod(0o755)
+    return path
+
+
+def test_a_chosen_julia_is_remembered_and_found_without_the_lock(lookalike, without_julia, monkeypatch):
+    monkeypatch.setenv("PYTHON_JULIAPKG_EXE", str(lookalike))
+    assert located() == (str(lookalike), str(without_julia))
+    monkeypatch.delenv("PYTHON_JULIAPKG_EXE")
+    (without_julia / "lock.pid").unlink(missing_ok=True)
+    (without_julia / "lock.pid").mkdir()  # which nobody can lock
+    assert located() == (str(lookalike), str(without_julia))
+
+
+def test_setup_holds_juliapkg_to_an_installed_julia_that_fits(lookalike, capfd, monkeypatch):
+    monkeypatch.setenv("PATH", os.fspath(lookalike.parent))
+    monkeypatch.setattr(installation, "_INSTALL", "import os; print(os.environ['PYTHON_JULIAPKG_EXE'])")
+    installation._install()
+    assert capfd.readouterr().err.strip() == str(lookalike)
