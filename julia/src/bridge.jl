@@ -21,7 +21,11 @@ function solve_text(request::String, report)
         on_progress = Reporter(report, Float64[])
         return as_text(fields_of(solve(instance; read_options(fields)..., on_progress)))
     catch thrown
-        return as_text(Dict{String, Any}("error" => sprint(showerror, thrown)))
+        failure = Dict{String, Any}(
+            "error" => sprint(showerror, thrown),
+            "out_of_memory" => thrown isa OutOfMemoryError,
+        )
+        return as_text(failure)
     end
 end
 

@@ -4,15 +4,10 @@ Values and bounds are in the instance's scaled units, and the caller turns them 
 Both engines build each program from families of constraints under the names listed here.
 """
 
-import math
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
-from importlib import import_module
-from typing import NamedTuple, Protocol, cast
+from typing import Protocol
 
-from pyqroute.model.answer import Detail
-from pyqroute.programs.estimators import Floats
 from pyqroute.programs.instance import CongestionInstance, LinkInstance
+from pyqroute.programs.outcome import Outcome, Request
 
 LINK_FAMILIES = (
     "add_route_conservation",  # y: one unit leaves the source, reaches the target, and is conserved between
@@ -42,44 +37,6 @@ CONGESTION_FAMILIES = (
 )
 
 
-@dataclass(frozen=True)
-class Outcome:
-    """How far a program got. Running out of time is an outcome; a failure is an `EngineError`.
-
-    Attributes:
-        value: The objective at the best point found, or None if there is none.
-        bound: No point does better. The engine has allowed for its own tolerances. Infinite if unproved.
-        flows: y at the best point, for each arc of a `LinkInstance`.
-        details: Figures particular to the engine, which are passed on to the user.
-    """
-
-    value: float | None = None
-    bound: float = math.inf
-    flows: Floats | None = None
-    timed_out: bool = False
-    interrupted: bool = False
-    build_seconds: float = 0.0
-    solve_seconds: float = 0.0
-    details: Mapping[str, Detail] = field(default_factory=dict)
-
-
-class Request(NamedTuple):
-    """How to run one program.
-
-    Attributes:
-        time_limit_s: Above 0, and maybe infinite. It covers building the program too.
-        gap: Stop once bound - value is this small, in scaled units.
-        on_update: An engine may call it, from the calling thread, with the outcome so far.
-    """
-
-    time_limit_s: float = math.inf
-    gap: float = 1e-5
-    seed: int = 0
-    threads: int = 1
-    julia_solver: str = "pajarito"
-    on_update: Callable[[Outcome], None] | None = None
-
-
 class Backend(Protocol):
     """Each function maximises. On Ctrl-C it returns what it has, or lets `KeyboardInterrupt` through."""
 
@@ -103,6 +60,11 @@ class Backend(Protocol):
 
 
 def backend_of(engine: str) -> Backend:
-    """The back end of "embedded" or "julia", loaded on first use."""
-    module = "pyqroute.programs.julia.backend" if engine == "julia" else "pyqroute.programs.embedded"
-    return cast(Backend, import_module(module))
+    """The back end of "embedded" or "julia". Each is loaded on first use, as neither needs the other."""
+    if engine == "julia":
+        from pyqroute.programs.julia import backend
+
+        return backend
+    from pyqroute.programs import embedded
+
+    return embedded

@@ -5,9 +5,10 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 from pyqroute.model.answer import Bound, Detail, Settings
+from pyqroute.model.errors import EngineError
 from pyqroute.model.problem import Problem
-from pyqroute.programs.backend import Outcome, Request
 from pyqroute.programs.instance import CongestionInstance, congestion_instance, link_instance
+from pyqroute.programs.outcome import Outcome, Request
 from pyqroute.programs.run import Run, least_congestion
 
 _LP_SHARE = 0.7  # of the time limit, so that a slow min-congestion LP still leaves time for a bound
@@ -49,10 +50,14 @@ def _optimistic(
     if lp.value is None and lp.timed_out:
         outcome = replace(outcome, timed_out=True)
     details = {"congestion_lp": None if lp.value is None else -lp.value, "congestion": instance.congestion}
+    if "failure" in lp.details:
+        outcome = outcome.failed(str(lp.details["failure"]))
     return _bound(method, run, instance.objective.log_utility(outcome.bound), outcome, details)
 
 
 def _bound(method: str, run: Run, value: float, outcome: Outcome, details: Mapping[str, Detail]) -> Bound:
+    if value == math.inf and "failure" in outcome.details:
+        raise EngineError(str(outcome.details["failure"]))
     return Bound(
         value=value,
         method=method,

@@ -4,11 +4,11 @@ from dataclasses import replace
 from time import perf_counter
 
 from pyqroute.model.errors import EngineError
-from pyqroute.programs.backend import Outcome, Request
 from pyqroute.programs.highs import solve_on_highs
 from pyqroute.programs.instance import CongestionInstance, LinkInstance
 from pyqroute.programs.link import congestion_program, link_program
 from pyqroute.programs.optimistic import optimistic_program
+from pyqroute.programs.outcome import Outcome, Request
 from pyqroute.programs.scip import solve_on_scip
 from pyqroute.programs.watch import Watch, watched
 

@@ -9,9 +9,9 @@ import highspy
 import numpy as np
 
 from pyqroute.model.errors import EngineError
-from pyqroute.programs.backend import Outcome, Request
 from pyqroute.programs.estimators import Floats
 from pyqroute.programs.instance import Ints
+from pyqroute.programs.outcome import Outcome, Request
 from pyqroute.programs.program import Program, Rows
 from pyqroute.programs.watch import Watch
 
@@ -109,6 +109,8 @@ class _LinearProgram:
                 return np.array(self._highs.getSolution().col_value)
             if status in (_Status.kInterrupt, _Status.kTimeLimit):
                 return None
+            if status == _Status.kMemoryLimit:
+                raise MemoryError
         raise EngineError(
             f"HiGHS could not solve the program ({self._highs.modelStatusToString(status)}); the links' "
             "rates or the weights may lie too far apart for it. Use the search or the crowding bound."

@@ -9,9 +9,9 @@ from pyqroute.model.answer import Answer, Settings
 from pyqroute.model.errors import EngineError
 from pyqroute.model.evaluation import Evaluation, evaluate
 from pyqroute.model.problem import Problem
-from pyqroute.programs.backend import Outcome, Request
 from pyqroute.programs.estimators import Floats, is_exact, largest_error
 from pyqroute.programs.instance import LinkInstance, link_instance
+from pyqroute.programs.outcome import Outcome, Request
 from pyqroute.programs.sampling import Choice, draws, serving, strip_paths
 from pyqroute.programs.tally import Tally
 
@@ -39,10 +39,10 @@ def micp(problem: Problem, settings: Settings) -> Answer:
             # Within its tolerances, the solver may pass a route that is just too noisy.
             tally.allocation, seen = tally.allocator.allocate(serving(problem, paths)), outcome.flows
 
-    with tally.until_ctrl_c():
+    with tally.until_stopped():
         instance = link_instance(problem, settings.estimator, settings.gap)
         outcome = tally.follow(tally.backend.link_micp, instance, take)
-        if tally.allocation and outcome.value is not None and not (tally.timed_out or tally.interrupted):
+        if tally.allocation and outcome.value is not None and not tally.cut_short:
             model_value = instance.objective.log_utility(outcome.value)
             reached = evaluate(problem, tally.allocation.paths, tally.allocation.log_rates)
             require_reached(problem, settings.estimator, model_value, reached)
@@ -51,6 +51,7 @@ def micp(problem: Problem, settings: Settings) -> Answer:
                 tally.model_value = model_value
                 if envelope:
                     tally.details["exact"] = is_exact(problem.measures, reached.log_werners)
+    tally.keep_up_with_shortest_paths()
     return tally.answer()
 
 
@@ -82,7 +83,7 @@ def _randomised(
     take: Callable[[LinkInstance, Outcome], None],
 ) -> Answer:
     samples: list[float] = []
-    with tally.until_ctrl_c():
+    with tally.until_stopped():
         instance = link_instance(problem, "envelope", tally.settings.gap)
         flows = tally.follow(program, instance, lambda outcome: take(instance, outcome), _PROGRAM_SHARE).flows
         if flows is not None:
@@ -90,6 +91,9 @@ def _randomised(
     if samples:
         tally.details["mean_log_utility"] = math.fsum(samples) / len(samples)
     tally.samples = samples
+    # A heuristic that has finished is the paper's baseline, however poor its best sample.
+    if tally.cut_short:
+        tally.keep_up_with_shortest_paths()
     return tally.answer()
 
 

@@ -7,8 +7,9 @@ from typing import TypeVar
 
 from pyqroute.model.answer import Settings
 from pyqroute.processes.cores import usable_cores
-from pyqroute.programs.backend import Outcome, Request, backend_of
+from pyqroute.programs.backend import backend_of
 from pyqroute.programs.instance import CongestionInstance, LinkInstance
+from pyqroute.programs.outcome import OUT_OF_MEMORY, Outcome, Request
 
 Instance = TypeVar("Instance", LinkInstance, CongestionInstance)
 
@@ -53,6 +54,8 @@ class Run:
             )
         except KeyboardInterrupt:
             return Outcome(interrupted=True)
+        except MemoryError:
+            return Outcome().failed(OUT_OF_MEMORY)
 
 
 def least_congestion(outcome: Outcome) -> int:

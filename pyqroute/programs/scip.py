@@ -10,8 +10,8 @@ import numpy as np
 from pyscipopt.scip import PY_SCIP_EVENTTYPE, PY_SCIP_PARAMSETTING, Expr, ExprCons, Model, Term
 
 from pyqroute.model.errors import EngineError
-from pyqroute.programs.backend import Outcome, Request
 from pyqroute.programs.instance import Ints
+from pyqroute.programs.outcome import Outcome, Request
 from pyqroute.programs.program import Program, Rows
 from pyqroute.programs.scip_curves import Curves, Scaled
 from pyqroute.programs.watch import Watch
@@ -100,11 +100,15 @@ def _optimise(model: Any, scaled: Scaled, flows: Ints | None, request: Request, 
     watch.nudge = model.interruptSolve
     try:
         model.optimizeNogil()
+    except MemoryError:
+        raise
     except Exception as error:  # PySCIPOpt has no class of its own for these
         raise _failure(str(error)) from error
     finally:
         watch.nudge = None
     status = model.getStatus()
+    if status == "memlimit":
+        raise MemoryError
     if status not in _FINISHED + _STOPPED:
         raise _failure(status)
     record()

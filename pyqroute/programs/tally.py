@@ -7,10 +7,12 @@ from contextlib import contextmanager
 from pyqroute.model.answer import Allocation, Answer, Detail, Progress, Settings
 from pyqroute.model.errors import EngineError
 from pyqroute.model.problem import Problem
-from pyqroute.programs.backend import Outcome, Request
 from pyqroute.programs.instance import LinkInstance
+from pyqroute.programs.outcome import OUT_OF_MEMORY, Outcome, Request
 from pyqroute.programs.run import Run
 from pyqroute.search.allocator import Allocator
+
+_TIE = 1e-9  # nats, by which two solves of equally good routings may differ
 
 
 class Tally(Run):
@@ -28,12 +30,19 @@ class Tally(Run):
         self._trace: list[Progress] = []
 
     @contextmanager
-    def until_ctrl_c(self) -> Iterator[None]:
-        """Ctrl-C ends the block, and is noted."""
+    def until_stopped(self) -> Iterator[None]:
+        """Ctrl-C or a lack of memory ends the block, and is noted."""
         try:
             yield
         except KeyboardInterrupt:
             self.interrupted = True
+        except MemoryError:
+            self.details["failure"] = OUT_OF_MEMORY
+
+    @property
+    def cut_short(self) -> bool:
+        """Whether the time limit, Ctrl-C or a failure has kept the method from finishing."""
+        return self.timed_out or self.interrupted or "failure" in self.details
 
     def follow(
         self,
@@ -68,13 +77,17 @@ class Tally(Run):
         if self.settings.on_progress:
             self.settings.on_progress(now)
 
-    def answer(self) -> Answer:
-        """Stopped before it had any routing, a method gives the shortest paths and says so."""
-        if self.allocation is None:
-            if not (self.timed_out or self.interrupted):
-                raise EngineError("The solver ended without a routing. Use the search.")
-            self.allocation = self.allocator.shortest_paths()
+    def keep_up_with_shortest_paths(self) -> None:
+        """Takes the shortest paths unless the method has something as good, and says so."""
+        shortest = self.allocator.shortest_paths()
+        if self.allocation is None or shortest.log_utility > self.allocation.log_utility + _TIE:
+            self.allocation = shortest
             self.details["fallback"] = "shortest-path"
+
+    def answer(self) -> Answer:
+        """All that has been found."""
+        if self.allocation is None:
+            raise EngineError("The solver ended without a routing. Use the search.")
         return Answer(
             self.allocation,
             upper_bound=self.bound,

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from time import perf_counter
 
-from pyqroute.programs.backend import Outcome, Request
+from pyqroute.programs.outcome import OUT_OF_MEMORY, Outcome, Request
 
 THREAD_NAME = "pyqroute solver"
 
@@ -44,13 +44,18 @@ class Watch:
 
 
 def watched(work: Callable[[Watch], Outcome], request: Request) -> Outcome:
-    """The outcome of `work`, or its latest one if it does not stop in time. It then ends unheeded."""
+    """The outcome of `work`, or its latest one if it does not stop in time. It then ends unheeded.
+
+    If the memory runs out, the latest outcome stands and says so.
+    """
     watch, done = Watch(request.time_limit_s), threading.Event()
     failures: list[BaseException] = []
 
     def run() -> None:
         try:
             watch.latest = work(watch)
+        except MemoryError:
+            watch.latest = watch.latest.failed(OUT_OF_MEMORY)
         except BaseException as failure:
             failures.append(failure)
         finally:
@@ -58,7 +63,10 @@ def watched(work: Callable[[Watch], Outcome], request: Request) -> Outcome:
 
     interrupted = False
     try:
-        threading.Thread(target=run, name=THREAD_NAME, daemon=True).start()
+        try:
+            threading.Thread(target=run, name=THREAD_NAME, daemon=True).start()
+        except RuntimeError as error:
+            return Outcome().failed(f"The solver could not be started ({error}), perhaps for lack of memory.")
         while True:
             try:
                 _wait(watch, done, None if interrupted else request.on_update)

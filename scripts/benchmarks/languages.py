@@ -13,10 +13,10 @@ import pyqroute as qr
 from pyqroute.model.measures import MEASURES
 from pyqroute.model.settings import JULIA_SOLVERS
 from pyqroute.programs import embedded
-from pyqroute.programs.backend import Outcome, Request
 from pyqroute.programs.instance import CongestionInstance, LinkInstance, congestion_instance, link_instance
 from pyqroute.programs.julia import backend as julia
 from pyqroute.programs.julia.session import NotReadyError, close_session, shared_session
+from pyqroute.programs.outcome import Outcome, Request
 from pyqroute.programs.run import least_congestion
 
 GAP = 1e-4

@@ -6,9 +6,9 @@ from hypothesis import strategies as st
 
 import pyqroute as qr
 from pyqroute.programs import embedded, scip
-from pyqroute.programs.backend import Request
 from pyqroute.programs.estimators import largest_error
 from pyqroute.programs.instance import link_instance
+from pyqroute.programs.outcome import Request
 from pyqroute.search.allocator import Allocator
 from tests.cases import PAPER_CASES, network_of, paper_problem
 from tests.programs.small import enumerated_optimum, grid_problem, small_problem

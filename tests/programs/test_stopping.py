@@ -4,13 +4,14 @@ import math
 import signal
 import threading
 
+import numpy as np
 import pytest
 
 import pyqroute as qr
 from pyqroute.programs import embedded
-from pyqroute.programs.backend import Outcome, Request
+from pyqroute.programs.outcome import Outcome, Request
 from pyqroute.programs.watch import THREAD_NAME, watched
-from tests.cases import PAPER_CASES, paper_problem
+from tests.cases import PAPER_CASES, network_of, paper_problem
 from tests.programs.small import grid_problem
 
 METHODS = ("micp", "rounding", "min-congestion")
@@ -99,6 +100,33 @@ def test_a_solver_that_will_not_stop_is_left_with_its_last_report():
     outcome = watched(stubborn, Request(time_limit_s=0.2, on_update=lambda _: reported.wait(120)))
     release.set()
     assert outcome == Outcome(bound=7.0, timed_out=True)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_solver_that_runs_out_of_memory_leaves_an_answer_that_says_so(method, monkeypatch):
+    def greedy(_program, _flows, _request, watch):
+        watch.latest = Outcome(bound=7.0)
+        np.empty(2**60, dtype=np.int8)
+
+    monkeypatch.setattr(embedded, "solve_on_scip", greedy)
+    monkeypatch.setattr(embedded, "solve_on_highs", greedy)
+    solution = qr.solve(paper_problem("BREN-4-skf"), method)
+    assert "ran out of memory" in solution.details["failure"]
+    assert solution.log_utility == pytest.approx(PAPER_CASES["BREN-4-skf"]["shortest_path"])
+    assert math.isfinite(solution.upper_bound) == (method != "min-congestion")
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_method_that_is_cut_short_gives_no_less_than_the_shortest_paths(method, monkeypatch):
+    problem = qr.Problem(network_of([(1, 2, 10), (1, 3, 200), (3, 2, 200)]), [(1, 2)])
+
+    def the_long_way(instance, _request):
+        return Outcome(value=-50.0, flows=(instance.use_links[instance.arc_uses] > 0) * 1.0, timed_out=True)
+
+    for program in ("link_micp", "link_relaxation", "congestion_lp"):
+        monkeypatch.setattr(embedded, program, the_long_way)
+    solution = qr.solve(problem, method)
+    assert (solution.routes, solution.details["fallback"]) == (((1, 2),), "shortest-path")
 
 
 def test_a_solvers_failure_reaches_the_caller():

@@ -13,10 +13,10 @@ from pyqroute.model.measures import log_werner
 from pyqroute.model.network import Network
 from pyqroute.model.problem import Problem
 from pyqroute.processes.child import ChildDiedError
-from pyqroute.programs.backend import Outcome, Request
 from pyqroute.programs.instance import CongestionInstance, LinkInstance, congestion_instance, link_instance
 from pyqroute.programs.julia.messages import outcome_of, request_text
 from pyqroute.programs.julia.session import START_LIMIT_S, Session, last_words, shared_session
+from pyqroute.programs.outcome import OUT_OF_MEMORY, Outcome, Request
 
 PROGRAMS = ("link_micp", "link_relaxation", "congestion_lp", "congestion_micp", "congestion_relaxation")
 
@@ -82,12 +82,13 @@ def compile_programs(session: Session, julia_solver: str, programs: Sequence[str
         try:
             outcome = _call(session, program, instance, request)
         except EngineError as error:
-            if not session.worker.alive:
-                raise
             faults.append(str(error))
             continue
         if outcome.interrupted:
             raise KeyboardInterrupt
+        if not session.worker.alive:
+            cause = outcome.details.get("solver_faults", "it did not answer")
+            raise EngineError(f"Julia was lost in its first run of {program} with {julia_solver}: {cause}")
         if fault := outcome.details.get("solver_faults"):
             faults.append(f"Julia failed in {program} with {julia_solver}: {fault}")
     session.compiled.add(julia_solver)
@@ -120,16 +121,14 @@ def _call(
     """Follows a program to its end. If the worker is lost on the way, its latest report stands."""
     worker, began, latest = session.worker, perf_counter(), Outcome()
     deadline = began + request.time_limit_s * (1 + _GRACE_SHARE) + GRACE_S
-    failure = f"Julia failed in {program} with {request.julia_solver}"
+    where = f"Julia failed in {program} with {request.julia_solver}"
 
     def update() -> None:
         if request.on_update:
             request.on_update(latest)
 
-    def cut_short(status: str, fault: str | None = None) -> Outcome:
-        if fault and latest.value is None and latest.bound == math.inf:
-            raise EngineError(f"{failure}: {fault}") from None
-        details = {**latest.details, "solver_status": status} | ({"solver_faults": fault} if fault else {})
+    def cut_short(status: str, **more: str) -> Outcome:
+        details = {**latest.details, "solver_status": status, **more}
         return replace(latest, solve_seconds=perf_counter() - began - latest.build_seconds, details=details)
 
     try:
@@ -140,7 +139,8 @@ def _call(
                 return latest
             update()
     except ChildDiedError as death:
-        return cut_short("FAILED", f"the worker process {death}{last_words(death.output)}")
+        lost = f"the worker process {death}"
+        return cut_short("FAILED", solver_faults=lost + last_words(death.output)).failed(f"{where}: {lost}.")
     except TimeoutError:
         worker.kill()
         return replace(cut_short("KILLED"), timed_out=True)
@@ -150,4 +150,10 @@ def _call(
     except BaseException:
         worker.kill()
         raise
-    return cut_short("FAILED", fields["error"])
+    fault = fields["error"]
+    if fields.get("out_of_memory"):
+        return cut_short("FAILED", solver_faults=fault).failed(OUT_OF_MEMORY)
+    if latest.value is None and latest.bound == math.inf:
+        raise EngineError(f"{where}: {fault}")
+    headline = fault.partition("\n")[0].rstrip(".")
+    return cut_short("FAILED", solver_faults=fault).failed(f"{where}: {headline}.")

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from pyqroute.model.answer import Detail
-from pyqroute.programs.backend import Outcome, Request
 from pyqroute.programs.instance import CongestionInstance, LinkInstance
+from pyqroute.programs.outcome import Outcome, Request
 
 # `line_stops` is not here: the end of a half-open range from 0 is the last index of one from 1.
 _INDICES = frozenset(

@@ -9,10 +9,11 @@ from pathlib import Path
 import pytest
 
 import pyqroute as qr
+from pyqroute.cli import main
 from pyqroute.processes.child import Child
-from pyqroute.programs.backend import Request
 from pyqroute.programs.instance import link_instance
 from pyqroute.programs.julia import backend, session
+from pyqroute.programs.outcome import Request
 from tests.cases import network_of
 
 pytestmark = [
@@ -92,12 +93,32 @@ def test_a_failure_keeps_the_last_report_and_says_so(open_session, mishap, fault
     assert (outcome.timed_out, best_of(outcome)) == (False, (-5.0, 3.0, [1.0]))
     assert outcome.details["solver_status"] == "FAILED"
     assert fault in outcome.details["solver_faults"]
+    assert outcome.details["failure"].startswith("Julia failed in link_micp with pajarito: ")
+
+
+@pytest.mark.parametrize("reports", [[], REPORTS[:1]])
+@pytest.mark.parametrize("method", ["micp", "rounding", "min-congestion"])
+def test_a_killed_worker_leaves_a_saved_answer_that_says_so(open_session, method, reports, tmp_path):
+    open_session("die", reports)
+    qr.solve(qr.Problem(NETWORK, [(1, 2)]), method, engine="julia").save(tmp_path / "saved.json")
+    saved = qr.load_solution(tmp_path / "saved.json")
+    assert "the worker process was killed by SIGKILL" in saved.details["failure"]
+    assert (saved.details["fallback"], saved.routes) == ("shortest-path", ((1, 2),))
+    assert main(["check", str(tmp_path / "saved.json")]) == 0
+
+
+def test_a_bound_that_loses_its_worker_says_so(open_session):
+    problem = qr.Problem(NETWORK, [(1, 2)])
+    open_session("die", REPORTS)
+    assert "was killed" in qr.upper_bound(problem, "relaxation", engine="julia").details["failure"]
+    open_session("die")
+    with pytest.raises(qr.EngineError, match="link_relaxation with pajarito: the worker process was killed"):
+        qr.upper_bound(problem, "relaxation", engine="julia")
 
 
 def test_after_a_crash_the_next_call_starts_julia_again(open_session):
     open_session("die")
-    with pytest.raises(qr.EngineError, match="link_micp with pajarito: the worker process was killed"):
-        backend.link_micp(INSTANCE, Request())
+    assert "the worker process was killed" in backend.link_micp(INSTANCE, Request()).details["failure"]
     with pytest.raises(qr.EngineError, match="could not find Julia"):
         backend.link_micp(INSTANCE, Request())
 
