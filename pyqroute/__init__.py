@@ -19,8 +19,9 @@ if TYPE_CHECKING:
     from pyqroute.model.answer import Bound, Progress
     from pyqroute.model.demand import Demand
     from pyqroute.model.elements import Link, Node
-    from pyqroute.model.errors import EngineError, InputError
+    from pyqroute.model.errors import EngineError, InfeasibleError, InputError
     from pyqroute.model.hardware import Hardware
+    from pyqroute.model.measures import Measure
     from pyqroute.model.network import Network
     from pyqroute.model.plan import Site
     from pyqroute.model.problem import Problem
@@ -28,7 +29,7 @@ if TYPE_CHECKING:
     from pyqroute.model.service import LeftOut
     from pyqroute.model.solution import Solution, Status
     from pyqroute.report.difference import difference
-    from pyqroute.solve import allocate, solve, upper_bound
+    from pyqroute.solve import allocate, evaluate, solve, upper_bound
     from pyqroute.study.approximation import Approximation, approximation_error
     from pyqroute.study.compare import compare
     from pyqroute.study.plan import link_failures, place_repeaters, plan
@@ -49,8 +50,10 @@ _MODULES = {
     "Link": "model.elements",
     "Node": "model.elements",
     "EngineError": "model.errors",
+    "InfeasibleError": "model.errors",
     "InputError": "model.errors",
     "Hardware": "model.hardware",
+    "Measure": "model.measures",
     "Network": "model.network",
     "Site": "model.plan",
     "Problem": "model.problem",
@@ -60,6 +63,7 @@ _MODULES = {
     "Status": "model.solution",
     "difference": "report.difference",
     "allocate": "solve",
+    "evaluate": "solve",
     "solve": "solve",
     "upper_bound": "solve",
     "Approximation": "study.approximation",
@@ -80,9 +84,11 @@ __all__ = [
     "Demand",
     "EngineError",
     "Hardware",
+    "InfeasibleError",
     "InputError",
     "LeftOut",
     "Link",
+    "Measure",
     "Network",
     "Node",
     "Problem",
@@ -96,6 +102,7 @@ __all__ = [
     "approximation_error",
     "compare",
     "difference",
+    "evaluate",
     "link_failures",
     "load_demands",
     "load_hardware",

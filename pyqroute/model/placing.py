@@ -9,6 +9,7 @@ from pyqroute.model.demand import Demand
 from pyqroute.model.elements import NodeId
 from pyqroute.model.errors import InputError
 from pyqroute.model.network import Network, require_network
+from pyqroute.model.restrictions import with_placed_restrictions
 from pyqroute.model.size import MAX_DEMANDS, check_size
 
 Demands: TypeAlias = Iterable[Demand | Sequence[NodeId]]
@@ -60,7 +61,13 @@ def place_demand(network: Network, demand: Demand | Sequence[NodeId], number: in
             f"Demand {number} ({demand.label}) has the same node, {source.label!r}, at both ends; "
             "choose two different nodes."
         )
-    return replace(demand, source=source.id, target=target.id)
+    placed = replace(demand, source=source.id, target=target.id)
+    if demand.route is None and not demand.avoid:
+        return placed
+    try:
+        return with_placed_restrictions(network, placed)
+    except InputError as error:
+        raise InputError(f"Demand {number} ({demand.label}): {error}") from None
 
 
 def check_weights(demands: Sequence[Demand]) -> None:

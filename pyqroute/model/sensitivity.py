@@ -4,9 +4,9 @@ By the envelope theorem the rates need not be solved again: only the direct effe
 """
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from pyqroute.model.evaluation import Evaluation
-from pyqroute.model.measures import log_quality_slope
 from pyqroute.model.problem import Problem
 
 IMPROVEMENTS = {
@@ -23,23 +23,37 @@ IMPROVEMENTS = {
 """For each parameter, the merit whose logarithm `hardware_values` differentiates by."""
 
 
-def upgrade_values(problem: Problem, evaluation: Evaluation, floor_prices: Sequence[float]) -> list[float]:
-    """Θ = ∂(log utility) / ∂(ln d) for each link: Λ σ / (1 - σ), where Λ is its users' price of noise."""
-    crowds = _per_link(evaluation, _noise_prices(problem, evaluation, floor_prices))
-    return [crowd * load / (1 - load) for crowd, load in zip(crowds, evaluation.loads, strict=True)]
+class Prices(NamedTuple):
+    """For each demand, the multipliers of its ln U, of its floor on z and of its ln `max_rate`."""
+
+    utility: Sequence[float]
+    floor: Sequence[float]
+    cap: Sequence[float]
 
 
-def hardware_values(
-    problem: Problem, evaluation: Evaluation, floor_prices: Sequence[float]
-) -> dict[str, float]:
-    """∂(log utility) / ∂(ln merit) for each parameter, improved everywhere at once; the greatest first.
+def upgrade_values(problem: Problem, evaluation: Evaluation, prices: Prices) -> list[float]:
+    """Θ = ∂(objective) / ∂(ln d) for each link: Σ λ σ / (1 - σ) over its users, whose price of noise is λ.
+
+    A better link makes the same pairs at lower settings. Under the queued protocol that also leaves every
+    wait as it is, so the formula serves both.
+    """
+    values = [0.0] * len(evaluation.loads)
+    for i, price in enumerate(noise_prices(problem, evaluation, prices)):
+        for j, setting in zip(evaluation.route_links[i], evaluation.settings[i], strict=True):
+            values[j] += price * setting / (1 - setting)
+    return values
+
+
+def hardware_values(problem: Problem, evaluation: Evaluation, prices: Prices) -> dict[str, float]:
+    """∂(objective) / ∂(ln merit) for each parameter, improved everywhere at once; the greatest first.
 
     A merit has no ceiling, so that "twice as good" means something for every parameter. That of a
     parameter p that cannot pass 1 is its odds p / (1 - p). Otherwise it is p, or 1 / p if less is better.
     """
     network = problem.network
-    prices = _noise_prices(problem, evaluation, floor_prices)
-    crowds, upgrades = _per_link(evaluation, prices), upgrade_values(problem, evaluation, floor_prices)
+    of_noise = noise_prices(problem, evaluation, prices)
+    crowds = _per_link(evaluation, of_noise)
+    upgrades = upgrade_values(problem, evaluation, prices)
     values = dict.fromkeys(IMPROVEMENTS, 0.0)
     if all(link.loss_db is None for link in network.links):
         del values["loss_db"]
@@ -54,20 +68,21 @@ def hardware_values(
         values["link_fidelity"] += crowd * _noise_saved(link.link_fidelity)
         for end in ends:
             values["coherence_time_s"] += crowd * link.herald_wait_s / network.nodes[end].coherence_time_s
-    for demand, path, price in zip(problem.demands, evaluation.paths, prices, strict=True):
+    for i, (path, price) in enumerate(zip(evaluation.paths, of_noise, strict=True)):
+        values["coherence_time_s"] += price * evaluation.waiting_noises[i]
         for position in path[1:-1]:
             node = network.nodes[position]
-            values["swap_success"] += demand.weight * (1 - node.swap_success)
+            values["swap_success"] += (prices.utility[i] - prices.cap[i]) * (1 - node.swap_success)
             values["swap_fidelity"] += price * _noise_saved(node.swap_fidelity)
     return dict(sorted(values.items(), key=lambda entry: -entry[1]))
 
 
-def _noise_prices(problem: Problem, evaluation: Evaluation, floor_prices: Sequence[float]) -> list[float]:
-    """What a unit of z is worth to each demand: its weight times F'(z), plus the price of its floor."""
+def noise_prices(problem: Problem, evaluation: Evaluation, prices: Prices) -> list[float]:
+    """λ, what a unit of z is worth to each demand: F'(z) at the price of ln U, plus the price of its floor."""
     return [
-        demand.weight * log_quality_slope(measure, z) + floor_price
-        for demand, measure, z, floor_price in zip(
-            problem.demands, problem.measures, evaluation.log_werners, floor_prices, strict=True
+        utility_price * measure.slope(z) + floor_price
+        for utility_price, measure, z, floor_price in zip(
+            prices.utility, problem.resolved_measures, evaluation.log_werners, prices.floor, strict=True
         )
     ]
 

@@ -1,22 +1,22 @@
 """Which demands can be served at all.
 
-Low rates remove all noise but the fixed, so a demand can be served exactly when its least-noise route
-leaves it above its measure's zero and its floor. Demands do not affect one another in this.
+Low rates remove all noise that demands cause one another, so a demand can be served exactly when its
+least-noise route leaves it above its measure's zero and its floor.
 """
 
-import math
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from heapq import heappop, heappush
 from typing import NamedTuple
 
 from pyqroute.model.demand import Demand
-from pyqroute.model.measures import LOG_WERNER_ZEROS, fidelity, log_werner
-from pyqroute.model.network import Network, Path
+from pyqroute.model.errors import InputError
+from pyqroute.model.measures import Measure, fidelity, resolved_measure
+from pyqroute.model.network import Network
+from pyqroute.model.queueing import decays_anywhere
+from pyqroute.model.quietest import Quietest, quietest_routes
 
 MARGIN = 1e-12
-"""The least room in z that a route's fixed noise must leave, so that rounding cannot use it up."""
+"""The least room in z that a route's least noise must leave, so that rounding cannot use it up."""
 
 
 @dataclass(frozen=True)
@@ -45,90 +45,99 @@ class Survey(NamedTuple):
 
     Attributes:
         ends: The positions of each served demand's two nodes.
-        paths: Each served demand's least-noise route; empty on ideal hardware, where none was sought.
+        routes: Each served demand's least-noise route; empty where every route serves, and none was sought.
     """
 
     served: list[Demand]
     ends: list[tuple[int, int]]
-    paths: list[Path]
+    routes: list[Quietest]
     left_out: list[LeftOut]
 
 
-def survey(network: Network, demands: Sequence[Demand], measure: str) -> Survey:
-    """Sorts demands whose ends are ids of `network`. `measure` is that of those which name none."""
-    ends = [(network.position(demand.source), network.position(demand.target)) for demand in demands]
-    paths: Sequence[Path | None] = [None] * len(ends) if network.is_ideal else quietest_paths(network, ends)
+def survey(
+    network: Network, demands: Sequence[Demand], measure: str | Measure, protocol: str = "simultaneous"
+) -> Survey:
+    """Sorts demands that are placed on `network`. `measure` is that of those which name none.
+
+    Raises:
+        InputError: If a demand's measure cannot be used with its `min_fidelity`.
+    """
+    measures = [resolved_measure(demand.measure or measure) for demand in demands]
+    least_zs = []
+    for number, (demand, own_measure) in enumerate(zip(demands, measures, strict=True), 1):
+        try:
+            least_zs.append(own_measure.least_log_werner(demand.min_fidelity))
+        except InputError as error:
+            raise InputError(f"Demand {number} ({demand.label}): {error}") from None
+    any_route_serves = (
+        network.is_ideal
+        and not (protocol == "queued" and decays_anywhere(network))
+        and not any(demand.avoid for demand in demands)
+    )
+    routes: Sequence[Quietest | None] = [None] * len(demands)
+    if not any_route_serves:
+        routes = quietest_routes(network, demands, measured_at_once(measures, protocol))
     found = Survey([], [], [], [])
-    for number, (demand, (a, b), path) in enumerate(zip(demands, ends, paths, strict=True), 1):
-        own_measure = demand.measure or measure
-        if path is None:
-            served = network.is_ideal and network.components[a] == network.components[b]
+    for i, (demand, route) in enumerate(zip(demands, routes, strict=True)):
+        a, b = network.position(demand.source), network.position(demand.target)
+        if route is None:
+            served = any_route_serves and network.components[a] == network.components[b]
         else:
-            served = leaves_room(network.fixed_noise(path), least_log_werner(demand, own_measure))
+            served = leaves_room(route.noise, least_zs[i])
         if not served:
-            found.left_out.append(_left_out(network, demand, number, own_measure, path))
+            found.left_out.append(_left_out(network, demand, i + 1, measures[i], route))
             continue
         found.served.append(demand)
         found.ends.append((a, b))
-        if path is not None:
-            found.paths.append(path)
+        if route is not None:
+            found.routes.append(route)
     return found
 
 
-def least_log_werner(demand: Demand, measure: str) -> float:
-    """The z that the demand must stay above: its floor or its measure's zero, whichever is higher."""
-    return max(LOG_WERNER_ZEROS[measure], log_werner(demand.min_fidelity or 0.0))
+def measured_at_once(measures: Sequence[Measure], protocol: str) -> list[bool] | None:
+    """What `quietest_routes` takes under that name."""
+    return [measure.measured_at_once for measure in measures] if protocol == "queued" else None
 
 
-def leaves_room(fixed_noise: float, least_z: float) -> bool:
-    """Whether a route of this fixed noise can stay above `least_z`. With no noise, nothing was rounded."""
-    return fixed_noise == 0 or -fixed_noise - least_z >= MARGIN
+def leaves_room(noise: float, least_z: float) -> bool:
+    """Whether a route of this least noise can stay above `least_z`. With no noise, nothing was rounded."""
+    return noise == 0 or -noise - least_z >= MARGIN
 
 
-def quietest_paths(network: Network, ends: Sequence[tuple[int, int]]) -> list[Path | None]:
-    """For each pair of node positions its route of least fixed noise, and of those the shortest, if any."""
-    steps: list[list[tuple[int, float, float]]] = [[] for _ in network.nodes]
-    for (a, b), link, noise in zip(network.link_ends, network.links, network.link_noises, strict=True):
-        steps[a].append((b, noise, link.length_km))
-        steps[b].append((a, noise, link.length_km))
-    by_source: dict[int, list[int]] = defaultdict(list)
-    for index, (source, _) in enumerate(ends):
-        by_source[source].append(index)
-    paths: list[Path | None] = [None] * len(ends)
-    for source, indices in by_source.items():
-        previous = _quietest_tree(network, steps, source, (ends[index][1] for index in indices))
-        for index in indices:
-            if (node := ends[index][1]) in previous:
-                path = [node]
-                while node != source:
-                    path.append(node := previous[node])
-                paths[index] = tuple(reversed(path))
-    return paths
-
-
-def _left_out(network: Network, demand: Demand, number: int, measure: str, path: Path | None) -> LeftOut:
-    """The record of a demand, placed on `network`, whose least-noise route `path` cannot serve it."""
-    least_z = least_log_werner(demand, measure)
+def _left_out(
+    network: Network, demand: Demand, number: int, measure: Measure, route: Quietest | None
+) -> LeftOut:
+    """The record of a demand, placed on `network`, whose least-noise route cannot serve it."""
+    least_z = measure.least_log_werner(demand.min_fidelity)
     needed = fidelity(least_z)
-    if path is None:
-        a, b = network.position(demand.source), network.position(demand.target)
-        names = f"{network.nodes[a].label!r} and {network.nodes[b].label!r}"
-        if network.components[a] != network.components[b]:
-            cause = f"has no route: {names} are not connected"
-        else:
-            cause = f"has no route: every path between {names} passes a node whose swap_success is 0"
-        return LeftOut(demand, number, cause, None, needed)
-    best = fidelity(-network.fixed_noise(path))
-    return LeftOut(
-        demand, number, f"reaches {shortfall(best, least_z, measure, 'on any route')}", best, needed
-    )
+    if route is None:
+        return LeftOut(demand, number, f"has no route: {_obstacle(network, demand)}", None, needed)
+    where = "on its route" if demand.route else "on any route it may take" if demand.avoid else "on any route"
+    if route.noise > network.fixed_noise(route.path):
+        where += " with the waits of the queued protocol"
+    best = fidelity(-route.noise)
+    return LeftOut(demand, number, f"reaches {shortfall(best, least_z, measure, where)}", best, needed)
 
 
-def shortfall(best_fidelity: float, least_z: float, measure: str, where: str) -> str:
+def _obstacle(network: Network, demand: Demand) -> str:
+    a, b = network.position(demand.source), network.position(demand.target)
+    names = f"{network.nodes[a].label!r} and {network.nodes[b].label!r}"
+    no_swap = "passes a node whose swap_success is 0"
+    if network.components[a] != network.components[b]:
+        return f"{names} are not connected"
+    if demand.route:
+        return f"the one that it is given {no_swap}"
+    if not demand.avoid:
+        return f"every path between {names} {no_swap}"
+    avoided = f"every path between {names} uses something that it must avoid"
+    return avoided if all(node.swap_success for node in network.nodes) else f"{avoided}, or {no_swap}"
+
+
+def shortfall(best_fidelity: float, least_z: float, measure: Measure, where: str) -> str:
     """The fidelity within reach against the one needed, with enough digits to tell them apart."""
     needed = fidelity(least_z)
     digits = next((n for n in range(4, 13) if f"{best_fidelity:.{n}f}" != f"{needed:.{n}f}"), 4)
-    reason = "its min_fidelity" if least_z > LOG_WERNER_ZEROS[measure] else f"the measure {measure}"
+    reason = "its min_fidelity" if least_z > measure.zero else f"the measure {measure}"
     return (
         f"a fidelity of at most {best_fidelity:.{digits}f} {where}, "
         f"and {reason} needs more than {needed:.{digits}f}"
@@ -144,27 +153,3 @@ def refusal(unservable: Sequence[LeftOut], count: int) -> str:
         return f"{unservable[0]} {remedy}."
     lines = "".join(f"  {entry}\n" for entry in unservable)
     return f"{len(unservable)} of the {count} demands cannot be served:\n{lines}{remedy}."
-
-
-def _quietest_tree(
-    network: Network, steps: list[list[tuple[int, float, float]]], source: int, targets: Iterable[int]
-) -> dict[int, int]:
-    """The node before each node that Dijkstra's algorithm settles until it has settled all targets."""
-    swap_noises, swap_losses = network.swap_noises, network.swap_losses
-    waiting = set(targets)
-    previous: dict[int, int] = {}
-    heap = [(0.0, 0.0, source, source)]
-    while heap and waiting:
-        noise, km, node, before = heappop(heap)
-        if node in previous:
-            continue
-        previous[node] = before
-        waiting.discard(node)
-        if node != source:
-            if swap_losses[node] == math.inf:
-                continue
-            noise += swap_noises[node]
-        for neighbour, link_noise, link_km in steps[node]:
-            if neighbour not in previous:
-                heappush(heap, (noise + link_noise, km + link_km, neighbour, node))
-    return previous
