@@ -106,7 +106,12 @@ def _hardware_faults(saved: Field, solution: Solution, relative: float) -> Itera
                     figure = shown(stated[name])
                     yield f"hardware_values.{name} is {figure}, but the routes and rates give {right!r}."
     # A later release may word a warning differently, so only its presence is compared.
-    if "warnings" in saved.mapping() and solution.warnings and not saved["warnings"].value:
+    # A file with no waiting_noises comes from a release that did not estimate them.
+    if (
+        {"warnings", "waiting_noises"} <= saved.mapping().keys()
+        and solution.warnings
+        and not saved["warnings"].value
+    ):
         yield f"warnings is empty, but should say: {solution.warnings[0]}"
 
 

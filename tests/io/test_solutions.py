@@ -204,7 +204,7 @@ def test_a_saved_solution_serves_as_a_network_and_as_demands():
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (edited({"format_version": 3, "problem": "of a new kind"}), "format_version 3.*upgrade pyqroute"),
+        (edited({"format_version": 4, "problem": "of a new kind"}), "format_version 4.*upgrade pyqroute"),
         (edited({"format_version": "1"}), "format_version is '1'"),
         ('{"nodes": [], "links": []}', "no saved solution"),
         ("[]", "no saved solution"),

@@ -5,6 +5,7 @@ import math
 
 from pyqroute.model.answer import Detail
 from pyqroute.model.hardware import LINK_PARAMETERS, NODE_PARAMETERS, unusual_parameters
+from pyqroute.model.measures import MEASURES, resolved_measure
 from pyqroute.model.plan import Plan
 from pyqroute.model.solution import Solution
 
@@ -31,12 +32,12 @@ def checksum(solution: Solution) -> str:
             figures += [step.spans, step.log_utility, step.gain, step.proved]
         for cut in plan.failures:
             figures += [*cut.cut_off, cut.log_utility, cut.loss, cut.proved]
-    figures += later_figures(solution)
+    figures += version_2_figures(solution) + version_3_figures(solution)
     words = [solution.status.value, solution.method, solution.engine, *map(_digested, figures)]
     return hashlib.sha256(" ".join(words).encode(errors="replace")).hexdigest()
 
 
-def later_figures(solution: Solution) -> list[Detail]:
+def version_2_figures(solution: Solution) -> list[Detail]:
     """What format version 1 has no place for, each after its name. The list is empty if that version does."""
     network = solution.problem.network
     owners = {"repeaters": unusual_parameters(network.repeater_hardware)}
@@ -55,6 +56,27 @@ def later_figures(solution: Solution) -> list[Detail]:
         figures += ["left out", entry.number, entry.cause, entry.best_fidelity, entry.needed_fidelity]
         figures += [entry.demand.weight, entry.demand.min_fidelity]
     return figures + (_later_findings(solution.plan) if solution.plan else [])
+
+
+def version_3_figures(solution: Solution) -> list[Detail]:
+    """What format version 2 has no place for, each after its name. The list is empty if that version does."""
+    problem = solution.problem
+    figures: list[Detail] = []
+    if (problem.protocol, problem.objective) != ("simultaneous", "log"):
+        figures += [problem.protocol, problem.objective]
+    if problem.measure not in MEASURES:
+        figures += ["measure", resolved_measure(problem.measure).digest]
+    demands = [*problem.demands, *(entry.demand for entry in problem.left_out), *problem.network.demands]
+    for position, demand in enumerate(demands):
+        if demand.measure and demand.measure not in MEASURES:
+            figures += [f"demand {position}", "measure", resolved_measure(demand.measure).digest]
+        for term in demand.terms:
+            value = getattr(demand, term)
+            figures += [f"demand {position}", term, ascii(value) if isinstance(value, tuple) else value]
+    for name in ("utility_prices", "cap_prices"):
+        if prices := getattr(solution, name):
+            figures += [name, *prices]
+    return figures
 
 
 def _later_findings(plan: Plan) -> list[Detail]:

@@ -1,9 +1,10 @@
 """A problem as plain JSON data, exactly and in both directions."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from pyqroute.io.saved.fields import Field
+from pyqroute.io.saved.measures import measure_data, mention_data, own_measures, read_measure, read_mention
 from pyqroute.model.demand import Demand
 from pyqroute.model.elements import Link, Node, NodeId
 from pyqroute.model.hardware import (
@@ -13,6 +14,7 @@ from pyqroute.model.hardware import (
     checked_parameter,
     unusual_parameters,
 )
+from pyqroute.model.measures import Measure
 from pyqroute.model.network import Network
 from pyqroute.model.problem import Problem
 from pyqroute.model.service import LeftOut
@@ -20,35 +22,45 @@ from pyqroute.model.service import LeftOut
 
 def problem_data(problem: Problem) -> dict[str, Any]:
     """Everything in `problem`, as dictionaries, lists, texts and finite numbers."""
-    network = problem.network
+    network, own = problem.network, own_measures(problem)
     return {
-        "measure": problem.measure,
-        "demands": [_demand_data(demand) for demand in problem.demands],
-        "left_out": [left_out_data(entry) for entry in problem.left_out],
+        "protocol": problem.protocol,
+        "objective": problem.objective,
+        "measure": mention_data(problem.measure, own),
+        "demands": [_demand_data(demand, own) for demand in problem.demands],
+        "left_out": [left_out_data(entry, own) for entry in problem.left_out],
         "network": {
             "name": network.name,
             "notes": list(network.notes),
             "repeater_hardware": unusual_parameters(network.repeater_hardware, NODE_PARAMETERS),
             "nodes": [_node_data(node) for node in network.nodes],
             "links": [_link_data(link) for link in network.links],
-            "demands": [_demand_data(demand) for demand in network.demands],
+            "demands": [_demand_data(demand, own) for demand in network.demands],
         },
+        **({"own_measures": [measure_data(measure) for measure in own]} if own else {}),
     }
 
 
 def read_problem(problem: Field) -> Problem:
     """The problem that `problem_data` wrote."""
     saved = problem["network"]
+    own = problem["own_measures"].otherwise([]).each(read_measure)
     network = Network(
         saved["nodes"].each(_node),
         saved["links"].each(_link),
         saved["name"].otherwise("network").text(),
-        saved["demands"].otherwise([]).each(_demand),
+        saved["demands"].otherwise([]).each(lambda demand: _demand(demand, own)),
         saved["notes"].otherwise([]).each(Field.text),
         Hardware(**_parameters(saved["repeater_hardware"].otherwise({}), NODE_PARAMETERS)),
     )
-    served = Problem.of_any_size(network, problem["demands"].each(_demand), problem["measure"].text())
-    return served.with_left_out(problem["left_out"].otherwise([]).each(_left_out))
+    served = Problem.of_any_size(
+        network,
+        problem["demands"].each(lambda demand: _demand(demand, own)),
+        read_mention(problem["measure"], own),
+        protocol=problem["protocol"].otherwise("simultaneous").text(),
+        objective=problem["objective"].otherwise("log").text(),
+    )
+    return served.with_left_out(problem["left_out"].otherwise([]).each(lambda entry: _left_out(entry, own)))
 
 
 def id_data(identity: NodeId) -> object:
@@ -119,42 +131,48 @@ def _link(link: Field) -> Link:
     )
 
 
-def _demand_data(demand: Demand) -> dict[str, Any]:
+def _demand_data(demand: Demand, own: Sequence[Measure]) -> dict[str, Any]:
+    terms = {term: id_data(getattr(demand, term)) for term in demand.terms}
     return {
         "source": id_data(demand.source),
         "target": id_data(demand.target),
-        "measure": demand.measure,
+        "measure": mention_data(demand.measure, own),
         "weight": demand.weight,
         "min_fidelity": demand.min_fidelity,
         "name": demand.name,
+        **terms,
     }
 
 
-def _demand(demand: Field) -> Demand:
+def _demand(demand: Field, own: Sequence[Measure]) -> Demand:
     return Demand(
         demand["source"].node(),
         demand["target"].node(),
-        demand["measure"].optional(Field.text),
+        demand["measure"].optional(lambda measure: read_mention(measure, own)),
         demand["weight"].otherwise(1.0).number(),
         demand["min_fidelity"].optional(Field.number),
         demand["name"].optional(Field.text),
+        demand["min_utility"].optional(Field.number),
+        demand["max_rate"].optional(Field.number),
+        demand["route"].optional(lambda route: route.each(Field.node)),
+        demand["avoid"].otherwise([]).each(Field.node),
     )
 
 
-def left_out_data(entry: LeftOut) -> dict[str, Any]:
+def left_out_data(entry: LeftOut, own: Sequence[Measure] = ()) -> dict[str, Any]:
     """A demand that cannot be served, and why."""
     return {
         "number": entry.number,
-        **_demand_data(entry.demand),
+        **_demand_data(entry.demand, own),
         "cause": entry.cause,
         "best_fidelity": entry.best_fidelity,
         "needed_fidelity": entry.needed_fidelity,
     }
 
 
-def _left_out(entry: Field) -> LeftOut:
+def _left_out(entry: Field, own: Sequence[Measure]) -> LeftOut:
     return LeftOut(
-        _demand(entry),
+        _demand(entry, own),
         entry["number"].whole(),
         entry["cause"].text(),
         entry["best_fidelity"].optional(Field.number),

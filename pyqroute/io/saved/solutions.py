@@ -1,12 +1,13 @@
 """The saved form of a solution: strict JSON that every later release opens."""
 
+import json
 import math
 import os
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from pyqroute.io.disk.files import as_path, decode, read_bytes
-from pyqroute.io.saved.checksum import checksum, later_figures
+from pyqroute.io.saved.checksum import checksum, version_2_figures, version_3_figures
 from pyqroute.io.saved.fields import Field, figure_data
 from pyqroute.io.saved.plans import plan_data, read_plan
 from pyqroute.io.saved.problems import id_data, problem_data, read_problem
@@ -14,21 +15,32 @@ from pyqroute.io.text.json_text import format_json, parse_json
 from pyqroute.io.text.wording import located
 from pyqroute.model.answer import Detail, Progress
 from pyqroute.model.errors import InputError
+from pyqroute.model.problem import Problem
 from pyqroute.model.solution import Solution, Status
 from pyqroute.version import __version__
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 """Rises only when an older release would misread a file. A new optional key does not raise it.
 
 Version 2 adds the hardware of links and nodes, the demands left out, and a plan's budget, sites and bound.
-Each of its keys has a default that gives version 1, so one reader serves both, and a solution that needs
-none of them is saved as version 1.
+Version 3 adds the protocol with its origins and settings, the objective, further and own measures, and a
+demand's `min_utility`, `max_rate`, `route` and `avoid` with their prices. Each key has a default that gives
+the version before, so one reader serves all, and a solution is saved as the lowest version that holds it.
 """
 
 
 def solution_json(solution: Solution) -> str:
     """The text of a saved solution. It ends with a newline."""
-    return format_json(solution_data(solution)) + "\n"
+    return saved_text(solution_data(solution))
+
+
+def saved_text(data: Mapping[str, Any]) -> str:
+    """The text of what `solution_data` gave. A certificate may be large, so it is written without spaces."""
+    text = format_json({key: value for key, value in data.items() if key != "certificate"})
+    if data.get("certificate") is None:
+        return text + "\n"
+    certificate = json.dumps(data["certificate"], separators=(",", ":"))
+    return text.removesuffix("\n}") + f',\n  "certificate": {certificate}\n}}\n'
 
 
 def parse_solution(text: str) -> Solution:
@@ -55,11 +67,17 @@ def load_solution(path: str | os.PathLike[str]) -> Solution:
 def solution_data(solution: Solution) -> dict[str, Any]:
     """The saved form as plain data."""
     samples = solution.samples
+    optional = {
+        "log_settings": solution.queued_log_settings and [list(hops) for hops in solution.log_settings],
+        "utility_prices": solution.utility_prices and list(solution.utility_prices),
+        "cap_prices": solution.cap_prices and list(solution.cap_prices),
+    }
     return {
-        "format_version": FORMAT_VERSION if later_figures(solution) else 1,
+        "format_version": 3 if version_3_figures(solution) else 2 if version_2_figures(solution) else 1,
         "pyqroute_version": __version__,
         "status": solution.status.value,
         "log_utility": solution.log_utility,
+        "objective_value": solution.objective_value,
         "upper_bound": _finite(solution.upper_bound),
         "gap": _finite(solution.gap),
         "target_gap": solution.target_gap,
@@ -71,6 +89,9 @@ def solution_data(solution: Solution) -> dict[str, Any]:
         "routes": [[id_data(node) for node in route] for route in solution.routes],
         "log_rates": list(solution.log_rates),
         "floor_prices": list(solution.floor_prices),
+        **{key: value for key, value in optional.items() if value},
+        "origins": [id_data(origin) for origin in solution.origins],
+        "bright_states": [list(hops) for hops in solution.bright_states],
         **{
             key: [_finite(figure) for figure in figures] for key, figures in derived_figures(solution).items()
         },
@@ -86,6 +107,7 @@ def solution_data(solution: Solution) -> dict[str, Any]:
         "plan": solution.plan and plan_data(solution.plan),
         "problem": problem_data(solution.problem),
         "checksum": checksum(solution),
+        **({} if solution.certificate is None else {"certificate": solution.certificate}),
     }
 
 
@@ -96,8 +118,10 @@ def read_solution(saved: Field) -> Solution:
     status.require(status.value in list(Status), f"one of {', '.join(Status)}")
     routes = saved["routes"].each(lambda route: route.each(Field.node))
     details = saved["details"].otherwise({})
+    problem = read_problem(saved["problem"])
+    queued = problem.protocol == "queued"
     return Solution(
-        problem=read_problem(saved["problem"]),
+        problem=problem,
         routes=routes,
         log_rates=saved["log_rates"].each(Field.number),
         floor_prices=saved["floor_prices"].otherwise([0.0] * len(routes)).each(Field.number),
@@ -116,15 +140,23 @@ def read_solution(saved: Field) -> Solution:
         trace=saved["trace"].otherwise([]).each(_progress),
         details={key: _detail(details[key]) for key in details.mapping()},
         plan=saved["plan"].optional(read_plan),
+        from_target=_from_target(saved["origins"], problem) if queued else None,
+        queued_log_settings=saved["log_settings"].each(_numbers) if queued else None,
+        utility_prices=saved["utility_prices"].optional(_numbers),
+        cap_prices=saved["cap_prices"].optional(_numbers),
+        certificate=saved["certificate"].value,  # damaged or not: only `verify` reads it
     )
 
 
 def routing_fault(solution: Solution) -> str | None:
     """Why the routes and rates of `solution` are no answer to its problem, or None if they are one."""
     demands = solution.problem.demands
-    for name in ("routes", "log_rates", "floor_prices"):
-        if (count := len(getattr(solution, name))) != len(demands):
-            return f"{name} has {count} entries for {len(demands)} demands."
+    for name in ("routes", "log_rates", "floor_prices", "utility_prices", "cap_prices"):
+        if (entries := getattr(solution, name)) is not None and len(entries) != len(demands):
+            return f"{name} has {len(entries)} entries for {len(demands)} demands."
+    settings = solution.queued_log_settings
+    if settings is not None and [len(hops) + 1 for hops in settings] != list(map(len, solution.routes)):
+        return "log_settings does not have one number for each link of each route."
     try:
         terms = solution.evaluation.terms
     except InputError as error:
@@ -146,6 +178,11 @@ def derived_figures(solution: Solution) -> dict[str, Sequence[float]]:
         "fixed_noises": solution.fixed_noises,
         "load_noises": solution.load_noises,
         "upgrade_values": solution.upgrade_values,
+        "utilities": solution.utilities,
+        "log_utilities": solution.log_utilities,
+        "waiting_noises": solution.waiting_noises,
+        "latencies_s": solution.latencies_s,
+        "memories": solution.memories,
     }
 
 
@@ -163,6 +200,18 @@ def check_version(saved: Field) -> None:
             f"It has format_version {version.value}, which is newer than the {FORMAT_VERSION} that "
             f"pyqroute {__version__} reads; upgrade pyqroute."
         )
+
+
+def _from_target(origins: Field, problem: Problem) -> tuple[bool, ...]:
+    nodes = origins.each(Field.node)
+    ends = [(demand.source, demand.target) for demand in problem.demands]
+    fits = len(nodes) == len(ends) and all(node in pair for node, pair in zip(nodes, ends, strict=True))
+    origins.require(fits, "one of the two ends of each demand")
+    return tuple(node == target for node, (_, target) in zip(nodes, ends, strict=True))
+
+
+def _numbers(field: Field) -> tuple[float, ...]:
+    return field.each(Field.number)
 
 
 def _rates(log_rates: Sequence[float]) -> list[float]:
