@@ -51,6 +51,9 @@ class NetworkOptions:
     join_within: Annotated[
         float, Option(metavar="METRES", help="How close the unnamed ends of a map's lines must be to meet.")
     ] = JOIN_WITHIN_M
+    merge_joints: Annotated[
+        bool, Option("--merge-joints", help="On a map with no points, splice the lines that meet alone.")
+    ] = False
     hardware: HardwareOptions = field(default_factory=HardwareOptions)
     max_span: Annotated[
         float | None, Option(metavar="KM", help="Add repeaters until no span is longer than this.")
@@ -74,6 +77,7 @@ class NetworkOptions:
             detour=self.detour,
             drop_unlocated=self.drop_unlocated,
             join_within_m=self.join_within,
+            merge_joints=self.merge_joints,
         )
         # Nothing about a built-in network is assumed, so its credit is enough.
         as_built = self.nodes is None and self.source.strip().upper() in BUILTIN_NETWORKS

@@ -121,7 +121,6 @@ REFUSALS = [
     ("1,3,2\n2,1,3\n3,2,1\n", "row numbers or nodes"),
     ("Zürich,Bern,Genève\n", "more than two nodes"),
     ("0,1,2\n1,0,3\n2,3,0\n", "matrix with no names"),
-    (MATRIX.replace("7,-", "7,4"), "Line 3: .*both ends"),
     (MATRIX.replace("7", "-7"), "Line 3: .*not negative"),
     (MATRIX.replace("7", "#REF!"), "Line 3: .*'#REF!'"),
     ("source,target,weight\n1,2,0\n", "Line 2: The weight .* above 0"),

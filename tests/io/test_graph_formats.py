@@ -212,7 +212,7 @@ REFUSALS = {
     "gives 'lat' several values": GEXF.replace('"47"/>', '"47"/><attvalue for="0" value="48"/>'),
     "3 nodes but 1 lists": as_json(nx.adjacency_data(GRAPH) | {"adjacency": [[]]}),
     "no stated length.*'value'": as_json(node_link(key="value")),
-    "convert it to GeoJSON": '<kml xmlns="http://www.opengis.net/kml/2.2"/>',
+    "convert it to GeoJSON": '<gpx xmlns="http://www.opengis.net/gpx/2.2"/>',
 }
 
 

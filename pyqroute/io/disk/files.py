@@ -4,7 +4,7 @@ import codecs
 import os
 import re
 from io import BufferedIOBase, BytesIO
-from typing import NamedTuple
+from typing import IO, NamedTuple
 
 from pyqroute.io.disk.limits import MAX_BYTES
 from pyqroute.model.errors import InputError
@@ -89,7 +89,7 @@ def stem(path: str) -> str:
     return os.path.splitext(re.sub(r"(?i)\.(gz|bz2)$", "", name))[0] or name
 
 
-def _within_limit(file: BufferedIOBase) -> bytes | None:
+def _within_limit(file: BufferedIOBase | IO[bytes]) -> bytes | None:
     content = bytearray()
     while chunk := file.read(_CHUNK_BYTES):
         content += chunk
@@ -118,6 +118,23 @@ def _unpacked(packed: bytes) -> bytes:
 def is_archive(data: bytes) -> bool:
     """Whether `data` begins as a zip archive, and so as a workbook, does."""
     return data.startswith((b"PK\x03\x04", b"PK\x05\x06"))
+
+
+def unzipped_kml(data: bytes) -> bytes | None:
+    """The KML file in a KMZ; None for any other archive, and for one that is too damaged to tell."""
+    from zipfile import ZipFile
+
+    try:
+        with ZipFile(BytesIO(data)) as package:
+            maps = [name for name in package.namelist() if re.search(r"(?i)(^|/)[^./][^/]*\.kml$", name)]
+            content = _within_limit(package.open(maps[0])) if maps else None
+    except Exception:  # zipfile and zlib pass on whatever a damaged part trips over
+        return None
+    if len(maps) > 1:
+        raise InputError(f"It holds {len(maps)} KML files; unpack it, and give the one with the fibres.")
+    if maps and content is None:
+        raise InputError(f"Unpacked, it passes {_LIMIT}; keep only the part that you need.")
+    return content
 
 
 def decode(data: bytes, code_page: str = CODE_PAGES[0]) -> Text:

@@ -5,15 +5,12 @@ from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 from typing import Any, NamedTuple, Self
 
-from pyqroute.io.tables.table import Table
-from pyqroute.io.values.fields import length_field
+from pyqroute.io.values.fields import OFDS_NETWORK, length_field
 from pyqroute.io.values.globe import Place
 from pyqroute.io.values.numbers import Notation, is_blank
-from pyqroute.model.demand import Demand
 from pyqroute.model.elements import NodeId
 
 COSTS_NOTE = "The links' capacities and costs are not lengths, and are unused."
-TRAFFIC_NOTE = "The demands' values are classical traffic, and are unused."
 
 NO_LENGTHS_REMEDY = "Give each link a length_km or a loss_db, or coordinates in a table of nodes (--nodes)"
 
@@ -78,6 +75,7 @@ class Draft:
         nodes: None if the format declares no nodes, so that the links bring them in.
         listed_nodes: False if `nodes` are mere labels, as along the edges of a matrix.
         lines: The fibres of a map, which the rules turn into links.
+        joints: The nodes at which two links are only pieces of one.
         node_facts: What a table of nodes adds to the nodes that are declared.
         graph_facts: The attributes of the whole graph.
         length_unit: The unit of lengths whose own name gives none, where the file states one.
@@ -85,7 +83,7 @@ class Draft:
         guessed_key: An attribute that may hold the length, and counts as a weight does.
         no_lengths: The refusal, if the reader saw no lengths and nothing else comes to give any.
         pixels: Whether the file declares its coordinates to be pixels.
-        demand_table: A table of demands that came with the links.
+        demands: Those that came with the links: a sheet, or entries as in JSON.
         remarks: Titles and comments, which may hint at a unit.
     """
 
@@ -93,10 +91,10 @@ class Draft:
     nodes: list[NodeRecord] | None
     links: list[LinkRecord]
     name: str | None = None
-    demands: list[Demand] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     listed_nodes: bool = True
     lines: list[LineRecord] = field(default_factory=list)
+    joints: frozenset[NodeId] = frozenset()
     node_facts: list[NodeRecord] = field(default_factory=list)
     graph_facts: Mapping[str, Any] = field(default_factory=dict)
     length_unit: str | None = None
@@ -104,7 +102,7 @@ class Draft:
     guessed_key: str | None = None
     no_lengths: str | None = None
     pixels: bool = False
-    demand_table: Table | None = None
+    demands: Any = None
     weights: Weights = Weights.LENGTHS
     notation: Notation = field(default_factory=Notation)
     remarks: list[str] = field(default_factory=list)
@@ -114,6 +112,16 @@ class Draft:
         if self.nodes:
             return replace(self, node_facts=self.node_facts + records, listed_nodes=True)
         return replace(self, nodes=records)
+
+    @property
+    def spans(self) -> list[LinkRecord | LineRecord]:
+        """Its links and its lines."""
+        return [*self.links, *self.lines]
+
+    @property
+    def is_open_fibre(self) -> bool:
+        """Whether it is Open Fibre Data, in any of that standard's forms."""
+        return any(OFDS_NETWORK in span.attributes for span in self.spans)
 
     @property
     def needs_nodes(self) -> bool:

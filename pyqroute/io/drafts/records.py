@@ -7,13 +7,12 @@ from xml.etree.ElementTree import Element
 from pyqroute.io.drafts.draft import LinkRecord
 from pyqroute.io.text.wording import shown
 from pyqroute.io.values.fields import by_plain_name, id_from_text, plain
+from pyqroute.io.values.nesting import flattened
 from pyqroute.model.elements import NodeId, node_id
 from pyqroute.model.errors import InputError
 
 THIRD_VALUE = "the third value"
 """The attribute that holds the km of a link given as `(a, b, km)`."""
-
-_WRAPPERS = ("data", "attributes", "properties", "metadata")
 
 
 def keys_of(data: object) -> dict[str, Any]:
@@ -45,14 +44,6 @@ def section(record: Mapping[str, Any], key: str) -> dict[str, Any]:
     if isinstance(value, list) and all(isinstance(pair, list | tuple) and len(pair) == 2 for pair in value):
         return {plain(str(name)): fact for name, fact in value}
     return keys_of(value)
-
-
-def flattened(record: Mapping[Any, Any]) -> dict[str, Any]:
-    """`record` under keys that are text, with what it nests under `data` or the like beside the rest."""
-    own = {str(key): value for key, value in record.items()}
-    for key in [key for key, value in own.items() if isinstance(value, Mapping) and plain(key) in _WRAPPERS]:
-        own = {str(name): value for name, value in own.pop(key).items()} | own
-    return own
 
 
 def is_true(value: object) -> bool:

@@ -5,8 +5,9 @@ from typing import Any
 
 from pyqroute.io.drafts.draft import Draft, LinkRecord, NodeRecord, Weights
 from pyqroute.io.drafts.graph_facts import with_graph_facts
-from pyqroute.io.drafts.records import flattened, identity, is_true, keys_of, records, section
+from pyqroute.io.drafts.records import identity, is_true, keys_of, records, section
 from pyqroute.io.values.fields import by_plain_name, plain
+from pyqroute.io.values.nesting import flattened
 from pyqroute.model.elements import node_id
 
 _LINK_STRUCTURE = ("source", "target", "key", "id", "group", "classes", "selected", "suid")

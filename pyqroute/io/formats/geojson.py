@@ -7,9 +7,9 @@ from typing import Any
 from pyqroute.io.drafts.draft import Draft, LineRecord, NodeRecord, Weights
 from pyqroute.io.drafts.graph_facts import with_graph_facts
 from pyqroute.io.drafts.records import end_id, keys_of, records
-from pyqroute.io.tables.table import end_columns
 from pyqroute.io.text.wording import counted, listed, located, shown
-from pyqroute.io.values.fields import by_plain_name
+from pyqroute.io.values.ends import end_keys
+from pyqroute.io.values.fields import OFDS_NETWORK, by_plain_name
 from pyqroute.io.values.geometry import lines_of, points_of
 from pyqroute.io.values.globe import Place
 from pyqroute.io.values.numbers import is_blank
@@ -17,6 +17,10 @@ from pyqroute.model.elements import NodeId, node_id
 from pyqroute.model.errors import InputError
 
 _GEOMETRIES = ("linestring", "multilinestring", "geometrycollection")
+_RESULTS = ("route", "left out")
+
+_Ends = dict[tuple[object, str], NodeRecord]
+"""The nodes that lines hold as their ends, by their networks and ids."""
 
 
 def recognises(data: object) -> bool:
@@ -34,11 +38,17 @@ def read(data: object) -> Draft:
     """The draft of a document that is recognised. The rules find where its lines meet."""
     draft = Draft("GeoJSON", [], [], weights=Weights.ANYTHING)
     points: list[tuple[object, dict[str, Any]]] = []
-    ends: dict[NodeId, NodeRecord] = {}
-    unused = []
+    ends: _Ends = {}
+    document, unused, results = keys_of(data), [], 0
     for number, feature in enumerate(_features(data), 1):
         given = feature.get("properties")
         properties = {str(k): v for k, v in given.items()} if isinstance(given, Mapping) else {}
+        # A solution that was saved as a map draws its routes over the fibres.
+        if "pyqroute" in document and properties.get("kind") in _RESULTS:
+            results += 1
+            continue
+        if isinstance(network := properties.get("network"), Mapping) and "id" in network:
+            properties[OFDS_NETWORK] = str(properties.pop("network")["id"])
         with located(place := f"Feature {number}"):
             places, parts = points_of(feature.get("geometry")), lines_of(feature.get("geometry"))
             points += [(feature.get("id"), _at(properties, point)) for point in places]
@@ -48,13 +58,14 @@ def read(data: object) -> Draft:
         elif not places:
             unused.append(str(number))
     nodes = _sites(points)
-    declared = {str(node.id) for node in nodes}
-    draft.nodes = nodes + [end for end in ends.values() if str(end.id) not in declared]
+    declared = {(node.attributes.get(OFDS_NETWORK), str(node.id)) for node in nodes}
+    draft.nodes = nodes + [end for key, end in ends.items() if key not in declared]
+    draft.notes += [f"Left out {counted(results, 'feature')} that show a solution's demands."] * bool(results)
     if unused:
         draft.notes.append(
             f"Left out {counted(len(unused), 'feature')} with no point or line: {listed(unused)}."
         )
-    return with_graph_facts(draft, keys_of(data))
+    return with_graph_facts(draft, document)
 
 
 def _type(value: object) -> str:
@@ -78,22 +89,25 @@ def _line(
     properties: Mapping[str, Any],
     parts: Sequence[Sequence[Place]],
     place: str,
-    ends: dict[NodeId, NodeRecord],
+    ends: _Ends,
 ) -> LineRecord:
     """An end may be a whole node, as the Open Fibre Data Standard writes it. Those go to `ends`."""
-    keys = [key for key in properties if not key[:1].isdigit()]
-    end_keys = [keys[column] for column in end_columns(keys) or ()]
+    keys = end_keys(tuple(properties)) or ()
+    network = {key: value for key, value in properties.items() if key == OFDS_NETWORK}
     named: list[NodeId | None] = [None, None]
-    for side, key in enumerate(end_keys):
+    for side, key in enumerate(keys):
         value = properties[key]
         if value is None or value == "":
             continue
         named[side] = end = end_id(value, "The line", key)
         if isinstance(value, Mapping):
             facts = next((_at(value, point) for point in points_of(keys_of(value).get("location"))), value)
-            if ends.setdefault(end, NodeRecord(end, facts)).attributes.get("name") != value.get("name"):
+            node = NodeRecord(end, {**facts, "location": None, **network})
+            if ends.setdefault((network.get(OFDS_NETWORK), str(end)), node).attributes.get(
+                "name"
+            ) != value.get("name"):
                 raise InputError(f"Two different nodes have the id {shown(end)}; keep one network in a file.")
-    attributes = {key: value for key, value in properties.items() if key not in end_keys}
+    attributes = {key: value for key, value in properties.items() if key not in keys}
     return LineRecord(named[0], named[1], parts, attributes, place)
 
 
@@ -104,9 +118,10 @@ def _sites(points: Sequence[tuple[object, Mapping[str, Any]]]) -> list[NodeRecor
         facts = by_plain_name(properties)
         given = (facts.get("nodeid"), facts.get("id"), feature_id, facts.get("name"), facts.get("label"))
         choices.append([*(node_id(value) for value in given if not is_blank(value)), f"P{number}"])
+    networks = [properties.get(OFDS_NETWORK) for _, properties in points]
     ids: dict[int, NodeId] = {}
     for rank in range(max(map(len, choices), default=0)):
         wanted = {i: own[min(rank, len(own) - 1)] for i, own in enumerate(choices) if i not in ids}
-        uses = Counter([*wanted.values(), *ids.values()])
-        ids |= {i: choice for i, choice in wanted.items() if uses[choice] == 1}
+        uses = Counter((networks[i], choice) for i, choice in (wanted | ids).items())
+        ids |= {i: choice for i, choice in wanted.items() if uses[networks[i], choice] == 1}
     return [NodeRecord(ids.get(i, choices[i][-1]), properties) for i, (_, properties) in enumerate(points)]

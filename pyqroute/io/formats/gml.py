@@ -111,4 +111,5 @@ def _attributes(block: _Block) -> dict[str, Any]:
     for key, value in block:
         if key.lower() not in ("id", "source", "target", "key", "graphics"):
             values.setdefault(key, []).append(value)
-    return {key: found[0] if len(found) == 1 else found for key, found in values.items()}
+    own = {key: found[0] if len(found) == 1 else found for key, found in values.items()}
+    return {key: _attributes(value) if isinstance(value, _Block) else value for key, value in own.items()}

@@ -1,18 +1,21 @@
 """GNPy's workbook: sites, some of them mere amplifiers, and a row for both directions of each cable."""
 
-from collections import defaultdict
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from pyqroute.io.drafts.draft import Draft, LinkRecord, NodeRecord
-from pyqroute.io.layouts.margins import with_full_headings, without_foot
-from pyqroute.io.layouts.nodes import read_nodes
-from pyqroute.io.tables.sheets import LINK_SHEETS, NODE_SHEETS, sheets_named, unused_sheets_note
+from pyqroute.io.formats.workbook import with_demand_sheet
+from pyqroute.io.layouts.any_table import LINKS
+from pyqroute.io.layouts.listing import under_header
+from pyqroute.io.layouts.margins import with_full_headings
+from pyqroute.io.layouts.nodes import NODES, read_nodes
+from pyqroute.io.tables.sheets import sheets_named
 from pyqroute.io.tables.table import Row, Table, cell_id
 from pyqroute.io.text.wording import counted, listed, located, shown
 from pyqroute.io.values.fields import UNITS_PER_KM, by_plain_name, length_field, plain
 from pyqroute.io.values.numbers import is_blank
-from pyqroute.io.values.stretches import Stretch, in_series, stated_figure, stretch
+from pyqroute.io.values.stretches import Stretch, chains, in_series, stated_figure, stretch
 from pyqroute.model.elements import NodeId
 
 
@@ -26,7 +29,7 @@ class _Cable(NamedTuple):
 
 def recognises(sheets: Sequence[Table]) -> bool:
     """A sheet of links headed `Node A` and `Node Z`, with GNPy's other headings or its sheet of cities."""
-    links, nodes = sheets_named(sheets, LINK_SHEETS), sheets_named(sheets, NODE_SHEETS)
+    links, nodes = sheets_named(sheets, LINKS), sheets_named(sheets, NODES)
     header = links[0].header() if len(links) == 1 else None
     names = set(map(plain, header.names)) if header else set()
     cities = any(plain(str(row.cells[0])) == "city" for sheet in nodes for row in sheet.rows[:10])
@@ -35,18 +38,20 @@ def recognises(sheets: Sequence[Table]) -> bool:
 
 def read(sheets: Sequence[Table]) -> Draft:
     """The draft of a workbook that is recognised. Its nodes are the ROADMs, as in GNPy's own conversion."""
-    links, nodes = sheets_named(sheets, LINK_SHEETS)[0], sheets_named(sheets, NODE_SHEETS)[:1]
+    links, nodes = sheets_named(sheets, LINKS)[0], sheets_named(sheets, NODES)[:1]
     cables = list(_cables(with_full_headings(links)))
-    at: dict[NodeId, list[_Cable]] = defaultdict(list)
-    for cable in cables:
-        for end in cable.ends:
-            at[end].append(cable)
-    sites = read_nodes(nodes[0]) if nodes else None
-    passed = {site.id for site in sites or () if len(at[site.id]) == 2 and _kind(site) != "roadm"}
-    draft = Draft("a GNPy workbook", None, [], notes=unused_sheets_note(sheets, [links, *nodes]))
-    # A ring of amplifiers alone has no ROADM to start from, so its sites stay nodes.
-    passed -= {end for cable in _chains(cables, at, passed, []) for end in cable.ends}
-    _chains(cables, at, passed, draft.links)
+    degrees = Counter(end for cable in cables for end in cable.ends)
+    draft = with_demand_sheet(Draft("a GNPy workbook", None, []), sheets, [links, *nodes])
+    sites = read_nodes(nodes[0], draft.notes) if nodes else None
+    passed = {site.id for site in sites or () if degrees[site.id] == 2 and _kind(site) != "roadm"}
+    for start, end, steps in chains([cable.ends for cable in cables], frozenset(passed)):
+        passed -= {start, end}
+        out, back = ([cables[i].ways[side ^ turned] for i, side in steps] for turned in (0, 1))
+        place = cables[steps[0][0]].place
+        for a, z, parts in [(start, end, out), (end, start, back)][: 1 if out == back else 2]:
+            with located(place):
+                own = {"length_km": sum(part.km for part in parts)} | in_series(parts)
+            draft.links.append(LinkRecord(a, z, own, out != back, place))
     if sites is not None:
         draft.nodes = [_drawn(site) for site in sites if site.id not in passed]
     if passed:
@@ -78,7 +83,7 @@ def _cables(sheet: Table) -> Iterator[_Cable]:
     for column, name in enumerate(header.names):
         if name and column not in ends:
             (west if name in east else east)[name] = column
-    for row in sheet.body(header, without_foot(sheet, sheet.rows[header.position + 1 :], ends)[0]):
+    for row in under_header(sheet, header).rows:
         with located(sheet.place(row)):
             a, z = cell_id(row.cell(ends[0]), "Node A"), cell_id(row.cell(ends[1]), "Node Z")
             out = _filled(row, east)
@@ -94,28 +99,3 @@ def _stretch(cells: Mapping[str, Any]) -> Stretch:
     name, unit = next(lengths, ("Distance (km)", None))
     km = stated_figure(cells.get(name), name) / UNITS_PER_KM[unit or "km"]
     return stretch(km, cells, {k: v for k, v in cells.items() if plain(k) in ("conin", "conout")})
-
-
-def _chains(
-    cables: Sequence[_Cable], at: Mapping[NodeId, list[_Cable]], passed: set[NodeId], links: list[LinkRecord]
-) -> list[_Cable]:
-    """Adds to `links` each chain from a node through `passed` sites to a node. Gives the cables on none."""
-    walked: set[str] = set()
-    for first in cables:
-        start = next((end for end in first.ends if end not in passed), None)
-        if start is None or first.place in walked:
-            continue
-        here, cable, out, back = start, first, [], []
-        while cable.place not in walked:
-            walked.add(cable.place)
-            side = cable.ends.index(here)
-            out.append(cable.ways[side])
-            back.append(cable.ways[1 - side])
-            here = cable.ends[1 - side]
-            if here in passed:
-                cable = next((other for other in at[here] if other.place not in walked), cable)
-        for a, z, parts in [(start, here, out), (here, start, back)][: 1 if out == back else 2]:
-            with located(first.place):
-                own = {"length_km": sum(part.km for part in parts)} | in_series(parts)
-            links.append(LinkRecord(a, z, own, out != back, first.place))
-    return [cable for cable in cables if cable.place not in walked]

@@ -6,11 +6,10 @@ from typing import Any
 from pyqroute.io.drafts.draft import Draft
 from pyqroute.io.drafts.graph_facts import with_graph_facts
 from pyqroute.io.drafts.records import keys_of, listing, section
-from pyqroute.io.layouts.any_table import read_table
+from pyqroute.io.layouts.any_table import LINKS, read_table
 from pyqroute.io.layouts.lists import read_list
-from pyqroute.io.tables.frames import rows_table
-from pyqroute.io.tables.table import end_columns
-from pyqroute.model.errors import InputError
+from pyqroute.io.tables.data import data_table
+from pyqroute.io.values.ends import end_columns
 
 
 def recognises(data: object) -> bool:
@@ -36,15 +35,7 @@ def read(data: Any) -> Draft:
         return with_graph_facts(draft, {**document, **section(document, "graph")})
     if _by_pair(data):
         return read_list([(*pair, value) for pair, value in data.items()])
-    if not _by_column(data):
-        return _read_split(document)
-    columns = [column if isinstance(column, Mapping) else dict(enumerate(column)) for column in data.values()]
-    index = dict.fromkeys(row for column in columns for row in column)
-    if any(len(column) != len(index) for column in columns):
-        raise InputError("Its columns differ in length; give each a value for every link.")
-    return read_table(
-        rows_table([map(str, data), *([column[row] for column in columns] for row in index)], 0)
-    )
+    return read_table(data_table(data, LINKS, []))
 
 
 def _list_key(document: Mapping[str, Any]) -> str | None:
@@ -65,13 +56,3 @@ def _by_pair(data: Mapping[Any, Any]) -> bool:
             for value in data.values()
         )
     )
-
-
-def _read_split(document: Mapping[str, Any]) -> Draft:
-    """With an index that repeats the columns, it is a matrix."""
-    columns, rows, index = (listing(document, key) for key in ("columns", "data", "index"))
-    if not all(isinstance(row, list | tuple) for row in rows):
-        raise InputError("Its 'data' is no list of rows; give a list of values for each link.")
-    if len(index) == len(rows) and sorted(map(str, index)) == sorted(map(str, columns)):
-        columns, rows = ["nodes", *columns], [[label, *row] for label, row in zip(index, rows, strict=True)]
-    return read_table(rows_table([columns, *rows], 0))

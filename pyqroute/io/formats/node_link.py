@@ -1,7 +1,6 @@
 """Node-link JSON, as networkx, d3, XLRON, topohub and many drawing libraries write it."""
 
 from collections.abc import Mapping, Sequence
-from functools import lru_cache
 from typing import Any
 
 from pyqroute.io.drafts.draft import Draft, LinkRecord, NodeRecord
@@ -9,7 +8,6 @@ from pyqroute.io.drafts.graph_facts import with_graph_facts
 from pyqroute.io.drafts.records import (
     THIRD_VALUE,
     end_id,
-    flattened,
     identity,
     is_true,
     keys_of,
@@ -17,9 +15,10 @@ from pyqroute.io.drafts.records import (
     listing,
     section,
 )
-from pyqroute.io.tables.table import end_columns
 from pyqroute.io.text.wording import shown
+from pyqroute.io.values.ends import end_keys
 from pyqroute.io.values.fields import by_plain_name, plain
+from pyqroute.io.values.nesting import flattened
 from pyqroute.model.elements import NodeId, node_id
 from pyqroute.model.errors import InputError
 
@@ -76,17 +75,10 @@ def _link(entry: object, number: int, one_way: bool) -> LinkRecord:
     if not isinstance(entry, Mapping):
         raise InputError(f"Link {number} is {shown(entry)}; give an object with source and target.")
     record = flattened(entry)
-    ends = _end_keys(tuple(record))
+    ends = end_keys(tuple(record)) or ("source", "target")
     source, target = (end_id(record.get(key), f"Link {number}", key) for key in ends)
     attributes = {k: v for k, v in record.items() if k not in ends and plain(k) not in _LINK_STRUCTURE}
     return LinkRecord(source, target, attributes, one_way)
-
-
-@lru_cache(maxsize=256)
-def _end_keys(keys: tuple[str, ...]) -> tuple[str, str]:
-    worded = [key for key in keys if not key[:1].isdigit()]
-    columns = end_columns(worded)
-    return (worded[columns[0]], worded[columns[1]]) if columns else ("source", "target")
 
 
 def _resolve_positions(draft: Draft, nodes: Sequence[NodeRecord], have_ids: bool) -> None:

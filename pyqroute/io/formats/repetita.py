@@ -1,4 +1,4 @@
-"""Repetita's `.graph` files. They state no lengths: a link's weight is its routing metric."""
+"""Repetita's `.graph` and `.demands` files. They state no lengths: a link's weight is its routing metric."""
 
 import math
 import re
@@ -6,14 +6,17 @@ from collections.abc import Iterator, Sequence
 from statistics import median
 
 from pyqroute.io.drafts.draft import Draft, LinkRecord, NodeRecord, Weights
+from pyqroute.io.tables.table import Row, Table
 from pyqroute.io.text.wording import located, shown
 from pyqroute.io.values.fields import id_from_text
 from pyqroute.io.values.globe import Place, distance_km
 from pyqroute.io.values.numbers import Notation, number
+from pyqroute.model.elements import NodeId
 from pyqroute.model.errors import InputError
 
 _START = re.compile(r"(?:\s*+#[^\n]*+)*+\s*+NODES[ \t]++[0-9]++\s++label[ \t]", re.IGNORECASE)
-_SECTION = re.compile(r"(NODES|EDGES)\s++([0-9]{1,9})", re.IGNORECASE)
+_DEMANDS = re.compile(r"(?:\s*+#[^\n]*+)*+\s*+DEMANDS[ \t]++[0-9]++\s++label[ \t]", re.IGNORECASE)
+_SECTION = re.compile(r"(NODES|EDGES|DEMANDS)\s++([0-9]{1,9})", re.IGNORECASE)
 
 _Row = tuple[str, dict[str, str]]
 
@@ -46,6 +49,18 @@ def read(text: str) -> Draft:
     if geographic:
         draft.notes.append("Took x and y as longitude and latitude, since the links' delays bear that out.")
     return draft
+
+
+def demand_table(text: str, ids: Sequence[NodeId]) -> Table | None:
+    """The table in a `.demands` file, if `text` is one. Its src and dest are positions in `ids`."""
+    if not _DEMANDS.match(text):
+        return None
+    rows = [Row(0, ("src", "dest", "bw"))]
+    for where, row in dict(_sections(text))["DEMANDS"]:
+        with located(where):
+            ends = (ids[_position(row.get(end, ""), len(ids))] for end in ("src", "dest"))
+            rows.append(Row(int(where.split()[1]), (*ends, row.get("bw"))))
+    return Table(rows, "Line", crossed=True)
 
 
 def _sections(text: str) -> Iterator[tuple[str, list[_Row]]]:

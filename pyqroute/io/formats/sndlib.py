@@ -3,10 +3,9 @@
 import re
 from collections.abc import Iterator
 
-from pyqroute.io.drafts.draft import COSTS_NOTE, TRAFFIC_NOTE, Draft, LinkRecord, NodeRecord
+from pyqroute.io.drafts.draft import COSTS_NOTE, Draft, LinkRecord, NodeRecord
 from pyqroute.io.text.wording import shown
 from pyqroute.io.values.fields import id_from_text
-from pyqroute.model.demand import Demand
 from pyqroute.model.errors import InputError
 
 _FIRST_LINE = re.compile(r"\A(?:\s*+#[^\n]*+)*+\s*+\?SNDlib native format([^\n]*+)", re.IGNORECASE)
@@ -37,12 +36,12 @@ def read(text: str) -> Draft:
             if section == "LINKS":
                 links.append(LinkRecord(source, target, {}, True, f"Line {number}"))
             else:
-                demands.append(Demand(source, target))
+                traffic = next(iter(line.partition(")")[2].split()[1:]), None)
+                demands.append({"source": source, "target": target, "traffic": traffic})
         else:
             layout = "name ( longitude latitude )" if section == "NODES" else "id ( source target ) ..."
             raise InputError(f"Line {number}: {shown(line)} is no row of {section}; write `{layout}`.")
-    notes = [COSTS_NOTE, TRAFFIC_NOTE] if demands else [COSTS_NOTE]
-    return Draft("SNDlib native text", nodes, links, demands=demands, notes=notes)
+    return Draft("SNDlib native text", nodes, links, demands=demands, notes=[COSTS_NOTE])
 
 
 def _rows(text: str) -> Iterator[tuple[str, int, str]]:

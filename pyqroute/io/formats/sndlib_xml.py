@@ -2,11 +2,10 @@
 
 from xml.etree.ElementTree import Element
 
-from pyqroute.io.drafts.draft import COSTS_NOTE, TRAFFIC_NOTE, Draft, LinkRecord, NodeRecord
+from pyqroute.io.drafts.draft import COSTS_NOTE, Draft, LinkRecord, NodeRecord
 from pyqroute.io.drafts.records import id_attribute, identity
 from pyqroute.io.text.wording import shown
 from pyqroute.io.values.fields import id_from_text
-from pyqroute.model.demand import Demand
 from pyqroute.model.elements import NodeId
 from pyqroute.model.errors import InputError
 
@@ -35,9 +34,10 @@ def read(root: Element) -> Draft:
         for number, node in enumerate(declared.findall("node"), 1)
     ]
     links = [LinkRecord(*_ends(link), {}, True) for link in root.findall("networkstructure/links/link")]
-    demands = [Demand(*_ends(demand)) for demand in root.findall("demands/demand")]
-    notes = [COSTS_NOTE, TRAFFIC_NOTE] if demands else [COSTS_NOTE]
-    return Draft("SNDlib XML", nodes, links, demands=demands, notes=notes, pixels=pixels)
+    demands = [
+        (*_ends(each), {"traffic": each.findtext("demandvalue")}) for each in root.findall("demands/demand")
+    ]
+    return Draft("SNDlib XML", nodes, links, demands=demands, notes=[COSTS_NOTE], pixels=pixels)
 
 
 def _ends(element: Element) -> tuple[NodeId, NodeId]:

@@ -2,26 +2,25 @@
 
 import re
 from collections.abc import Sequence
-from itertools import combinations, pairwise
+from itertools import pairwise
 from typing import NamedTuple
 
 from pyqroute.io.tables.table import HEAD_ROWS, Header, Row, Table, headings
 from pyqroute.io.text.wording import listed, shown
-from pyqroute.io.values.fields import END_COLUMNS, UNIT_SPELLINGS, length_field, plain
+from pyqroute.io.values.ends import MOST_CANDIDATES, SIDES, matching_pair
+from pyqroute.io.values.fields import UNIT_SPELLINGS, length_field, plain
 from pyqroute.io.values.geometry import is_wkt_line
 from pyqroute.io.values.numbers import is_numeric
 from pyqroute.io.values.parameters import names_parameter, parameter_field
 from pyqroute.model.errors import InputError
 
 _NO_END = re.compile(
-    r"(?:link|edge|span|cable|fib(?:re|er)|route)?(?:id|no|nr|number|index|name|label|type|status|count|s|)"
+    r"(?:link|edge|span|cable|fib(?:re|er)|route|circuit|request|demand)?(?:id|no|nr|number|index|name|label|type|status|count|s|)"
     r"|(?:note|comment|description|remark|unit|unnamed|owner|operator|capacity|cost).*"
 )
-_SIDES = (("a", "b"), ("a", "z"), ("1", "2"), ("i", "j"), ("0", "1"), *END_COLUMNS)
 _ANGLE = re.compile(r"(.*?)(?:(lat)(?:itude)?|longitude|long|lon|lng)(.{0,12}?)(?:deg|degrees)?")
 _ANGLE_WORD = re.compile(r"(?<![a-z])(?:lat|latitude|lon|lng|long|longitude)(?![a-z])", re.IGNORECASE)
 _NOT_A_LENGTH = re.compile(r"per|db|cost|price|metric|eur|usd|max|min|limit")
-_MOST_CANDIDATES = 12
 
 
 class Columns(NamedTuple):
@@ -70,6 +69,11 @@ def heading_unit(heading: str) -> str | None:
     )
 
 
+def is_label_heading(heading: str) -> bool:
+    """Whether a heading is that of a row's own number, name or remarks, and so of neither end."""
+    return _NO_END.fullmatch(plain(heading)) is not None
+
+
 def _is_first_pair(table: Table, header: Header) -> bool:
     """Whether a row such as "node1,node2" is a link, since the rows below use one of its nodes."""
     return len(header.names) == 2 and any(
@@ -94,8 +98,8 @@ def _by_figures(table: Table, position: int) -> Columns | None:
     places, line = _place_columns(names, ()), _line_column(below[:1])
     taken = {*figures, *(column for place in places for column in place), line}
     taken |= {c for c in named if _ANGLE_WORD.search(names[c])}
-    free = [c for c in named if c not in taken and not _NO_END.fullmatch(plain(names[c]))]
-    ends = _matching_pair(names, free)
+    free = [c for c in named if c not in taken and not is_label_heading(names[c])]
+    ends = matching_pair(names, free)
     if len(free) == 2 and not places:
         places = _place_columns(names, [names[c] for c in free])
     if not (places or line is not None or any(_gives_length(names[c]) for c in figures)):
@@ -124,21 +128,9 @@ def _gives_length(heading: str) -> bool:
     return bool(length_field(heading) or heading_unit(heading) or names_parameter(heading, ["loss_db"]))
 
 
-def _matching_pair(names: Sequence[str], free: Sequence[int]) -> tuple[int, int] | None:
-    """Two headings that differ only in their side, such as "PoP A" and "PoP Z"."""
-    for a, b in combinations(free[:_MOST_CANDIDATES], 2):
-        first, second = plain(names[a]), plain(names[b])
-        for one, other in _SIDES:
-            if first.endswith(one) and first != one and first.removesuffix(one) + other == second:
-                return a, b
-            if first.startswith(one) and first != one and other + first.removeprefix(one) == second:
-                return a, b
-    return None
-
-
 def _sharing_pair(rows: Sequence[Row], free: Sequence[int]) -> tuple[int, int] | None:
     """The only two neighbouring columns that have values in common, as the two ends of links do."""
-    values = {c: {row.cell(c) for row in rows} - {None} for c in free[:_MOST_CANDIDATES]}
+    values = {c: {row.cell(c) for row in rows} - {None} for c in free[:MOST_CANDIDATES]}
     sharing = [
         (a, b) for a, b in pairwise(values) if values[a] & values[b] and len(values[a] | values[b]) > 2
     ]
@@ -147,7 +139,7 @@ def _sharing_pair(rows: Sequence[Row], free: Sequence[int]) -> tuple[int, int] |
 
 def _place_columns(names: Sequence[str], ends: Sequence[str]) -> list[tuple[int, int]]:
     """Each end's latitude and longitude, by what their headings add to those words, or else in order."""
-    sides = [*_SIDES, *([tuple(map(plain, ends))] if ends else []), ("", "1"), ("", "")]
+    sides = [*SIDES, *([tuple(map(plain, ends))] if ends else []), ("", "1"), ("", "")]
     angles = {c: match for c, name in enumerate(names) if (match := _ANGLE.fullmatch(plain(name)))}
     found = []
     for north in (True, False):
@@ -155,8 +147,8 @@ def _place_columns(names: Sequence[str], ends: Sequence[str]) -> list[tuple[int,
         pairs = (
             (a, b)
             for one, other in sides
-            for a in list(owners)[:_MOST_CANDIDATES]
-            for b in list(owners)[:_MOST_CANDIDATES]
+            for a in list(owners)[:MOST_CANDIDATES]
+            for b in list(owners)[:MOST_CANDIDATES]
             if a != b and _is_side(owners[a], one) and _is_side(owners[b], other)
         )
         if not (pair := next(pairs, None)):

@@ -1,26 +1,20 @@
 """Lists of links with no header: `node node length` in every row, or just `node node`."""
 
 import re
-from typing import NamedTuple
 
+from pyqroute.io.layouts.listing import Listing
 from pyqroute.io.layouts.margins import without_foot
-from pyqroute.io.tables.table import Row, Table, whole_ids, without_empty_columns
+from pyqroute.io.tables.table import Header, Row, Table, whole_ids, without_empty_columns
 from pyqroute.io.text.wording import counted, shown
-from pyqroute.io.values.numbers import is_numeric
+from pyqroute.io.values.numbers import is_numeric, written_unit
 from pyqroute.model.errors import InputError
 
 LAYOUT = "give rows of `node node length`, or a header such as source,target,length_km"
 
+THIRD_COLUMN = "column 3"
+
 _TAGS = {"node", "link", "edge", "arc"}
 _FRACTION = re.compile(r"[-+]?[0-9]*+[.,]0*+[1-9][0-9]*+(?:[eE][-+]?[0-9]++)?")
-
-
-class Listing(NamedTuple):
-    """The titles and counts on top, the links, and the totals and remarks below them."""
-
-    titles: list[Row]
-    rows: list[Row]
-    foot: list[Row]
 
 
 def split_listing(table: Table) -> Listing:
@@ -47,7 +41,8 @@ def split_listing(table: Table) -> Listing:
     links, foot = without_foot(table, without_empty_columns(rows[start:]), (0, 1))
     _check_titles(table, rows[:first], links)
     _check_rows(table, links)
-    return Listing(rows[:start], links, foot)
+    third = "loss_db" if written_unit(links[0].cell(2)).lower() == "db" else THIRD_COLUMN
+    return Listing(table, Header(0, ("", "", third), 0, 1), rows[:start], links, foot)
 
 
 def _is_link(row: Row) -> bool:
@@ -65,7 +60,7 @@ def _pairs(table: Table, rows: list[Row]) -> Listing:
     first = next(position for position, row in enumerate(rows) if len(row.cells) == 2)
     if any(len(row.cells) != 2 for row in rows[first:]):
         raise InputError(f"It has no length column; {LAYOUT}.")
-    return Listing(rows[:first], rows[first:], [])
+    return Listing(table, Header(0, ("", ""), 0, 1), rows[:first], rows[first:], [])
 
 
 def _check_titles(table: Table, titles: list[Row], links: list[Row]) -> None:

@@ -1,22 +1,20 @@
 """Tables with a row for each link: CSV, plain edge lists, sheets and data frames."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 from pyqroute.io.drafts.draft import NO_LENGTHS_REMEDY, Draft, LineRecord, LinkRecord
 from pyqroute.io.layouts.columns import Columns, find_columns, heading_unit
-from pyqroute.io.layouts.headerless import split_listing
-from pyqroute.io.layouts.margins import foot_notes, without_foot
+from pyqroute.io.layouts.headerless import THIRD_COLUMN, split_listing
+from pyqroute.io.layouts.listing import under_header
 from pyqroute.io.layouts.nodes import lists_nodes
 from pyqroute.io.tables.table import Header, Row, Table, cell_id, refuse_repeated, whole_ids
-from pyqroute.io.text.wording import counted, listed, located, shown
+from pyqroute.io.text.wording import listed, located, shown
 from pyqroute.io.values.fields import length_field
 from pyqroute.io.values.geometry import lines_of
-from pyqroute.io.values.numbers import Notation, is_numeric, notation_of, number, written_unit
+from pyqroute.io.values.numbers import Notation, is_numeric, notation_of, number
 from pyqroute.io.values.parameters import names_parameter, parameter_field
 from pyqroute.model.elements import NodeId
 from pyqroute.model.errors import InputError
-
-_THIRD_COLUMN = "column 3"
 
 
 def read_links(table: Table) -> Draft:
@@ -24,21 +22,18 @@ def read_links(table: Table) -> Draft:
     draft = Draft("an edge list", None, [], remarks=list(table.comments))
     columns = find_columns(table, draft.notes)
     if columns:
-        header = columns.header
-        titles = table.rows[: header.position]
-        _refuse_links_above(table, header)
-        rows, foot = without_foot(table, table.rows[header.position + 1 :], (header.source, header.target))
-        rows = table.body(header, rows)
+        _refuse_links_above(table, columns.header)
+        listing = under_header(table, columns.header)
     elif lists_nodes(table):
         raise InputError(
             "It lists nodes, not links; give the file of links, and this one as nodes (--nodes)."
         )
     else:
-        titles, rows, foot = split_listing(table)
-        third = "loss_db" if written_unit(rows[0].cell(2)).lower() == "db" else _THIRD_COLUMN
-        header = Header(0, ("", "", third)[: len(rows[0].cells)], 0, 1)
-        columns, draft.length_key = Columns(header), _THIRD_COLUMN if _THIRD_COLUMN in header.names else None
+        listing = split_listing(table)
+        columns = Columns(listing.header)
+        draft.length_key = THIRD_COLUMN if THIRD_COLUMN in listing.header.names else None
 
+    _, header, titles, rows, foot = listing
     taken = {header.source, header.target, columns.line, *(c for place in columns.places for c in place)}
     others = {name: c for c, name in enumerate(header.names) if name and c not in taken}
     lengths = _length_columns(header, others, draft)
@@ -56,8 +51,9 @@ def read_links(table: Table) -> Draft:
             _add_row(draft, row, table.place(row), columns, others)
     draft.links = _with_whole_ids(draft.links)
     draft.remarks += [row.text for row in titles] + [row.text for row in foot if len(row.cells) == 1]
-    draft.notes += _title_notes(table, titles, draft.links, lengths)
-    draft.notes += foot_notes(foot, rows, lengths[:1], draft.notation)
+    draft.notes += listing._replace(rows=rows).notes(
+        "links", lambda row: any(is_numeric(row.cell(c)) for c in lengths), lengths[:1], draft.notation
+    )
     return draft
 
 
@@ -120,23 +116,3 @@ def _with_whole_ids(links: list[LinkRecord]) -> list[LinkRecord]:
         link._replace(source=whole.get(link.source, link.source), target=whole.get(link.target, link.target))
         for link in links
     ]
-
-
-def _title_notes(
-    table: Table, titles: Sequence[Row], links: Sequence[LinkRecord], lengths: Sequence[int]
-) -> list[str]:
-    notes = [f"Skipped above the links: {listed((shown(row.text) for row in titles), 3)}."] if titles else []
-    counts = [str(cell) for row in titles for cell in row.cells if row.text.replace(" ", "").isdigit()]
-    pairs = {frozenset((link.source, link.target)) for link in links}
-    if len(counts) == 2 and not {str(len(links)), str(len(pairs))} & set(counts):
-        notes.append(
-            f"Warning: the file announces {counts[1]} links but lists {len(links)}; it may be cut short."
-        )
-    hidden = [
-        line for line in table.comments if any(is_numeric(table.uncommented(line).cell(c)) for c in lengths)
-    ]
-    if hidden:
-        notes.append(
-            f"Skipped {counted(len(hidden), 'comment')} that could be links, such as {shown(hidden[0])}."
-        )
-    return notes

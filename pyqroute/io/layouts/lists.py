@@ -4,13 +4,15 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from pyqroute.io.drafts.draft import NO_LENGTHS_REMEDY, Draft
-from pyqroute.io.drafts.records import THIRD_VALUE, flattened, link_of
+from pyqroute.io.drafts.records import THIRD_VALUE, link_of
 from pyqroute.io.layouts.any_table import read_table
 from pyqroute.io.layouts.matrix import read_matrix
 from pyqroute.io.layouts.matrix_cells import Matrix, is_absent, is_void
 from pyqroute.io.tables.frames import records_table, rows_table
-from pyqroute.io.tables.table import Row, Table, end_columns
+from pyqroute.io.tables.table import Row, Table
 from pyqroute.io.text.wording import shown
+from pyqroute.io.values.ends import end_columns
+from pyqroute.io.values.nesting import flattened
 from pyqroute.io.values.numbers import is_numeric
 from pyqroute.model.errors import InputError
 

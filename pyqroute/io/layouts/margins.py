@@ -2,23 +2,27 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from pyqroute.io.tables.table import HEAD_ROWS, Row, Table, headings
 from pyqroute.io.text.wording import listed, shown
-from pyqroute.io.values.fields import UNIT_SPELLINGS, length_field, plain
+from pyqroute.io.values.fields import OFDS_NETWORK, UNIT_SPELLINGS, length_field, plain
 from pyqroute.io.values.numbers import Notation, is_blank, is_numeric, quantity, written_unit
 from pyqroute.io.values.parameters import parameter_field
 from pyqroute.model.errors import InputError
 
-_OTHER_UNITS = r"db(?: ?/ ?k?m)?|[mnuµμ]?s|hz|%|°[ne]?|deg(?:rees)?"
-_UNIT = re.compile(rf"[(\[]? ?(?:in )?({'|'.join(UNIT_SPELLINGS)}|{_OTHER_UNITS}) ?[)\]]?", re.IGNORECASE)
-_NO_UNIT = ("", "na", "none", "name", "id", "text", "string", "node", "site", "city", "unit", "units")
+_OTHER_UNITS = r"db(?: ?/ ?k?m)?|[mnuµμ]?s|k?hz|%|°[ne]?|deg(?:rees)?"
+_RATES = r"[kmgt]?bps|(?:[kmgte]?b(?:its?)?|pairs|1) ?/ ?s"
+_UNIT = re.compile(
+    rf"[(\[]? ?(?:in )?({'|'.join(UNIT_SPELLINGS)}|{_OTHER_UNITS}|{_RATES}) ?[)\]]?", re.IGNORECASE
+)
+_NO_UNIT = ("", "na", "none", "name", "id", "text", "string", "node", "site", "city", "unit", "units", "01")
 _PATH = re.compile(r"(?:spans|nodes)/0/(.+)")
 _TOTAL = r"(?:grand )?(?:totals?|sum|summe|gesamt|gesamtlänge|totaal|totale|somme|suma|σ|∑)"
 _OF_WHAT = (
-    r"(?:[\s_(\[]++(?:of|all|fib(?:re|er)s?|links?|network|lengths?|distance|loss|km|m|db)[)\]]?)*+ ?:?"
+    r"(?:[\s_(\[]++(?:of|all|fib(?:re|er)s?|links?|network|lengths?|distance|loss|km|m|db"
+    r"|traffic|demands?|weights?|volume)[)\]]?)*+ ?:?"
 )
 _IS_TOTAL = re.compile(_TOTAL + _OF_WHAT, re.IGNORECASE)
 _IS_SUMMARY = re.compile(
@@ -28,13 +32,13 @@ _IS_SUMMARY = re.compile(
 _ANY_MARK = Notation(".", ",")
 
 
-def with_full_headings(table: Table) -> Table:
+def with_full_headings(table: Table, is_data: Callable[[Row], bool] = lambda row: False) -> Table:
     """`table` with its units in its headings, if they stood in a row below them or in the cells."""
     for position, (row, below) in enumerate(zip(table.rows[:HEAD_ROWS], table.rows[1:], strict=False)):
-        if len(row.cells) < 2 or any(map(is_numeric, row.cells)):
+        if len(row.cells) < 2 or any(map(is_numeric, row.cells)) or is_data(row):
             continue
         names, rest = _without_paths(headings(row)), position + 1
-        if units := _units(below, names, table.delimiter):
+        if units := None if is_data(below) else _units(below, names, table.delimiter):
             names = [
                 _with_unit(name, unit, table.place(below)) for name, unit in zip(names, units, strict=True)
             ]
@@ -46,11 +50,14 @@ def with_full_headings(table: Table) -> Table:
     return table
 
 
-def without_foot(table: Table, rows: Sequence[Row], ends: Sequence[int]) -> tuple[list[Row], list[Row]]:
+def without_foot(
+    table: Table, rows: Sequence[Row], ends: Sequence[int], is_node: Callable[[object], bool] | None = None
+) -> tuple[list[Row], list[Row]]:
     """The rows of data, and those that sum them up or remark on them. A node may be called Total."""
     labelled = {row.number for row in rows if _label(row, ends, _IS_SUMMARY)}
     whole = (row for row in rows if all(row.cell(column) is not None for column in ends))
     nodes = {row.cell(c) for row in whole if not _only_sums_up(row, ends) for c in ends}
+    nodes.update(filter(is_node, (row.cell(c) for row in rows[-HEAD_ROWS:] for c in ends)) if is_node else ())
     body = list(rows)
     foot: list[Row] = []
     while len(body) > 1 and len(foot) < HEAD_ROWS and _is_foot(body, ends, nodes, table.delimiter):
@@ -94,7 +101,8 @@ def _without_paths(names: Sequence[str]) -> list[str]:
     paths = [_PATH.fullmatch(name) for name in names]
     if not any(paths):
         return list(names)
-    return [path[1] if path else f"network {name}" for name, path in zip(names, paths, strict=True)]
+    others = (OFDS_NETWORK if name == "id" else f"network {name}" for name in names)
+    return [path[1] if path else other for other, path in zip(others, paths, strict=True)]
 
 
 def _units(row: Row, names: Sequence[str], delimiter: str | None) -> list[str] | None:

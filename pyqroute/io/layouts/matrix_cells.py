@@ -1,17 +1,20 @@
 """A matrix and its cells: labels, lengths, and the ways to say that there is no link."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from pyqroute.io.tables.table import Row, cell_id, whole_ids
 from pyqroute.io.text.wording import shown
 from pyqroute.io.values.fields import folded
 from pyqroute.io.values.numbers import Notation, is_blank, is_numeric, quantity
-from pyqroute.model.elements import NodeId
+from pyqroute.model.elements import NodeId, node_id
 from pyqroute.model.errors import InputError
 
 _NO_LINK = ("inf", "+inf", "infinity", "∞", "nan", "x", "×", "--", "---", ".")
+
+Knows = Callable[..., bool] | None
+"""For demands, whether cells name nodes. Their matrix need not be square, symmetric or hollow."""
 
 
 class Matrix(NamedTuple):
@@ -81,3 +84,8 @@ def label_ids(labels: Sequence[Any]) -> list[NodeId]:
         seen.add(label_key(identity))
     whole = whole_ids(ids)
     return [whole.get(identity, identity) for identity in ids]
+
+
+def counts_up(cells: Sequence[object]) -> bool:
+    """Whether the cells are 0, 1, 2 and so on, or 1, 2, 3."""
+    return any(all(str(node_id(cell)) == str(i) for i, cell in enumerate(cells, start)) for start in (0, 1))

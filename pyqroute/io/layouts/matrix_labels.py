@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from pyqroute.io.layouts.matrix_cells import (
+    Knows,
     Matrix,
     is_entry,
     is_label,
@@ -20,9 +21,9 @@ from pyqroute.io.values.numbers import is_numeric
 from pyqroute.model.errors import InputError
 
 
-def labelled(rows: Sequence[Row], delimiter: str | None) -> Matrix | None:
+def labelled(rows: Sequence[Row], delimiter: str | None, knows: Knows = None) -> Matrix | None:
     """The matrix under the labels in the first of `rows`, if there is one."""
-    (top, *body), skipped = without_margins(rows)
+    (top, *body), skipped = without_margins(rows, knows)
     labels = [row.cells[0] for row in body]
     entries = [is_entry(cell) for row in body for cell in row.cells[1:]]
     # A few cells that are no numbers are faults in a matrix, which are reported with their row.
@@ -34,13 +35,17 @@ def labelled(rows: Sequence[Row], delimiter: str | None) -> Matrix | None:
         return None
     cornerless = is_label(corner) and (width == len(top.cells) or label_key(corner) in map(label_key, labels))
     columns = top.cells if cornerless else top.cells[1:]
-    if not _edges_match(columns, labels, cells, empty_corner=corner is None):
+    known = bool(
+        knows and not cornerless and not knows(corner) and 2 * sum(map(knows, columns)) > len(columns)
+    )
+    same = knows and cornerless and sorted(map(label_key, columns)) == sorted(map(label_key, labels))
+    if not (known or same or _edges_match(columns, labels, cells, empty_corner=corner is None)):
         return None
     widths = [len(row.cells) for row in cells]
     # Between blanks, the empty half of an upper triangle leaves no trace.
     if delimiter == " " and widths[-1] <= 1 and widths == list(range(widths[0], widths[-1] - 1, -1)):
         cells = [shifted(row, len(columns) - len(row.cells)) for row in cells]
-    matrix = _lined_up(columns, labels, cells)
+    matrix = _lined_up(columns, labels, cells, known)
     return matrix._replace(corner=None if cornerless or not corner else str(corner), skipped=skipped)
 
 
@@ -66,8 +71,8 @@ def _edges_match(
     )
 
 
-def _lined_up(columns: Sequence[Any], labels: Sequence[Any], cells: Sequence[Row]) -> Matrix:
-    nodes = _both_edges(columns, labels)
+def _lined_up(columns: Sequence[Any], labels: Sequence[Any], cells: Sequence[Row], known: bool) -> Matrix:
+    nodes = _both_edges(columns, labels, known)
     positions = {key: position for position, key in enumerate(nodes)}
     column_of = {label_key(label): column for column, label in enumerate(columns)}
     rows = {}
@@ -83,13 +88,13 @@ def _lined_up(columns: Sequence[Any], labels: Sequence[Any], cells: Sequence[Row
     return Matrix(ids, rows, labelled=True, one_edged=one_edged)
 
 
-def _both_edges(columns: Sequence[Any], rows: Sequence[Any]) -> dict[str, Any]:
-    """Each node's label, by its key."""
+def _both_edges(columns: Sequence[Any], rows: Sequence[Any], known: bool) -> dict[str, Any]:
+    """Each node's label, by its key. Only where the nodes are `known` may the edges differ freely."""
     across, down = ({label_key(label): label for label in label_ids(labels)} for labels in (columns, rows))
     trimmed = list(down)[1:] == list(across)[:-1] or list(down)[:-1] == list(across)[1:]
-    if not (trimmed or down.keys() <= across.keys() or across.keys() <= down.keys()):
+    if not (known or trimmed or down.keys() <= across.keys() or across.keys() <= down.keys()):
         strays = [shown(label) for key, label in (across | down).items() if (key in across) != (key in down)]
         raise InputError(
             f"The matrix has {listed(strays)} on only one of its edges; spell each node the same on both."
         )
-    return across | down if next(iter(down)) in across else down | across
+    return across | down if known or next(iter(down)) in across else down | across

@@ -4,12 +4,12 @@ import math
 from collections.abc import Sequence
 
 from pyqroute.io.layouts.margins import is_summary
-from pyqroute.io.layouts.matrix_cells import is_entry, is_label, label_key, rough_figure
+from pyqroute.io.layouts.matrix_cells import Knows, is_entry, is_label, label_key, rough_figure
 from pyqroute.io.tables.table import Row
 from pyqroute.io.values.numbers import is_numeric
 
 
-def without_margins(rows: Sequence[Row]) -> tuple[list[Row], list[str]]:
+def without_margins(rows: Sequence[Row], knows: Knows) -> tuple[list[Row], list[str]]:
     """The labels and cells alone, and the text of the rows and the headings of the columns left out."""
     top, *body = _with_labels_on_the_left(rows)
     across = {label_key(cell) for cell in top.cells if is_label(cell)}
@@ -17,9 +17,9 @@ def without_margins(rows: Sequence[Row]) -> tuple[list[Row], list[str]]:
     summed = is_summary(top.cells[-1]) and _ends_in_sums(body, len(top.cells) - 1)
 
     def is_margin(label: object, cells: Sequence[object], other_edge: set[str]) -> bool:
-        if is_label(label) and label_key(label) in other_edge:
+        if is_label(label) and (label_key(label) in other_edge or (knows and knows(label))):
             return summed and is_summary(label)
-        return is_summary(label) or not any(map(is_numeric, cells))
+        return is_summary(label) or not any(is_numeric(cell) or cell is True for cell in cells)
 
     extra_rows = {row.number: row for row in body if is_margin(row.cells[0], row.cells[1:], across)}
     # Text in the second column would be a link's other end, so that column is never a margin.

@@ -3,12 +3,23 @@
 from collections.abc import Iterable
 
 from pyqroute.io.drafts.draft import NodeRecord
-from pyqroute.io.layouts.margins import with_full_headings, without_foot
-from pyqroute.io.tables.table import HEAD_ROWS, Header, Table, cell_id, headings, refuse_repeated, whole_ids
-from pyqroute.io.text.wording import located, shown
+from pyqroute.io.layouts.listing import under_header
+from pyqroute.io.layouts.margins import with_full_headings
+from pyqroute.io.tables.table import (
+    HEAD_ROWS,
+    Header,
+    Subject,
+    Table,
+    cell_id,
+    headings,
+    refuse_repeated,
+    whole_ids,
+)
+from pyqroute.io.text.wording import listed, located, shown
 from pyqroute.io.values.fields import LATITUDES, LONGITUDES, plain
 from pyqroute.io.values.geometry import points_of
-from pyqroute.io.values.numbers import notation_of
+from pyqroute.io.values.nesting import link_meaning
+from pyqroute.io.values.numbers import is_numeric, notation_of
 from pyqroute.io.values.parameters import OF_NODES, names_parameter
 from pyqroute.model.errors import InputError
 
@@ -38,18 +49,22 @@ def has_ids(names: Iterable[object]) -> bool:
     return any(plain(str(name)) in _ID_COLUMNS for name in names)
 
 
-def read_nodes(table: Table) -> list[NodeRecord]:
+NODES = Subject("nodes", ("node", "site"), lists_nodes, has_ids, link_meaning, keys=("id",))
+
+
+def read_nodes(table: Table, notes: list[str]) -> list[NodeRecord]:
     """A record for each row that has an id."""
     table = with_full_headings(table)
     header = _header(table)
     names, column = header.names, header.source
-    plains = [plain(name) for name in names]
+    plains = [plain(name) or name for name in names]
     figures = [c for c, name in enumerate(names) if names_parameter(name, OF_NODES)]
     refuse_repeated(names, [names[c] for c in (column, *figures)])
     # Look-up columns further right may repeat a heading, so the first of each counts.
     first = {key: c for c, key in reversed(list(enumerate(plains)))}
     columns = {names[c]: c for c in sorted(first.values()) if names[c] and c != column}
-    rows = table.body(header, without_foot(table, table.rows[header.position + 1 :], [column])[0])
+    listing = under_header(table, header)
+    rows = listing.rows
     notation = notation_of((row.cell(c) for row in rows for c in figures), table.delimiter)
     nodes = []
     for row in rows:
@@ -58,9 +73,17 @@ def read_nodes(table: Table) -> list[NodeRecord]:
                 raise InputError("The node's id is empty; fill it in or remove the row.")
             if row.cell(column) is not None:
                 attributes = {name: row.cell(c) for name, c in columns.items()}
-                for cell in (row.cell(first[key]) for key in _GEOMETRY_COLUMNS if key in first):
-                    attributes |= next((point._asdict() for point in points_of(cell)), {})
+                for name in (names[first[key]] for key in _GEOMETRY_COLUMNS if key in first):
+                    for point in points_of(attributes.get(name))[:1]:
+                        attributes |= {name: None} | point._asdict()
                 nodes.append(NodeRecord(cell_id(row.cell(column), "The node's id"), attributes, notation))
+    notes += listing.notes("nodes", lambda row: any(map(is_numeric, row.cells[1:])), [], notation)
+    if repeated := [shown(name) for c, name in enumerate(names) if name and first[plains[c]] != c]:
+        notes.append(
+            f"Of the nodes' columns that share a heading, only the first is used: {listed(repeated)}."
+        )
+    if nameless := [table.place(row) for row in rows if row.cell(column) is None]:
+        notes.append(f"Skipped among the nodes, for want of an id: {listed(nameless, 3)}.")
     whole = whole_ids(node.id for node in nodes)
     return [node._replace(id=whole.get(node.id, node.id)) for node in nodes]
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from pyqroute.io.drafts.draft import Draft
 from pyqroute.io.load.builtin import BUILTIN_NETWORKS, is_named, read_named
-from pyqroute.io.rules.assemble import assemble, demand_count_note
+from pyqroute.io.rules.assemble import assemble
 from pyqroute.io.rules.options import JOIN_WITHIN_M, NODES_OPTION, Options, checked_options
 from pyqroute.io.text.wording import located
 from pyqroute.model.checks import nearest
@@ -32,6 +32,7 @@ def load_network(
     detour: float = 1.0,
     drop_unlocated: bool = False,
     join_within_m: float = JOIN_WITHIN_M,
+    merge_joints: bool = False,
 ) -> Network:
     """Reads a network. Its `notes` say what was assumed, merged, dropped or unused.
 
@@ -48,11 +49,14 @@ def load_network(
         detour: The factor on lengths that are computed as great circles.
         drop_unlocated: Leave out links whose length cannot be known, with their nodes of no position.
         join_within_m: How close the unnamed ends of a map's lines must be to meet.
+        merge_joints: On a map with no points, make one link of two lines that meet alone.
 
     Raises:
         InputError: If the source cannot be read, or a length is missing or in doubt.
     """
-    options = checked_options(hardware, length_unit, parallel, detour, drop_unlocated, join_within_m)
+    options = checked_options(
+        hardware, length_unit, parallel, detour, drop_unlocated, join_within_m, merge_joints
+    )
     if isinstance(source, Network):
         return _finish(source, nodes, options)
     if isinstance(source, str) and is_named(source):
@@ -79,6 +83,8 @@ def _load_file(path: str, nodes: object, options: Options) -> Network:
         beside = nodes_beside(path) if wanted else None
         if beside is None or isinstance(found, Network):
             return _finish(found, nodes, options, stem(path))
+        if found.is_open_fibre:  # the standard keeps one network in these two files
+            return _finish(found, beside, options, stem(path))
         if found.needs_nodes:
             return _with_nodes_beside(found, beside, options, stem(path))
         return _finish(_noting_unused(found, beside), None, options, stem(path))
@@ -113,19 +119,7 @@ def _finish(
 
         notes = list(found.notes)
         found = replace(found.with_nodes(load_nodes(nodes, notes)), notes=notes)
-    network = assemble(found, options, default_name)
-    if found.demand_table is None:
-        return network
-    from pyqroute.io.tables.demand_rows import table_demands
-
-    # The user may bring other demands, so a fault in these does not stop the network from loading.
-    notes = []
-    try:
-        demands = table_demands(found.demand_table, network, notes)
-        notes.insert(0, demand_count_note(demands))
-    except InputError as error:
-        demands, notes = [], [f"Warning: the sheet of demands is unused. {error}"]
-    return replace(network, demands=demands, notes=(*network.notes, *notes))
+    return assemble(found, options, default_name)
 
 
 def _as_it_is(network: Network, nodes: object, options: Options) -> Network:

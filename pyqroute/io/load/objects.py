@@ -15,7 +15,7 @@ def read_object(source: Any) -> Draft | Network:
     """What a graph, a data frame, an array, a list or parsed JSON states."""
     if hasattr(source, "is_multigraph"):
         return read_graph(source)
-    from pyqroute.io.layouts.any_table import read_table
+    from pyqroute.io.layouts.any_table import LINKS, read_table
     from pyqroute.io.layouts.lists import read_list
     from pyqroute.io.load.recognise import read_document
     from pyqroute.io.tables.frames import frame_table
@@ -25,7 +25,7 @@ def read_object(source: Any) -> Draft | Network:
         size = len(source)
         if size > 3 and list(source.index) == list(source.columns) == list(range(size)):
             return read_list(source.astype(object).where(source.notna(), None).to_numpy().tolist())
-        return read_table(frame_table(source, corner="nodes"))
+        return read_table(frame_table(source, LINKS, corner="nodes"))
     if isinstance(source, Mapping):
         return read_document(source)
     if hasattr(source, "toarray"):

@@ -1,106 +1,75 @@
 """Telling a file's format from its content."""
 
-import re
 from collections.abc import Mapping
-from enum import Enum, auto
 from importlib import import_module
 from typing import Any
 
-from pyqroute.io.disk.files import decode, is_archive
 from pyqroute.io.drafts.draft import Draft
-from pyqroute.io.layouts.any_table import read_table
-from pyqroute.io.tables.delimited import read_delimited
-from pyqroute.io.text.json_text import is_json, parse_json_lines
-from pyqroute.io.text.markdown_text import unfenced
+from pyqroute.io.layouts.any_table import LINKS, read_table
+from pyqroute.io.tables.sources import Kind, Source, opened, table_in
 from pyqroute.io.text.wording import listed, shown
 from pyqroute.model.errors import InputError
 from pyqroute.model.network import Network
 
-
-class Content(Enum):
-    """What a format's two functions are given."""
-
-    SHEETS = auto()
-    """A `Table` for each sheet of a workbook."""
-    JSON = auto()
-    """Parsed JSON."""
-    XML = auto()
-    """The root element."""
-    TEXT = auto()
-    """Any other text. What no format recognises is read as a table."""
-
-
 FORMATS = {
-    "gnpy_workbook": Content.SHEETS,
-    "workbook": Content.SHEETS,
-    "saved_solution": Content.JSON,
-    "gnpy": Content.JSON,
-    "sequence": Content.JSON,
-    "geojson": Content.JSON,
-    "ofds": Content.JSON,
-    "cytoscape": Content.JSON,
-    "node_link": Content.JSON,
-    "json_table": Content.JSON,
-    "adjacency": Content.JSON,
-    "graphml": Content.XML,
-    "gexf": Content.XML,
-    "sndlib_xml": Content.XML,
-    "sndlib": Content.TEXT,
-    "dot": Content.TEXT,
-    "gml": Content.TEXT,
-    "repetita": Content.TEXT,
-    "networkx_edge_list": Content.TEXT,
+    "gnpy_workbook": Kind.SHEETS,
+    "workbook": Kind.SHEETS,
+    "saved_solution": Kind.DATA,
+    "gnpy": Kind.DATA,
+    "sequence": Kind.DATA,
+    "geojson": Kind.DATA,
+    "ofds": Kind.DATA,
+    "cytoscape": Kind.DATA,
+    "node_link": Kind.DATA,
+    "json_table": Kind.DATA,
+    "adjacency": Kind.DATA,
+    "graphml": Kind.XML,
+    "gexf": Kind.XML,
+    "kml": Kind.XML,
+    "sndlib_xml": Kind.XML,
+    "sndlib": Kind.TEXT,
+    "dot": Kind.TEXT,
+    "gml": Kind.TEXT,
+    "repetita": Kind.TEXT,
+    "networkx_edge_list": Kind.TEXT,
 }
 """The modules of `io.formats`. The first that recognises a file reads it. Each is imported in its turn."""
-
-# A table may begin with a node called "<b>", so one bracket is not enough.
-_XML = re.compile(
-    r"\s*+<(?:[?!]|(?:\w++:)?(?:graphml|gexf|network)\b|[^<>\n]*+>\s*+<|[^<>]*xmlns)", re.IGNORECASE
-)
 
 
 def read_file(data: bytes) -> Draft | Network:
     """What a network file states; the network itself if it is a saved solution."""
-    if is_archive(data):
-        from pyqroute.io.tables.workbooks import read_sheets
-
-        found = _read(Content.SHEETS, read_sheets(data))
-        assert found is not None, "The last format of workbooks takes any."
-        return found
-    text = decode(data)
-    block = unfenced(text.content)
+    source = opened(data)
     try:
-        found = read_structured(block.content) or read_table(read_delimited(block.content, width=3))
+        found = read_structured(source) or read_table(table_in(source, LINKS, []))
     except InputError as error:
-        raise InputError(" ".join([str(error), *text.notes])) from None
+        raise InputError(" ".join([str(error), *source.notes])) from None
     if isinstance(found, Draft):
-        found.notes += text.notes + block.notes
-        found.remarks += block.prose
+        found.notes += source.notes
+        found.remarks += source.prose
     return found
 
 
-def read_structured(text: str) -> Draft | Network | None:
-    """What a text in any format but a table states; None if it can only be a table."""
-    if is_json(text):
-        return read_document(parse_json_lines(text))
-    if not _XML.match(text):
-        return _read(Content.TEXT, text)
-    from pyqroute.io.text.xml_text import parse_xml
-
-    root = parse_xml(text)
-    if found := _read(Content.XML, root):
-        return found
-    remedy = "convert it to GeoJSON" if root.tag in ("kml", "osm", "gpx") else "give GraphML, GEXF or SNDlib"
-    raise InputError(f"It is XML with the root {shown(root.tag)}; {remedy}.")
+def read_structured(source: Source) -> Draft | Network | None:
+    """What a source in one of the formats states; None if it is text that can only be a table."""
+    if source.kind is Kind.DATA:
+        return read_document(source.content)
+    found = _read(source.kind, source.content)
+    if found is None and source.kind is Kind.XML:
+        tag = source.content.tag
+        remedy = (
+            "convert it to GeoJSON or KML" if tag in ("osm", "gpx") else "give GraphML, GEXF, KML or SNDlib"
+        )
+        raise InputError(f"It is XML with the root {shown(tag)}; {remedy}.")
+    return found
 
 
 def read_document(data: object) -> Draft | Network:
     """What parsed JSON states, perhaps inside one wrapper such as {"graph": ...}."""
-    if found := _read(Content.JSON, data):
+    if found := _read(Kind.DATA, data):
         return found
     values = data.values() if isinstance(data, Mapping) else ()
-    inner = [value for value in values if isinstance(value, Mapping | list) and _format(Content.JSON, value)]
-    if len(inner) == 1 and (found := _read(Content.JSON, inner[0])):
+    inner = [value for value in values if isinstance(value, Mapping | list) and _format(Kind.DATA, value)]
+    if len(inner) == 1 and (found := _read(Kind.DATA, inner[0])):
         return found
     keys = (
         f"has the keys {listed(map(shown, data), 6)}" if isinstance(data, Mapping) and data else "has no keys"
@@ -111,12 +80,12 @@ def read_document(data: object) -> Draft | Network:
     )
 
 
-def _format(kind: Content, content: object) -> Any:
+def _format(kind: Kind, content: object) -> Any:
     modules = (import_module(f"pyqroute.io.formats.{name}") for name in FORMATS if FORMATS[name] is kind)
     return next((module for module in modules if module.recognises(content)), None)
 
 
-def _read(kind: Content, content: object) -> Draft | Network | None:
+def _read(kind: Kind, content: object) -> Draft | Network | None:
     module = _format(kind, content)
     found: Draft | Network | None = module and module.read(content)
     return found

@@ -1,34 +1,50 @@
 """From a draft to a network."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from typing import TypeVar
 
-from pyqroute.io.drafts.draft import Draft, LinkRecord
-from pyqroute.io.rules.fibres import Fibre, fibre_of, own_parameters
+from pyqroute.io.drafts.draft import Draft, LineRecord, LinkRecord, NodeRecord
+from pyqroute.io.layouts.demands import DEMANDS, table_demands
+from pyqroute.io.rules.fibres import Fibre, Measured, fibre_of, own_parameters, spliced
 from pyqroute.io.rules.lengths import Lengths
-from pyqroute.io.rules.options import Options
+from pyqroute.io.rules.open_fibre import doubtful_spans, with_networks_apart
+from pyqroute.io.rules.options import MERGE_OPTION, Options
 from pyqroute.io.rules.parallel import merge
 from pyqroute.io.rules.sites import Sites
 from pyqroute.io.rules.usage import usage_notes
+from pyqroute.io.tables.data import data_table
+from pyqroute.io.tables.lookup import Lookup
+from pyqroute.io.tables.table import Table
 from pyqroute.io.text.wording import counted, described, listed, located, shown
+from pyqroute.io.values.nesting import flattened
 from pyqroute.io.values.parameters import OF_NODES, stated_parameters
 from pyqroute.model.demand import Demand
-from pyqroute.model.elements import NodeId
+from pyqroute.model.elements import Node, NodeId
 from pyqroute.model.errors import InputError
 from pyqroute.model.network import Network
 
+UNLOCATED = "with no coordinates"
+"""How the notes speak of the nodes that were dropped."""
+
 _STEEP_DB_PER_KM = 20.0
+
+_Record = TypeVar("_Record", NodeRecord, LinkRecord, LineRecord)
 
 
 def assemble(draft: Draft, options: Options, default_name: str) -> Network:
     """The network that `draft` describes, with a note for everything assumed, merged, dropped or unused."""
+    draft = with_networks_apart(_flat(draft))
+    warnings = doubtful_spans(draft)
     if draft.lines:
         from pyqroute.io.rules.maps import with_lines_as_links
 
-        draft = with_lines_as_links(draft, options.join_within_m)
+        draft = with_lines_as_links(draft, options)
     if not draft.links:
         raise InputError(f"It was read as {draft.format}, but has no links; add at least one.")
-    notes = [f"Read as {draft.format}.", *draft.notes]
+    notes = [f"Read as {draft.format}.", *draft.notes, *warnings]
+    if options.merge_joints and not draft.joints:
+        notes.append(f"{MERGE_OPTION} is unused, since no two lines of a map meet alone.")
     with located("The graph"):
         hardware = replace(options.hardware, **stated_parameters(draft.graph_facts, OF_NODES, draft.notation))
     sites = Sites(draft, notes, hardware)
@@ -57,63 +73,63 @@ def assemble(draft: Draft, options: Options, default_name: str) -> Network:
         notes.append(f"Dropped {counted(len(unmeasured), 'link')} of unknown length.")
     if dropped:
         names = listed(map(described, dropped.values()), 40)
-        notes.append(f"Dropped {counted(len(dropped), 'node')} with no coordinates: {names}.")
+        notes.append(f"Dropped {counted(len(dropped), 'node')} {UNLOCATED}: {names}.")
     notes += usage_notes(draft, lengths.used_keys)
-    demands = _demands(draft.demands, sites, dropped, notes)
-    nodes = [node for node in sites.nodes.values() if node.id not in dropped]
-    network = Network(nodes, links, draft.name or default_name, demands, repeater_hardware=hardware)
-    return replace(network, notes=notes + _shape_notes(network))
+    nodes = [node for node in sites.nodes.values() if node.id not in dropped and node.id not in draft.joints]
+    network = Network(nodes, links, draft.name or default_name, repeater_hardware=hardware)
+    demands = _own_demands(draft, network, list(dropped.values()), notes) if draft.demands else []
+    return replace(network, demands=demands, notes=notes + _shape_notes(network))
 
 
-def demand_count_note(demands: Sequence[Demand]) -> str:
-    """How many rows were read, and how many different pairs they name."""
-    pairs = len({frozenset((demand.source, demand.target)) for demand in demands})
-    repeats = (
-        "; a pair listed again, in either direction, is a separate demand" if pairs < len(demands) else ""
-    )
-    return f"Read {counted(len(demands), 'demand')} between {counted(pairs, 'distinct pair')}{repeats}."
+def _flat(draft: Draft) -> Draft:
+    """`draft` with what its records state in inner objects beside their other attributes."""
+
+    def flat(records: Iterable[_Record]) -> Iterator[_Record]:
+        for record in records:
+            try:
+                yield record._replace(attributes=flattened(record.attributes))
+            except InputError as error:
+                raise InputError(
+                    f"{' – '.join(map(shown, record[: 1 if isinstance(record, NodeRecord) else 2]))}: {error}"
+                ) from None
+
+    nodes = draft.nodes and list(flat(draft.nodes))
+    return replace(draft, nodes=nodes, links=list(flat(draft.links)), lines=list(flat(draft.lines)))
 
 
 def _fibres(
     draft: Draft, sites: Sites, lengths: Lengths, options: Options
 ) -> tuple[list[Fibre], list[LinkRecord], list[NodeId]]:
     """The links that have a length, those that have none, and the nodes of self-loops."""
-    fibres, unmeasured, loops = [], [], []
+    pieces, fibres, unmeasured, loops = [], [], [], []
     for record in draft.links:
-        try:
+        with located(record.place):
             source, target = sites.ends(record)
             record = record._replace(source=source.id, target=target.id)
-            if source is target:
-                loops.append(source.id)
-                continue
-            own = own_parameters(record, draft.notation)
-            if (length_km := lengths.of(record, source, target, own)) is None:
+            own = {} if source is target else own_parameters(record, draft.notation)
+            if (km := 0.0 if source is target else lengths.of(record, source, target, own)) is None:
                 unmeasured.append(record)
             else:
-                fibres.append(fibre_of(record, length_km, options.hardware, own))
-        except InputError as error:
-            raise InputError(f"{record.place}: {error}" if record.place else str(error)) from None
+                pieces.append(Measured(record, km, own))
+    for link in spliced(pieces, draft.joints, options.hardware) if draft.joints else pieces:
+        if link.record.source == link.record.target:
+            loops.append(link.record.source)
+        else:
+            with located(link.record.place):
+                fibres.append(fibre_of(link, options.hardware))
     return fibres, unmeasured, loops
 
 
-def _demands(
-    listed_demands: Sequence[Demand], sites: Sites, dropped: Collection[NodeId], notes: list[str]
-) -> list[Demand]:
-    demands = []
-    for row, demand in enumerate(listed_demands, 1):
-        source, target = sites.find(demand.source), sites.find(demand.target)
-        if source is None or target is None:
-            missing = demand.source if source is None else demand.target
-            raise InputError(
-                f"Demand {row} ends at the undeclared node {shown(missing)}; add the node or correct the id."
-            )
-        if source is not target and source.id not in dropped and target.id not in dropped:
-            demands.append(replace(demand, source=source.id, target=target.id))
-    if demands:
-        notes.append(demand_count_note(demands))
-    if lost := len(listed_demands) - len(demands):
-        notes.append(f"Dropped {counted(lost, 'demand')} with equal ends or at a dropped node.")
-    return demands
+def _own_demands(draft: Draft, network: Network, dropped: Sequence[Node], notes: list[str]) -> list[Demand]:
+    nodes, gone = Lookup(network), Lookup(Network(dropped, []))
+    if not isinstance(draft.demands, Table):
+        return table_demands(data_table(draft.demands, DEMANDS, notes), nodes, notes, gone)
+    # The user may bring other demands, so a fault in a sheet does not stop the network from loading.
+    try:
+        return table_demands(draft.demands, nodes, notes)
+    except InputError as error:
+        notes.append(f"Warning: the sheet of demands is unused. {error}")
+        return []
 
 
 def _shape_notes(network: Network) -> list[str]:

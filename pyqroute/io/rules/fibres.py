@@ -1,14 +1,15 @@
 """Each link's hardware: the network's, overridden by the link's own attributes."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 from pyqroute.io.drafts.draft import LinkRecord
-from pyqroute.io.text.wording import shown
+from pyqroute.io.text.wording import listed, located, shown
 from pyqroute.io.values.numbers import Notation
 from pyqroute.io.values.parameters import OF_LINKS, stated_parameters
-from pyqroute.model.elements import Link
+from pyqroute.io.values.stretches import Stretch, chains, in_series
+from pyqroute.model.elements import Link, NodeId
 from pyqroute.model.errors import InputError
 from pyqroute.model.hardware import LINK_PARAMETERS, NATS_PER_DB, Hardware
 
@@ -23,6 +24,14 @@ class Fibre(NamedTuple):
     one_way: bool
 
 
+class Measured(NamedTuple):
+    """A link's record, with its length and the hardware that it states."""
+
+    record: LinkRecord
+    km: float
+    own: Mapping[str, Any]
+
+
 def own_parameters(record: LinkRecord, notation: Notation) -> dict[str, Any]:
     """The hardware that a link states for itself."""
     try:
@@ -35,8 +44,29 @@ def own_parameters(record: LinkRecord, notation: Notation) -> dict[str, Any]:
     return own
 
 
-def fibre_of(record: LinkRecord, length_km: float, hardware: Hardware, own: Mapping[str, Any]) -> Fibre:
-    """The link of `record`, whose `own` parameters override `hardware`."""
+def spliced(pieces: Sequence[Measured], joints: Collection[NodeId], hardware: Hardware) -> list[Measured]:
+    """The links that `pieces` make once they run on through the `joints`."""
+    whole = []
+    for source, target, steps in chains(
+        [(piece.record.source, piece.record.target) for piece in pieces], joints
+    ):
+        parts = [pieces[position] for position, _ in steps]
+        if len(parts) == 1:
+            whole += parts
+            continue
+        place = listed(dict.fromkeys(str(part.record.place) for part in parts), 4)
+        with located(f"{place}, which meet at no point"):
+            if outright := [name for name in _OUTRIGHT for part in parts if name in part.own]:
+                raise InputError(f"{outright[0]} is for a whole link; draw it as one line, or give loss_db.")
+            own = in_series([Stretch(part.km, part.own) for part in parts], hardware.loss_db_per_km)
+        record = parts[0].record._replace(source=source, target=target, place=place)
+        whole.append(Measured(record, sum(part.km for part in parts), own))
+    return whole
+
+
+def fibre_of(measured: Measured, hardware: Hardware) -> Fibre:
+    """The link of a record, whose own parameters override `hardware`."""
+    record, length_km, own = measured
     if own:
         hardware = replace(hardware, **{name: own[name] for name in LINK_PARAMETERS if name in own})
     link = Link.of_fibre(

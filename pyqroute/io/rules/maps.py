@@ -8,9 +8,10 @@ from itertools import count, pairwise
 from pyqroute.io.drafts.draft import Draft, LineRecord, LinkRecord, NodeRecord
 from pyqroute.io.rules.junctions import Junctions, Piece
 from pyqroute.io.rules.named_ends import NamedEnds
-from pyqroute.io.rules.options import JOIN_OPTION
+from pyqroute.io.rules.options import JOIN_OPTION, MERGE_OPTION, Options
 from pyqroute.io.text.wording import counted, listed, shown
 from pyqroute.io.values.globe import Place, along_km, distance_km
+from pyqroute.io.values.stretches import chains
 from pyqroute.model.elements import NodeId
 from pyqroute.model.errors import InputError
 
@@ -21,9 +22,9 @@ _PROJECTED = (
 _NEAR_MISS = 10
 
 
-def with_lines_as_links(draft: Draft, within_m: float) -> Draft:
+def with_lines_as_links(draft: Draft, options: Options) -> Draft:
     """`draft` with links for its lines. Lines with an unnamed end are joined where they meet."""
-    notes = list(draft.notes)
+    notes, within_m = list(draft.notes), options.join_within_m
     if not all(place.on_the_globe for line in draft.lines for part in line.parts for place in part):
         if not all(map(_is_named, draft.lines)):
             raise InputError(_PROJECTED)
@@ -38,7 +39,10 @@ def with_lines_as_links(draft: Draft, within_m: float) -> Draft:
     ]
     if loose := [line for line in sites.lines if not _is_named(line)]:
         joined = _Joined(loose, sites.places, {node.id for node in nodes}, within_m)
+        if sites.has_points or options.merge_joints:
+            joined.merge_joints(forks_are_users=not sites.has_points)
         nodes, links, notes = nodes + joined.nodes, links + joined.links, notes + joined.notes()
+        draft = replace(draft, joints=joined.merged)
     return replace(draft, nodes=nodes, links=draft.links + links, lines=[], notes=notes)
 
 
@@ -58,11 +62,40 @@ class _Joined:
         self._ids: dict[int, NodeId] = dict(enumerate(sites))
         self._unused_ids = (name for number in count(1) if (name := f"J{number}") not in ids)
         self._pairs: list[tuple[int, int]] = []
-        self._cut = 0
+        self._drawings: list[object] = []
+        self._cut = self._repeated = 0
+        self._forks: list[NodeId] = []
+        self.merged: frozenset[NodeId] = frozenset()
         self.nodes: list[NodeRecord] = []
         self.links: list[LinkRecord] = []
         for line, own in zip(lines, pieces, strict=True):
             self._add_links(line, own)
+        # A line that is drawn twice counts once, so that it cannot make a fork of a joint.
+        drawn = dict(zip(self._drawings, self._pairs, strict=True))
+        degrees = Counter(self._ids[end] for a, b in drawn.values() if a != b for end in (a, b))
+        self._degrees = {node.id: degrees[node.id] for node in self.nodes}
+
+    def merge_joints(self, forks_are_users: bool) -> None:
+        """Marks the junctions where two lines meet alone, so that the rules make one link of them."""
+        links = [link for link in self.links if link.source != link.target]
+        joints = {node for node, degree in self._degrees.items() if degree == 2}
+        kept: dict[object, LinkRecord] = {}
+        for position, (drawing, link) in enumerate(zip(self._drawings, self.links, strict=True)):
+            at_joint = not joints.isdisjoint((link.source, link.target))
+            if not (at_joint and link.source == link.target):
+                kept.setdefault(drawing if at_joint else position, link)
+        self.links = list(kept.values())
+        self._repeated = len(links) - sum(link.source != link.target for link in self.links)
+        strung = chains([(link.source, link.target) for link in self.links], joints)
+        self.merged = frozenset(joints - {end for chain in strung for end in (chain.source, chain.target)})
+        if not forks_are_users:
+            self._forks = [
+                node for node, degree in self._degrees.items() if degree > 1 and node not in self.merged
+            ]
+            forks = set(self._forks)
+            self.nodes = [
+                n._replace(attributes={**n.attributes, "repeater": n.id in forks}) for n in self.nodes
+            ]
 
     def notes(self) -> list[str]:
         """How the lines were joined, and a warning on loose ends that nearly meet."""
@@ -70,9 +103,26 @@ class _Joined:
             f"Lines with no named ends were joined where they end within {self._within_m:g} m of a point or "
             f"of another line; lines that only cross were not. {JOIN_OPTION} sets that distance."
         ]
-        if self.nodes:
-            names = listed((shown(node.id) for node in self.nodes), 3)
-            notes.append(f"Added {counted(len(self.nodes), 'node')} where lines end at no point: {names}.")
+        if added := [shown(node.id) for node in self.nodes if node.id not in self.merged]:
+            notes.append(
+                f"Added {counted(len(added), 'node')} where lines end at no point: {listed(added, 3)}."
+            )
+        if self.merged:
+            notes.append(
+                f"Made one link of two lines at {counted(len(self.merged), 'joint')}, where they meet alone "
+                "at no point. Put a point wherever a repeater may stand."
+            )
+        elif joints := [shown(node) for node, degree in self._degrees.items() if degree == 2]:
+            notes.append(
+                f"Warning: at {counted(len(joints), 'joint')} two lines meet alone, and each acts as a "
+                f"repeater, which raises the rates: {listed(joints, 3)}. If they are splices, use "
+                f"{MERGE_OPTION}, or mark the sites with points."
+            )
+        if self._forks:
+            forks = listed(map(shown, self._forks), 3)
+            notes.append(f"Where lines fork at no point, the node swaps but is no user: {forks}.")
+        if self._repeated:
+            notes.append(f"Warning: {counted(self._repeated, 'piece')} of cable drawn again is unused.")
         if self._cut:
             notes.append(
                 f"Cut {counted(self._cut, 'line')} at nodes along them, sharing any stated length and loss."
@@ -108,14 +158,20 @@ class _Joined:
         return self._positions[key]
 
     def _add_links(self, line: LineRecord, pieces: Sequence[Piece]) -> None:
-        steps = [step for piece in pieces for step in pairwise(self._junctions.stops(piece))]
+        steps = [
+            (shape, *step)
+            for piece in pieces
+            for shape in [frozenset(piece.line)]
+            for step in pairwise(self._junctions.stops(piece))
+        ]
         self._cut += len(steps) > len(pieces)
-        whole_km = sum(end_km - start_km for (start_km, _), (end_km, _) in steps)
-        for (start_km, a), (end_km, b) in steps:
+        whole_km = sum(end_km - start_km for _, (start_km, _), (end_km, _) in steps)
+        for shape, (start_km, a), (end_km, b) in steps:
             km = end_km - start_km
             link = _link(line, self._id(a), self._id(b), km)
             self.links.append(link._replace(share=km / whole_km if whole_km else 1 / len(steps)))
             self._pairs.append((a, b))
+            self._drawings.append((frozenset((a, b)), shape))
 
     def _id(self, position: int) -> NodeId:
         if position not in self._ids:

@@ -19,6 +19,7 @@ class NamedEnds:
 
     Attributes:
         lines: The draft's lines, each with its sites' ids, and drawn from its source to its target.
+        has_points: Whether the map marks any site itself.
     """
 
     def __init__(self, draft: Draft, within_km: float, notes: list[str]) -> None:
@@ -29,6 +30,7 @@ class NamedEnds:
             for node in sites.nodes.values()
             if node.longitude is not None and node.latitude is not None
         }
+        self.has_points = bool(self.places)
         spellings = same_nodes([_as_link(line) for line in draft.lines if _named(line)], notes)
         ids: dict[NodeId | None, NodeId] = {
             end: node.id if (node := sites.find(end)) else spellings[end] for end in spellings

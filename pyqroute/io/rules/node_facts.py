@@ -7,13 +7,27 @@ from typing import Any
 
 from pyqroute.io.drafts.draft import NodeRecord
 from pyqroute.io.text.wording import located, shown
-from pyqroute.io.values.fields import LATITUDES, LONGITUDES, by_plain_name
+from pyqroute.io.values.fields import LATITUDES, LONGITUDES, OFDS_NETWORK, by_plain_name, plain
 from pyqroute.io.values.numbers import Notation, is_blank, number
-from pyqroute.io.values.parameters import OF_NODES, stated_parameters
+from pyqroute.io.values.parameters import OF_NODES, stated_parameters, truth
 from pyqroute.model.elements import node_id
 from pyqroute.model.errors import InputError
 
 _NAMES = ("name", "label", "locationname", "city", "nodename", "sitename")
+_READ = {
+    *_NAMES,
+    *LATITUDES,
+    *LONGITUDES,
+    "id",
+    "key",
+    "nodeid",
+    "x",
+    "y",
+    "pos",
+    "position",
+    "repeater",
+    "accesspoint",
+}
 _DEGREES = Notation(".", ",")  # no angle has a thousands separator
 _BEARING = re.compile(r"([0-9.,]++)\s*+°?\s*+([NSEW])")
 
@@ -39,9 +53,18 @@ def node_fields(record: NodeRecord, unreadable: list[str]) -> dict[str, Any]:
         fields.update(latitude=latitude, longitude=longitude)
     if position := _position(facts):
         fields["position"] = position
-    if not is_blank(facts.get("repeater")):
-        fields["repeater"] = str(facts["repeater"]).strip().lower() in ("true", "1", "1.0", "yes")
+    # Open Fibre Data says whether a node is an access point, which is the opposite.
+    for key, meaning in (("accesspoint", False), ("repeater", True)):
+        if not is_blank(value := facts.get(key)) and value == value:  # pandas' empty cell is NaN
+            if not isinstance(stated_truth := truth(value), bool):
+                raise InputError(f"Node {shown(record.id)}: {key} is {shown(value)}; give true or false.")
+            fields["repeater"] = stated_truth == meaning
     return fields
+
+
+def is_read(key: str) -> bool:
+    """Whether an attribute of a node, other than its hardware, has a meaning."""
+    return plain(key) in _READ or key == OFDS_NETWORK
 
 
 def _coordinate(value: object) -> float | None:

@@ -16,6 +16,7 @@ JOIN_WITHIN_M = 100.0
 LENGTH_UNIT_OPTION = "length_unit (--length-unit)"
 NODES_OPTION = "nodes (--nodes)"
 JOIN_OPTION = "join_within_m (--join-within)"
+MERGE_OPTION = "merge_joints (--merge-joints)"
 """How messages name the options."""
 
 
@@ -28,6 +29,7 @@ class Options(NamedTuple):
     detour: float = 1.0
     drop_unlocated: bool = False
     join_within_m: float = JOIN_WITHIN_M
+    merge_joints: bool = False
 
 
 def checked_options(
@@ -37,6 +39,7 @@ def checked_options(
     detour: object = 1.0,
     drop_unlocated: object = False,
     join_within_m: object = JOIN_WITHIN_M,
+    merge_joints: object = False,
 ) -> Options:
     """The options, or the refusal of the first that is unusable."""
     if not isinstance(hardware, Hardware):
@@ -47,8 +50,9 @@ def checked_options(
             f"The detour factor is {detour!r}; give a finite number of at least 1, such as 1.5, "
             "since no fibre is shorter than the great circle."
         )
-    if drop_unlocated not in (True, False):
-        raise InputError(f"drop_unlocated is {drop_unlocated!r}; give true or false.")
+    for name, switch in (("drop_unlocated", drop_unlocated), ("merge_joints", merge_joints)):
+        if switch not in (True, False):
+            raise InputError(f"{name} is {switch!r}; give true or false.")
     return Options(
         hardware,
         None if length_unit is None else known_unit(length_unit),
@@ -56,4 +60,5 @@ def checked_options(
         factor,
         bool(drop_unlocated),
         not_negative(join_within_m, JOIN_OPTION),
+        bool(merge_joints),
     )

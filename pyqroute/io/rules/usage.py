@@ -5,14 +5,17 @@ from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 from pyqroute.io.drafts.draft import Draft
+from pyqroute.io.rules.node_facts import is_read
 from pyqroute.io.text.wording import counted, listed, shown
-from pyqroute.io.values.numbers import is_blank
+from pyqroute.io.values.fields import plain
+from pyqroute.io.values.numbers import blank_notes, is_blank
 from pyqroute.io.values.parameters import (
     OF_LINKS,
     OF_NODES,
     likely_parameter,
     names_parameter,
     parameter_field,
+    truth,
 )
 
 _MOST_HINTS = 200
@@ -21,7 +24,8 @@ _MOST_HINTS = 200
 def usage_notes(draft: Draft, length_keys: Collection[str]) -> list[str]:
     """What overrides the network's hardware, what is unused, and what may have been meant to be used."""
     of_links = _counts(link.attributes for link in draft.links)
-    of_nodes = _counts(node.attributes for node in (*(draft.nodes or ()), *draft.node_facts))
+    nodes = [*(draft.nodes or ()), *draft.node_facts]
+    of_nodes = _counts(node.attributes for node in nodes)
     notes = []
     for kind, counts, names in (("link", of_links, OF_LINKS), ("node", of_nodes, OF_NODES)):
         own = [
@@ -32,11 +36,22 @@ def usage_notes(draft: Draft, length_keys: Collection[str]) -> list[str]:
     if own := [key for key in draft.graph_facts if names_parameter(key, OF_NODES)]:
         notes.append(f"The graph's own hardware overrides the network's: {listed(map(shown, own))}.")
     unused = [key for key in of_links if not names_parameter(key, OF_LINKS) and key not in length_keys]
-    if unused:
-        notes.append(f"Unused link data: {listed(map(shown, unused))}.")
+    idle = [key for key in of_nodes if not names_parameter(key, OF_NODES) and not is_read(key)]
+    for kind, keys in (("link", unused), ("node", idle)):
+        notes += [f"Unused {kind} data: {listed(map(shown, keys), 40)}."] if keys else []
+    if closed := sum(
+        plain(key) == "accesspoint" and truth(value) is False
+        for node in nodes
+        for key, value in node.attributes.items()
+    ):
+        notes.append(f"At {counted(closed, 'node')} accessPoint is false, so they swap but are no users.")
+    cells = (
+        cell for records in (draft.links, nodes) for record in records for cell in record.attributes.items()
+    )
+    notes += blank_notes(cell for cell in cells if parameter_field(cell[0]) or cell[0] in length_keys)
     misses = [
         *_misses(unused, "links"),
-        *_misses([key for key in of_nodes if not names_parameter(key, OF_NODES)], "nodes"),
+        *_misses(idle, "nodes"),
         *(
             f"{shown(key)} of the graph (give it to each link)"
             for key in draft.graph_facts

@@ -6,7 +6,8 @@ from collections.abc import Iterator, Sequence
 
 from pyqroute.io.disk.limits import check_rows
 from pyqroute.io.tables.ruled import is_rule, is_ruled, read_ruled
-from pyqroute.io.tables.table import HEAD_ROWS, Row, Table, end_columns, make_row
+from pyqroute.io.tables.table import HEAD_ROWS, Row, Table, make_row
+from pyqroute.io.values.ends import end_columns
 from pyqroute.model.errors import InputError
 
 _DELIMITERS = ("\t", ";", "|", ",")

@@ -1,15 +1,16 @@
 """Rows of cells, and what can be told from their layout alone."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 from pyqroute.io.disk.limits import MAX_COLUMNS
 from pyqroute.io.text.wording import counted, shown
-from pyqroute.io.values.fields import END_COLUMNS, id_from_text, plain
-from pyqroute.io.values.numbers import is_blank, is_numeric
+from pyqroute.io.values.ends import end_columns
+from pyqroute.io.values.fields import id_from_text, plain
+from pyqroute.io.values.numbers import is_numeric
 from pyqroute.model.elements import NodeId, node_id
 from pyqroute.model.errors import InputError
 
@@ -18,7 +19,6 @@ HEAD_ROWS = 100
 
 _FLOAT = re.compile(r"[0-9]{1,15}[.,]0++|[0-9](?:[.,][0-9]{1,20})?[eE]\+(?:0[0-9]|1[0-4])")
 _FREE_TEXT = ("note", "comment", "description", "remark")
-_END_HEADING = re.compile(r"(?:node|site)?(.+?)(?:node|site|city)?(?:id|name)?")
 
 
 class Row(NamedTuple):
@@ -54,6 +54,7 @@ class Table:
         row_word: What messages put before a row's number.
         delimiter: None unless it was text; " " stands for any run of blanks.
         comments: The comment lines.
+        crossed: Whether its rows are the cells of a matrix, so that each node may be paired with itself.
     """
 
     rows: list[Row]
@@ -61,6 +62,7 @@ class Table:
     delimiter: str | None = None
     name: str = ""
     comments: list[str] = field(default_factory=list)
+    crossed: bool = False
 
     def place(self, row: Row) -> str:
         """Where `row` is, for a message."""
@@ -96,6 +98,28 @@ class Table:
         return rows
 
 
+class Subject(NamedTuple):
+    """What a table lists.
+
+    Attributes:
+        names: How the name of its sheet, or its key in a document, begins. The first two leave no doubt.
+        fits: Whether a sheet looks like such a table.
+        heads: Whether these keys are those of one row.
+        meaning: What a key gives, if it is read from inside a nested object too.
+        keys, value: The headings of an entry `(a, b, value)`.
+        width: The least number of cells in a row.
+    """
+
+    noun: str
+    names: tuple[str, ...]
+    fits: Callable[[Table], bool] = lambda sheet: sheet.header() is not None
+    heads: Callable[[Sequence[Any]], bool] = lambda keys: end_columns(keys) is not None
+    meaning: Callable[[str], str | None] = lambda key: None
+    keys: tuple[str, ...] = ()
+    value: str = "value"
+    width: int = 2
+
+
 def make_row(number: int, cells: Iterable[Any]) -> Row | None:
     """The row of these cells, without its trailing empty ones; None if all are empty."""
     values = [(cell.strip() or None) if isinstance(cell, str) else cell for cell in cells]
@@ -109,22 +133,6 @@ def make_row(number: int, cells: Iterable[Any]) -> Row | None:
 def headings(row: Row) -> tuple[str, ...]:
     """The cells of a header row as text."""
     return tuple("" if cell is None else str(cell) for cell in row.cells)
-
-
-def end_columns(cells: Sequence[Any], adjacent: bool = False) -> tuple[int, int] | None:
-    """The columns of the two nodes, if `cells` are headings that name them.
-
-    `adjacent` keeps a sentence such as "links from A to B" from passing for headings.
-    """
-    names = [plain(cell) if isinstance(cell, str) else "" for cell in cells]
-    stems = [match[1] if (match := _END_HEADING.fullmatch(name)) else "" for name in names]
-    for spelled in (names, stems, [re.sub("(?:id|name)$", "", name) for name in names]):
-        for source, target in END_COLUMNS:
-            if source in spelled and target in spelled:
-                a, b = spelled.index(source), spelled.index(target)
-                if not (any(map(is_numeric, cells)) or (adjacent and abs(a - b) > 1)):
-                    return a, b
-    return None
 
 
 def refuse_repeated(names: Sequence[str], wanted: Iterable[str]) -> None:
@@ -165,36 +173,6 @@ def whole_ids(ids: Iterable[NodeId]) -> dict[NodeId, NodeId]:
     return whole
 
 
-def is_bare_matrix(rows: Sequence[Row]) -> bool:
-    """Whether the rows are a square of numbers with no names along its edges."""
-    size = len(rows)
-    if size < 3 or any(len(row.cells) != size for row in rows):
-        return False
-    zero_diagonal = all(re.fullmatch(r"0([.,]0*)?", str(row.cells[i])) for i, row in enumerate(rows))
-    return (zero_diagonal or size > 4) and all(_is_entry(cell) for row in rows for cell in row.cells)
-
-
-def labelled_matrix(rows: Sequence[Row]) -> tuple[Row, list[Row]] | None:
-    """The row of column labels, padded to line up, and the rows below, if the table is such a matrix."""
-    start = next((position for position, row in enumerate(rows) if _filled(row) > 1), len(rows))
-    if len(rows) - start < 2:
-        return None
-    top, *body = without_empty_columns(rows[start:])
-    entries = [_is_entry(cell) for row in body for cell in row.cells[1:]]
-    labels, columns = [_label(row.cells[0]) for row in body], [_label(cell) for cell in top.cells]
-    # A few cells that are no numbers are faults in a matrix, which are reported with their row.
-    if sum(entries) < 0.6 * len(entries):
-        return None
-    if top.cells[0] is None:
-        return top, body
-    if sorted(columns) == sorted(labels) and all(len(row.cells) == len(columns) + 1 for row in body):
-        return Row(top.number, (None, *top.cells)), body
-    # A number in the corner would make this a list of rows such as "0 1 2", "1 0 5", "2 0 7".
-    if len(body) > 1 and not is_numeric(top.cells[0]) and sorted(columns[1:]) == sorted(labels):
-        return top, body
-    return None
-
-
 def _lines_up(cells: Sequence[Any], header: Header, delimiter: str) -> bool:
     """Whether each cell stands under its own heading. A stray separator would shift the numbers after it."""
     names, ends = header.names, max(header.source, header.target) + 1
@@ -222,15 +200,3 @@ def _realigned(row: Row, width: int) -> Row:
 
 def _repeats(row: Row, header: Header) -> bool:
     return row.cell(header.source) == header.names[header.source] and headings(row) == header.names
-
-
-def _filled(row: Row) -> int:
-    return sum(cell is not None for cell in row.cells)
-
-
-def _label(cell: object) -> str:
-    return str(node_id(cell)).casefold()
-
-
-def _is_entry(cell: object) -> bool:
-    return is_blank(cell) or is_numeric(cell) or isinstance(cell, bool)

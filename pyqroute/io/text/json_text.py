@@ -32,7 +32,7 @@ def parse_json(text: str) -> Any:
     """The data in `text`."""
     _check_depth(text)
     try:
-        return json.loads(text, object_pairs_hook=_object)
+        return json.loads(text, object_pairs_hook=unique_keys)
     except InputError:
         raise
     except json.JSONDecodeError as error:
@@ -69,7 +69,8 @@ def _check_depth(text: str) -> None:
             return
 
 
-def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+def unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """The object of these keys and values, which must not give one key two values."""
     data = dict(pairs)
     if len(data) < len(pairs):
         for key, value in pairs:

@@ -21,13 +21,14 @@ _USUAL_REMEDY = 'write each key once, as key = value, with text in "quotes" and 
 
 def read_toml(path: str) -> dict[str, Any]:
     """The table in the file at `path`."""
-    text = decode(read_bytes(path))
-    if text.code_page:
+    return parse_toml(read_bytes(path))
+
+
+def parse_toml(data: bytes) -> dict[str, Any]:
+    """The table in the bytes of a file."""
+    text, code_page = decode(data)
+    if code_page:
         raise InputError("It is not in UTF-8, which TOML requires; save it with that encoding.")
-    return _parsed(text.content)
-
-
-def _parsed(text: str) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:

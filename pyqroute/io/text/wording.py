@@ -31,9 +31,9 @@ def described(node: Node) -> str:
 
 
 @contextmanager
-def located(place: str) -> Iterator[None]:
+def located(place: str | None) -> Iterator[None]:
     """Puts `place`, such as a file's name or a line, before the message of an `InputError`."""
     try:
         yield
     except InputError as error:
-        raise InputError(f"{place}: {error}") from None
+        raise InputError(f"{place}: {error}" if place else str(error)) from None

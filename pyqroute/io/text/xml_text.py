@@ -5,13 +5,19 @@ from collections.abc import Iterator
 from io import BytesIO, StringIO
 from xml.etree.ElementTree import Element, ParseError
 
-from defusedxml import DefusedXmlException
-from defusedxml.ElementTree import iterparse
-
 from pyqroute.io.disk.limits import check_nesting
 from pyqroute.model.errors import InputError
 
 _DECLARATION = re.compile(r"\A\s*+<\?xml[^>]*+>", re.IGNORECASE)
+# A table may begin with a node called "<b>", so one bracket is not enough.
+_START = re.compile(
+    r"\s*+<(?:[?!]|(?:\w++:)?(?:graphml|gexf|network|kml)\b|[^<>\n]*+>\s*+<|[^<>]*xmlns)", re.IGNORECASE
+)
+
+
+def is_xml(text: str) -> bool:
+    """Whether `text` begins as XML does."""
+    return _START.match(text) is not None
 
 
 def parse_xml(text: str) -> Element:
@@ -35,6 +41,9 @@ def only_graph(root: Element) -> Element:
 
 def finished_elements(source: StringIO | BytesIO) -> Iterator[Element]:
     """Each element as its end is read, the root last."""
+    from defusedxml import DefusedXmlException
+    from defusedxml.ElementTree import iterparse
+
     depth = 0
     try:
         for event, element in iterparse(source, events=("start", "end")):

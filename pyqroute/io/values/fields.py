@@ -23,32 +23,6 @@ UNIT_SPELLINGS = {
     for spelling in spellings.split()
 }
 
-END_COLUMNS = (
-    ("source", "target"),
-    ("source", "destination"),
-    ("origin", "destination"),
-    ("origin", "target"),
-    ("source", "dest"),
-    ("origin", "dest"),
-    ("source", "sink"),
-    ("src", "dst"),
-    ("src", "dest"),
-    ("src", "tgt"),
-    ("from", "to"),
-    ("start", "end"),
-    ("sender", "receiver"),
-    ("u", "v"),
-    ("node1", "node2"),
-    ("nodea", "nodeb"),
-    ("nodea", "nodez"),
-    ("sitea", "siteb"),
-    ("aend", "zend"),
-    ("von", "nach"),
-    ("van", "naar"),
-    ("origen", "destino"),
-)
-"""The pairs of headings that name a row's two nodes."""
-
 _IN_DEGREES = ("", "deg", "degrees", "dd", "n", "e", "degn", "dege", "wgs84")
 LATITUDES = tuple(stem + unit for stem in ("latitude", "lat") for unit in _IN_DEGREES)
 LONGITUDES = tuple(stem + unit for stem in ("longitude", "lon", "lng", "long") for unit in _IN_DEGREES)
@@ -56,6 +30,9 @@ LONGITUDES = tuple(stem + unit for stem in ("longitude", "lon", "lng", "long") f
 
 UNIT_FIELDS = ("lengthunit", "lengthunits", "distanceunit", "distanceunits", "unit", "units")
 """The attributes, of a link or of a whole graph, that give the unit of length."""
+
+OFDS_NETWORK = "the network's id"
+"""The attribute that says which network of Open Fibre Data a node or a span belongs to."""
 
 _LENGTH_WORDS = {"length": 0, "len": 0, "distance": 1, "dist": 2, "": 3, "weight": 4}
 _LENGTH_KEY = re.compile(
@@ -100,6 +77,11 @@ def length_field(name: str) -> LengthField | None:
         return None
     unit = UNIT_SPELLINGS.get(match[2])
     return LengthField(match[1] == "weight" and not unit, not unit, _LENGTH_WORDS[match[1]], unit)
+
+
+def words(name: str) -> list[str]:
+    """The words of a heading in lower case: "peakTraffic (Gb/s)" has peak, traffic, gb and s."""
+    return re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).casefold())
 
 
 def known_unit(name: object) -> str:

@@ -1,12 +1,13 @@
 """Numbers as people write them: with decimal commas, thousands separators, per cents and units."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable
 from decimal import Decimal
 from numbers import Real
 from typing import NamedTuple
 
-from pyqroute.io.text.wording import shown
+from pyqroute.io.text.wording import counted, listed, shown
 from pyqroute.io.values.fields import UNIT_SPELLINGS
 from pyqroute.model.checks import as_number
 from pyqroute.model.errors import InputError
@@ -60,6 +61,13 @@ def notation_of(cells: Iterable[object], delimiter: str | None, lengths: Iterabl
 def is_blank(value: object) -> bool:
     """Whether a cell or an attribute says that there is no value."""
     return value is None or (isinstance(value, str) and value.strip().lower() in _BLANKS)
+
+
+def blank_notes(cells: Iterable[tuple[str, object]]) -> list[str]:
+    """A warning on the words, such as n/a, that were taken for empty cells under these headings."""
+    words = Counter((name, cell) for name, cell in cells if isinstance(cell, str) and cell and is_blank(cell))
+    found = [f"{shown(cell)} under {shown(name)} ({counted(n, 'time')})" for (name, cell), n in words.items()]
+    return [f"Warning: these count as empty, so the default holds: {listed(found)}."] if found else []
 
 
 def is_numeric(value: object) -> bool:

@@ -42,17 +42,20 @@ _BY_PLAIN_NAME = {plain(name): name for name in (*OF_LINKS, *OF_NODES)} | {
 }
 _TIME = re.compile(rf"(attemptperiod|coherencetime)(?:in)?({'|'.join(_SECONDS)})")
 _WAVELENGTH = re.compile(r"(?:at)?1[2-6][0-9]{2}(?:nm)?")
-_KIND = r"(?:total|measured|estimated|link|span|fib(?:re|er)|cable|line|channel|optical|path|insertion|otdr)"
+_KIND = (
+    r"(?:total|overall|whole|end(?:to|2)end|e2e|pointtopoint|oneway|measured|estimated|actual|link|span|route"
+    r"|section|segment|fib(?:re|er)|cable|line|channel|optical|path|insertion|transmission|otdr|gesamt)"
+)
 _LOSS = r"(?:loss(?:es)?|att(?:en(?:uation|uazione|uacion)?|n)?|il|da?e?mpfung|demping|pertes?|verlies)"
-_WHOLE_LOSS = re.compile(rf"{_KIND}{{0,3}}{_LOSS}?{_KIND}?(?:in)?db|db{_LOSS}")
+_WHOLE_LOSS = re.compile(rf"{_KIND}{{0,3}}{_LOSS}?{_KIND}{{0,2}}(?:in)?db{_KIND}?|db{_LOSS}")
 _LOSS_PER_LENGTH = re.compile(rf".*db(?:per)?km|.*dbper(m)|{_KIND}{{0,3}}{_LOSS}perkm")
 _ALLOWANCE = re.compile("max|min|limit|budget|margin|allow|error|uncertain")
 _HINTS = (
     ("loss|atten|transmi(?:tt|ssiv)|db$", "loss_db, or loss_db_per_km"),
     ("swap.*fidel", "swap_fidelity"),
-    ("swap", "swap_success"),
+    ("swap|bsm|bell", "swap_success"),
     ("fidelity", "link_fidelity, or swap_fidelity"),
-    ("coherence", "coherence_time_s"),
+    ("coherence|^t2|lifetime|storagetime|memorytime", "coherence_time_s"),
     ("attemptperiod", "attempt_period_s"),
 )
 
@@ -115,9 +118,14 @@ def stated_parameters(
     return stated
 
 
+def truth(value: object) -> object:
+    """True or False for a word or a number that says so, and any other value as it is."""
+    return _TRUTHS.get(str(value).strip().lower(), value)
+
+
 def _value(field: ParameterField, value: object, item: str, notation: Notation) -> object:
     if field.name in _SWITCHES:
-        return _TRUTHS.get(str(value).strip().lower(), value)
+        return truth(value)
     if isinstance(value, str) and value.strip().lower().removeprefix("+") in _ENDLESS:
         return float("inf")
     figure, written = quantity(value, item, notation)

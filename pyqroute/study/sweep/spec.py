@@ -32,7 +32,7 @@ T = TypeVar("T")
 
 MAX_CASES = 1_000_000
 
-READER_KEYS = ("length_unit", "parallel", "detour", "drop_unlocated", "join_within_m")
+READER_KEYS = ("length_unit", "parallel", "detour", "drop_unlocated", "join_within_m", "merge_joints")
 SETTING_KEYS = ("time_limit_s", "gap", "samples", "estimator", "julia_solver")
 KEYS = (
     *("networks", "demand_counts", "demand_files", "measures", "methods", "bounds", "engines"),
@@ -224,6 +224,7 @@ def _matches(name: str, folder: Path) -> list[str]:
 def _reader_options(table: Mapping[str, Any]) -> dict[str, Any]:
     options = {key: table[key] for key in READER_KEYS if key in table}
     _switch(table, "drop_unlocated")
+    _switch(table, "merge_joints")
     for key, value in options.items():
         with blame(key):
             checked_options(**{key: value})

@@ -1,0 +1,186 @@
+"""Demands from a table: what each of its columns gives, and which of its rows are demands."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from pyqroute.io.layouts.demand_shapes import find_demands
+from pyqroute.io.layouts.listing import Listing
+from pyqroute.io.layouts.matrix_shapes import find_matrix
+from pyqroute.io.tables.lookup import Lookup
+from pyqroute.io.tables.table import Row, Subject, Table, refuse_repeated
+from pyqroute.io.text.wording import counted, listed, located, shown
+from pyqroute.io.values.demand_fields import TRAFFIC, demand_field, figure, is_figure, is_idle, near_miss
+from pyqroute.io.values.fields import length_field, plain
+from pyqroute.io.values.numbers import Notation, blank_notes, is_blank, notation_of
+from pyqroute.model.demand import Demand
+from pyqroute.model.elements import node_id
+from pyqroute.model.errors import InputError
+from pyqroute.model.placing import place_demand
+
+_NO_CAP = ("inf", "infinity", "∞", "unlimited")
+
+_Columns = Mapping[str, Sequence[int]]
+
+
+def _lists_demands(sheet: Table) -> bool:
+    if header := sheet.header():
+        return not any(length and not length.guess for length in map(length_field, header.names))
+    return find_matrix(sheet) is not None
+
+
+def _nested_field(key: str) -> str | None:
+    """An inner object's name is its own, and GNPy writes a path_bandwidth of 0 where none was given."""
+    return None if demand_field(key) == "name" or key == "path_bandwidth" else demand_field(key)
+
+
+DEMANDS = Subject(
+    "demands",
+    ("demand", "traffic", "service", "request", "pathrequest"),
+    fits=_lists_demands,
+    keys=("source", "target"),
+    value=TRAFFIC,
+    meaning=_nested_field,
+)
+
+
+def table_demands(
+    table: Table, nodes: Lookup, notes: list[str], dropped: Lookup | None = None
+) -> list[Demand]:
+    """The demands in `table`, with their ends turned into ids of the network.
+
+    Args:
+        dropped: For a network's own demands, the nodes that were left out of it.
+    """
+    start = len(notes)
+    listing = find_demands(table, nodes, notes)
+    table, header = listing.table, listing.header
+    columns = _field_columns(listing, nodes, notes)
+    traffic = columns.pop(TRAFFIC, [])
+    numeric = [column for field in filter(is_figure, columns) for column in columns[field]]
+    cells = (row.cell(column) for row in listing.rows for column in (*numeric, *traffic))
+    notation = notation_of(cells, table.delimiter)
+    used = [header.source, header.target, *(column for own in columns.values() for column in own)]
+    demands: list[Demand] = []
+    idle, diagonal, lost = [], [], 0
+    for number, row in enumerate(listing.rows, 1):
+        if all(row.cell(column) is None for column in used):
+            continue
+        with located(table.place(row)):
+            amounts = [is_idle(row.cell(column)) for column in traffic if not is_blank(row.cell(column))]
+            if amounts and all(amounts):
+                idle.append(f"{shown(row.cell(header.source))} – {shown(row.cell(header.target))}")
+                continue
+            ends = (
+                nodes.key(row.cell(header.source), "The source"),
+                nodes.key(row.cell(header.target), "The target"),
+            )
+            if dropped and (missing := [end for end in ends if not nodes.knows(end)]):
+                if not dropped.knows(*missing):
+                    raise InputError(
+                        f"Demand {number} ends at the undeclared node {shown(missing[-1])}; "
+                        "add the node or correct the id."
+                    )
+                lost += 1
+            elif (table.crossed or dropped) and len({*map(nodes.network.position, ends)}) == 1:
+                diagonal.append(shown(ends[0]))
+            else:
+                demand = Demand(*ends, **_fields(row, columns, header.names, nodes, notation))
+                demands.append(place_demand(nodes.network, demand, len(demands) + 1))
+
+    def is_demand(row: Row) -> bool:
+        return nodes.knows(row.cell(header.target))
+
+    notes.insert(start, _count_note(demands))
+    notes += listing.notes("demands", is_demand, traffic[:1], notation)
+    notes += blank_notes((header.names[c], row.cell(c)) for row in listing.rows for c in (*numeric, *traffic))
+    if idle and not table.crossed:
+        notes.append(f"Left out {counted(len(idle), 'pair')} whose traffic is 0: {listed(idle, 3)}.")
+    if diagonal:
+        notes.append(f"Left out the diagonal, whose traffic never leaves its site: {listed(diagonal, 5)}.")
+    if lost:
+        notes.append(f"Dropped {counted(lost, 'demand')} at a dropped node.")
+    if pinned := sum(demand.route is not None for demand in demands):
+        notes.append(f"The routes of {counted(pinned, 'demand')} are pinned, so only their rates are chosen.")
+    return demands
+
+
+def _count_note(demands: Sequence[Demand]) -> str:
+    pairs = len({frozenset((demand.source, demand.target)) for demand in demands})
+    again = "; a pair listed again, in either direction, is a separate demand" if pairs < len(demands) else ""
+    return f"Read {counted(len(demands), 'demand')} between {counted(pairs, 'distinct pair')}{again}."
+
+
+def _field_columns(listing: Listing, nodes: Lookup, notes: list[str]) -> dict[str, list[int]]:
+    """The columns of each field of `Demand`, and of the traffic. The notes name the others."""
+    header = listing.header
+    refuse_repeated(header.names, (header.names[header.source], header.names[header.target]))
+    columns: dict[str, list[int]] = {}
+    unused = []
+    for column, name in enumerate(header.names):
+        if name and column not in (header.source, header.target):
+            field = demand_field(name)
+            if field and not _means_otherwise(listing, column, field, nodes):
+                columns.setdefault(field, []).append(column)
+            elif any(row.cell(column) is not None for row in listing.rows):
+                unused.append(name)
+    unused += [header.names[column] for column in columns.get("name", [])[1:]]
+    columns |= {"name": columns["name"][:1]} if "name" in columns else {}
+    for name in unused:
+        notes += [] if demand_field(name) else near_miss(name, set(columns))
+    if unused or (TRAFFIC in columns and not listing.table.crossed):
+        names = [*(header.names[column] for column in columns.get(TRAFFIC, ())), *unused]
+        notes.append(
+            f"Unused columns: {listed(map(shown, names))}. Traffic sets no rate; a column called weight "
+            "sets each demand's priority."
+        )
+    elif TRAFFIC in columns:
+        notes.append("Each pair whose traffic is not 0 is a demand. Traffic is classical, and sets no rate.")
+    if (
+        len(unused) == 1
+        and TRAFFIC not in columns
+        and (column := header.names.index(unused[0])) > header.target
+    ):
+        zeros = sum(str(row.cell(column)) in ("0", "0.0") for row in listing.rows)
+        notes += [
+            f"Warning: {shown(unused[0])} is 0 for {counted(zeros, 'demand')}; "
+            "call it traffic to leave them out."
+        ] * bool(zeros)
+    return columns
+
+
+def _means_otherwise(listing: Listing, column: int, field: str, nodes: Lookup) -> bool:
+    """Whether a column's cells or neighbours show that it does not hold what its heading suggests."""
+    header = listing.header
+    cells = [cell for row in listing.rows if not is_blank(cell := row.cell(column))]
+    name = plain(header.names[column])
+    if field == TRAFFIC:  # a first column "demand" may number the rows
+        return name == "demand" and column < header.source and len({*cells}) == len(listing.rows)
+    # A solution's own table has the route that was found, and a carrier's may have a route's number.
+    return name == "route" and (
+        "log_rate" in header.names
+        or not any(len(route := nodes.route(cell)) > 1 and any(map(nodes.knows, route)) for cell in cells)
+    )
+
+
+def _fields(
+    row: Row, columns: _Columns, names: Sequence[str], nodes: Lookup, notation: Notation
+) -> dict[str, Any]:
+    fields: dict[str, Any] = {}
+    for field, own in columns.items():
+        for column in own:
+            value = row.cell(column)
+            if value is None or (is_blank(value) and field != "name" and not nodes.knows(value)):
+                continue
+            if is_figure(field):
+                if is_blank(value) or (field == "max_rate" and str(value).lower() in _NO_CAP):
+                    continue
+                value = figure(value, field, names[column], notation)
+            elif field == "name":
+                value = str(node_id(value))
+            elif field == "route":
+                value = nodes.route(value) or None
+            elif field == "avoid":
+                value = fields.pop(field, []) + nodes.avoided(value)
+            if fields.setdefault(field, value) != value:
+                raise InputError(f"Two columns give the {field}; remove one.")
+    return fields
