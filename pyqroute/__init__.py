@@ -12,6 +12,7 @@ TYPE_CHECKING = False  # as in typing, which takes longer to import than all of 
 if TYPE_CHECKING:
     from pyqroute.io.load.demands import load_demands
     from pyqroute.io.load.hardware import load_hardware
+    from pyqroute.io.load.measures import load_measure
     from pyqroute.io.load.networks import load_network
     from pyqroute.io.load.repeater_sites import load_sites
     from pyqroute.io.saved.solutions import load_solution
@@ -40,6 +41,7 @@ if TYPE_CHECKING:
 _MODULES = {
     "load_demands": "io.load.demands",
     "load_hardware": "io.load.hardware",
+    "load_measure": "io.load.measures",
     "load_network": "io.load.networks",
     "load_sites": "io.load.repeater_sites",
     "load_solution": "io.saved.solutions",
@@ -106,6 +108,7 @@ __all__ = [
     "link_failures",
     "load_demands",
     "load_hardware",
+    "load_measure",
     "load_network",
     "load_sites",
     "load_solution",
