@@ -80,6 +80,7 @@ class Digest:
     Attributes:
         names: For each node, a printable label that tells it from the others.
         sites: The positions of the nodes that are not inside a chain.
+        left_out_ends: The positions of the two ends of each demand that is left out.
         many: Whether the demands are too many to take in one by one.
     """
 
@@ -89,7 +90,11 @@ class Digest:
         self.solution, self.network = solution, network
         self.many = len(problem.demands) > MOST_LISTED
         self.names = _distinct_names(network.nodes)
-        chains = find_chains(network, keep=(end for ends in problem.ends for end in ends))
+        self.left_out_ends = [
+            (network.position(entry.demand.source), network.position(entry.demand.target))
+            for entry in problem.left_out
+        ]
+        chains = find_chains(network, (end for ends in (*problem.ends, *self.left_out_ends) for end in ends))
         inner = {node for chain in chains for node in chain.nodes[1:-1]}
         self.sites = [node for node in range(len(network.nodes)) if node not in inner]
         chain_of = {link: index for index, chain in enumerate(chains) for link in chain.links}

@@ -81,6 +81,14 @@ def grid_solution(side=4, hardware=IDEAL):
     return routed(qr.Problem.servable(placed(places, links, hardware), list(combinations(names, 2))))
 
 
+@cache
+def germany_solution():
+    """SNDlib's germany50 with its 662 demands, of which every twentieth has a floor that leaves it out."""
+    network = qr.load_network("topohub:sndlib/germany50", hardware=qr.Hardware(link_fidelity=0.9999))
+    demands = [replace(d, min_fidelity=None if k % 20 else 0.99995) for k, d in enumerate(network.demands)]
+    return routed(qr.Problem.servable(network, demands))
+
+
 def planned_solution(**changes):
     """Weights, a floor, mixed measures, two repeaters placed and two cuts tried."""
     demands = [

@@ -17,7 +17,16 @@ from pyqroute.report.map.paint import map_figure
 from pyqroute.report.map.scene import build_scene
 from pyqroute.report.map.view import choose_view
 from tests.cases import network_of
-from tests.report.samples import kite, kite_solution, placed, planned_solution, routed, solutions
+from tests.report.samples import (
+    germany_solution,
+    kite,
+    kite_solution,
+    noisy_solution,
+    placed,
+    planned_solution,
+    routed,
+    solutions,
+)
 
 
 def scene_of(network, demands):
@@ -195,6 +204,32 @@ def test_a_map_fills_the_axes_it_is_given_and_leaves_the_figure_alone():
     figure.draw_without_rendering()
     assert (tuple(figure.get_size_inches()), left.has_data()) == ((8, 3), False)
     assert right.bbox.size == pytest.approx(left.bbox.size, rel=0.02)
+
+
+@pytest.mark.parametrize("inches", [(1.5, 1.2), (3.4, 2.6), (6.4, 4.8)])
+@pytest.mark.parametrize("solution", [planned_solution, germany_solution])
+def test_no_type_on_small_axes_is_below_six_points_or_outside_them(solution, inches):
+    figure = Figure(figsize=inches)
+    ax = solution().plot(figure.add_axes((0, 0, 1, 1)))
+    figure.draw_without_rendering()
+    assert ax.bbox.size == pytest.approx(figure.bbox.size, rel=0.02)
+    assert min(text.get_size() for text in ax.texts) >= 6 - 1e-9
+    assert {text.get_text() for text in ax.texts} & {n.label for n in solution().problem.network.nodes}
+    page = figure.bbox.padded(3)
+    assert all(page.contains(*corner) for text in ax.texts for corner in text.get_window_extent().corners())
+
+
+def test_a_demand_left_out_has_a_dashed_arc_and_fills_its_share_of_a_ring_at_each_end():
+    solution = noisy_solution()
+    scene = build_scene(Digest(solution))
+    at, ((arc,),) = places(scene, solution.problem.network), (g.lines for g in scene.layers["left-out"])
+    assert (arc.dashed, arc.points[0], arc.points[-1]) == (True, at["Birch"], pytest.approx(at["Dale"]))
+    birch, dale = (group.lines[-1].points for group in scene.layers["rings"])
+    assert (birch[0] + birch[-1], dale[0] + dale[-1]) == pytest.approx((2 * at["Birch"], 2 * at["Dale"]))
+    assert "demand left out" in texts(scene, "key")
+    crowded = build_scene(Digest(germany_solution()))
+    assert not crowded.layers["left-out"]
+    assert crowded.layers["rings"]
 
 
 def test_a_font_is_found_for_letters_that_the_usual_one_lacks():

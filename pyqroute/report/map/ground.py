@@ -48,7 +48,7 @@ class Ground:
         self.winding: set[int] = set()
         self.displaced = False
 
-    def natural_size(self) -> complex:
+    def natural_size(self, least_width: float = 600) -> complex:
         """A page with the network's shape, and room for its nodes."""
         side = min(max(52 * math.sqrt(len(self._digest.sites)), 440), 1100)
         shape = self._extent.real / self._extent.imag if self._extent.imag else 9
@@ -58,7 +58,7 @@ class Ground:
         spacing = typical_spacing(self._plane[self._digest.sites]) * self._scale_for(complex(width, height))
         growth = max(1.0, min(_WIDEST_SPACING / spacing, 1.5, 1100 / max(width, height)))
         width, height = growth * width, growth * height
-        return complex(max(width + 2 * _MARGIN.real, 600), height + 2 * _MARGIN.imag)
+        return complex(max(width + 2 * _MARGIN.real, least_width), height + 2 * _MARGIN.imag)
 
     def fit(self, size: complex) -> None:
         """Scales the network to a page of this size, and moves apart the nodes that would overlap."""

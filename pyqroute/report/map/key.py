@@ -5,13 +5,14 @@ from collections.abc import Iterable, Mapping, Sequence
 from pyqroute.report import numerals, style
 from pyqroute.report.digest import Digest, Route
 from pyqroute.report.hardware import unusual_settings
+from pyqroute.report.map import left_out
 from pyqroute.report.map.gauge import Gauge
-from pyqroute.report.map.shapes import Dot, Group, Line, Words
+from pyqroute.report.map.shapes import LEAST_TYPE, Dot, Entry, Group, Line, Words
 from pyqroute.report.plan_tables import plan_warning
 from pyqroute.report.safety import printable, shortened
 from pyqroute.report.verdict import headline, scope
 
-CHIP_RADIUS = 5.2
+CHIP_RADIUS = 5.8
 PAD = 8.0
 _SIZE = 8.0
 _ROW = 13.5
@@ -21,7 +22,9 @@ _GAP = 5.0
 
 def chip(centre: complex, demand: int, colour: str) -> Group:
     """A demand's number on a disc of its colour, which is drawn out for a long number."""
-    number = Words(centre, str(demand + 1), 6.8 if demand < 9 else 5.8, style.ink_on(colour), "middle", True)
+    number = Words(
+        centre, str(demand + 1), 7.6 if demand < 9 else LEAST_TYPE, style.ink_on(colour), "middle", True
+    )
     if reach := chip_width([demand]) / 2 - CHIP_RADIUS:
         return Group(
             demand, [Line([centre - reach, centre + reach], colour, 2 * CHIP_RADIUS)], words=[number]
@@ -32,7 +35,7 @@ def chip(centre: complex, demand: int, colour: str) -> Group:
 def chip_width(demands: Iterable[int]) -> float:
     """The width of the widest chip of these demands."""
     digits = len(str(max(demands, default=0) + 1))
-    return 2 * CHIP_RADIUS + (0 if digits <= 2 else 4.1 * digits - 6)
+    return 2 * CHIP_RADIUS + (0 if digits <= 2 else 4.9 * digits - 7)
 
 
 class Sheet:
@@ -42,17 +45,28 @@ class Sheet:
         self.width = width
         self.groups: list[Group] = []
         self._cursor = complex(PAD, _ROW / 2 + top)
+        self._taken: list[tuple[complex, float, int]] = []
 
     @property
     def height(self) -> float:
         """How much room the entries so far take."""
-        return self._cursor.imag + _ROW / 2 + 3 if self.groups else 0.0
+        return self._taken[-1][0].imag + _ROW / 2 + 3 if self._taken else 0.0
+
+    @property
+    def entries(self) -> list[Entry]:
+        """Each place that was taken, with the groups that were added before the next one was."""
+        lasts = [first for *_, first in self._taken[1:]] + [len(self.groups)]
+        return [
+            Entry(at - 0.5j * _ROW, complex(width, _ROW), self.groups[first:last])
+            for (at, width, first), last in zip(self._taken, lasts, strict=False)
+        ]
 
     def take(self, width: float) -> complex:
         """The left end of the next free place of this width."""
         if self._cursor.real + width > self.width - PAD:
             self.new_row()
         at, self._cursor = self._cursor, self._cursor + width + _GUTTER
+        self._taken.append((at, width, len(self.groups)))
         return at
 
     def new_row(self, skip: float = 0.0) -> None:
@@ -74,18 +88,33 @@ class Sheet:
             self.write(" ".join(rest), colour, size=size)
         return at
 
+    def fits(self, height: float) -> bool:
+        """Whether the entries stay within this height and the sheet's width."""
+        return self.height <= height and all(PAD + width <= self.width for _, width, _ in self._taken)
 
-def caption(digest: Digest, width: float) -> Sheet:
-    """The size of the problem, the log utility and what was proved."""
+    def cut(self, height: float) -> None:
+        """Drops the last entries, until the others fit."""
+        while self._taken and not self.fits(height):
+            del self.groups[self._taken.pop()[2] :]
+
+
+def caption(digest: Digest, width: float, *, brief: bool = False) -> Sheet:
+    """The size of the problem, the log utility and what was proved. A `brief` one only counts warnings."""
     solution, sheet = digest.solution, Sheet(width)
-    value = f"{solution.log_utility:z.4f}".replace("-", "−")
-    sheet.write(f"Log utility {value}, {headline(solution)}", style.INK, size=9)
+    value = f"Log utility {solution.log_utility:z.4f}".replace("-", "−")
+    warnings = list(filter(None, [plan_warning(solution.plan), *solution.warnings]))
+    if brief:
+        sheet.write(f"{value}, {solution.status.value}", style.INK)
+        if warnings:
+            sheet.write(numerals.counted(len(warnings), "warning"), style.FAILURE)
+        return sheet
+    sheet.write(f"{value}, {headline(solution)}", style.INK, size=9)
     sheet.new_row()
     sheet.write(scope(solution))
     if not digest.network.is_ideal:
         sheet.new_row()
         sheet.write(", ".join(unusual_settings(digest.network)))
-    for warning in filter(None, [plan_warning(solution.plan), *solution.warnings]):
+    for warning in warnings:
         sheet.new_row()
         sheet.write(printable(warning), style.FAILURE)
     return sheet
@@ -156,6 +185,12 @@ def _add_scale(sheet: Sheet, parts: Sequence[str | list[Line]]) -> None:
 
 def add_symbols(sheet: Sheet, digest: Digest, entries: Sequence[tuple[str, str]]) -> None:
     """What the other lines and marks mean, followed by these (text, colour) entries."""
+    if digest.left_out_ends:
+        if len(digest.left_out_ends) <= left_out.MOST_ARCS:
+            at = sheet.write("demand left out", indent=21)
+            sheet.groups.append(Group(lines=[Line([at, at + 17], style.FAILURE, 1.1, dashed=True)]))
+        at = sheet.write("share of a node's demands left out", indent=15)
+        sheet.groups.append(Group(lines=left_out.ring(at + 5.5, 4.2, 0.6)))
     if not all(fibre.users for fibre in digest.fibres):
         at = sheet.write("unused link", indent=20)
         sheet.groups.append(Group(lines=[Line([at, at + 15], style.FAINT, 0.9)]))

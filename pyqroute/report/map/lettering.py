@@ -2,15 +2,16 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from pyqroute.report import style
 from pyqroute.report.digest import Digest
 from pyqroute.report.labels import Room
-from pyqroute.report.map import key, marks
+from pyqroute.report.map import key, left_out, marks
 from pyqroute.report.map.badges import Badge
 from pyqroute.report.map.gauge import Gauge
 from pyqroute.report.map.ground import Ground
-from pyqroute.report.map.shapes import Dot, Group, Line, Words
+from pyqroute.report.map.shapes import LEAST_TYPE, Dot, Group, Line, Words
 from pyqroute.report.map.view import View
 from pyqroute.report.safety import shortened
 
@@ -37,6 +38,11 @@ class Lettering:
         for group in layers["routes"] if view.by_load else ():
             for line in group.lines:
                 room.add_line(line.points, line.width, 3.0)
+        for group in layers["left-out"]:
+            room.add_line(group.lines[0].points, 1, 0.4)
+        self._radii = gauge.radii | {
+            site: gauge.radii[site] + left_out.RING_ROOM for ends in digest.left_out_ends for site in ends
+        }
         for group in layers["nodes"]:
             for dot in group.dots:
                 room.add_box(dot.centre, 1.6 * dot.radius, 1.6 * dot.radius)
@@ -60,9 +66,12 @@ class Lettering:
             [Words(centre, badge.text, 7.5, badge.colour, "middle", bold=True, halo=True)],
         )
 
-    def node_labels(self) -> tuple[list[Group], list[Group]]:
-        """The names that fit, those of the demands' ends first, and the demands' numbers."""
-        digest, radii, view = self._digest, self._gauge.radii, self._view
+    def node_labels(self, *, cramped: bool = False) -> tuple[list[Group], list[Group]]:
+        """The names that fit, those of the demands' ends first, and the demands' numbers.
+
+        On a `cramped` map, not even those are drawn over something else.
+        """
+        digest, radii, view = self._digest, self._radii, self._view
         ending = defaultdict[int, list[int]](list)
         for demand in view.colours:
             for end in (0, -1):
@@ -70,15 +79,19 @@ class Lettering:
         numbered, few = view.numbered, len(digest.sites) <= _MOST_ALWAYS_LABELLED
         passed = {stop for demand in numbered for stop in digest.routes[demand].stops} if view.by_load else ()
         pitch = key.chip_width(numbered) + _CHIP_GAP
-        full_size = 8.5 if few else 7.5 if numbered or view.by_load else 6.5
+        full_size = 8.5 if few and not cramped else LEAST_TYPE if cramped else 7.5
         names, chips, texts = [], [], _brief_names(digest)
         ranked = sorted(digest.sites, key=lambda site: (site not in ending, site not in passed, -radii[site]))
         for site in ranked[:_MOST_LABELS]:
             place, text = self._ground.places[site], texts[site]
-            size = full_size - (0 if site in ending else 0.8)
+            size = max(full_size - (0 if site in ending else 0.8), LEAST_TYPE)
             demands = ending.get(site, []) if numbered else []
             box, name_at, chips_at = _arranged(style.text_width(text, size), size + 1, len(demands), pitch)
-            centre = self._room.place([place], radii[site] + 2, *box, needed=few or bool(demands))
+            needed = (few or bool(demands)) and not cramped
+            centre = self._room.place([place], radii[site] + 2, *box, needed=needed)
+            if centre is None and demands:
+                demands, box, name_at, chips_at = [], (style.text_width(text, size), size + 1), 0j, []
+                centre = self._room.place([place], radii[site] + 2, *box, needed=False)
             if centre is None:
                 continue
             colour = style.INK if site in ending or site in passed else style.MUTED
@@ -90,7 +103,8 @@ class Lettering:
                 names[-1].lines.append(
                     Line([place + away * radii[site] / abs(away), place + away], colour, 0.5)
                 )
-            chips += [key.chip(centre + at, i, numbered[i]) for at, i in zip(chips_at, demands, strict=True)]
+            for at, demand in zip(chips_at, demands, strict=True):
+                chips.append(replace(key.chip(centre + at, demand, numbered[demand]), site=site))
         return names, chips
 
 

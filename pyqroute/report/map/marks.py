@@ -8,7 +8,7 @@ from pyqroute.report import style
 from pyqroute.report.digest import Digest
 from pyqroute.report.map.gauge import Gauge
 from pyqroute.report.map.ground import Ground, Leg
-from pyqroute.report.map.shapes import Dot, Group, Line, Words
+from pyqroute.report.map.shapes import LEAST_TYPE, Dot, Group, Line, Words
 from pyqroute.report.map.strands import Strands
 from pyqroute.report.map.view import View
 
@@ -25,11 +25,11 @@ def graticule(ground: Ground) -> list[Group]:
     for x, name in ground.projection.meridians(low.real, high.real, size.real / 75):
         top = ground.to_page(np.array([x + 0j]))[0].real
         group.lines.append(Line([complex(top, 0), complex(top, size.imag - 10)], style.GRID, 0.6))
-        group.words.append(Words(complex(top, size.imag - 5), name, 6.5, style.FAINT, "middle"))
+        group.words.append(Words(complex(top, size.imag - 5), name, LEAST_TYPE, style.FAINT, "middle"))
     for y, name in ground.projection.parallels(low.imag, high.imag, max(size.imag / 75, 2)):
         left = 1j * ground.to_page(np.array([1j * y]))[0].imag
         group.lines.append(Line([left, left + size.real], style.GRID, 0.6))
-        group.words.append(Words(left + 2 - 5j, name, 6.5, style.FAINT))
+        group.words.append(Words(left + 2 - 5j, name, LEAST_TYPE, style.FAINT))
     return [group]
 
 

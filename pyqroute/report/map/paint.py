@@ -15,12 +15,13 @@ from pyqroute.report import style
 from pyqroute.report.digest import Digest
 from pyqroute.report.map.key import PAD
 from pyqroute.report.map.scene import build_scene
-from pyqroute.report.map.shapes import Dot, Group, Scene
+from pyqroute.report.map.shapes import DASHES, LEAST_TYPE, Dot, Group, Scene
 from pyqroute.report.map.view import View, choose_view
 from pyqroute.report.safety import plot_text, shortened
 
 _BORDER, _TITLE = 8.0, 22.0
 _ROOMY_WIDTH = 560.0
+_LEAST_PRINTED = 6.0
 _ALIGN = {"start": "left", "middle": "center", "end": "right"}
 
 
@@ -36,12 +37,12 @@ def plot_map(
         return _fill(pyplot.figure(), digest, chosen)
     box = ax.get_position(original=True).transformed(ax.figure.transSubfigure)
     size = complex(box.width, box.height) * 72 / ax.figure.dpi
-    # On small axes the type shrinks too, so that the network keeps some room.
+    # On small axes the type shrinks too, but only as far as it can be read in print.
     strands = len(chosen.colours if chosen.by_load else digest.routes)
     roomy = max(_ROOMY_WIDTH, 90 * math.sqrt(len(digest.sites) + strands))
-    zoom = max(min(1.0, (min(size.real, 1.4 * size.imag) / roomy) ** 0.6), 0.5)
+    zoom = max(min(1.0, (min(size.real, 1.4 * size.imag) / roomy) ** 0.6), _LEAST_PRINTED / LEAST_TYPE)
     scene = build_scene(digest, chosen, size / zoom)
-    _paint(ax, scene, digest.network.name, min(zoom, size.imag / scene.height))
+    _paint(ax, scene, digest.network.name, zoom)
     return ax
 
 
@@ -66,7 +67,9 @@ def _fill(figure: Figure, digest: Digest, view: View) -> Axes:
 def _paint(ax: Axes, scene: Scene, title: str, zoom: float) -> None:
     """Data coordinates are the scene's points, and each is `zoom` points on the paper."""
     texts = [words.text for groups in scene.layers.values() for group in groups for words in group.words]
-    title = plot_text(shortened(title, int(scene.width / 10)))
+    size = min(max(scene.width / 30, 9), 14)
+    title = plot_text(shortened(title, max(int(1.4 * scene.width / size), 6)))
+    size *= zoom
     font: dict[str, Any] = {
         "family": style.font_families([title, *texts]),
         "usetex": False,
@@ -75,7 +78,7 @@ def _paint(ax: Axes, scene: Scene, title: str, zoom: float) -> None:
     ax.set(xlim=(0, scene.width), ylim=(scene.height, 0), aspect="equal")
     ax.set_axis_off()
     ax.set_title(
-        title, loc="left", x=PAD / scene.width, pad=3, size=14 * zoom, weight="bold", color=style.INK, **font
+        title, loc="left", x=PAD / scene.width, pad=3, size=size, weight="bold", color=style.INK, **font
     )
     for depth, (name, groups) in enumerate(scene.layers.items()):
         origin = 1j * scene.tops[name]
@@ -107,6 +110,7 @@ def _paint_shapes(
             [[(point.real, point.imag + origin.imag) for point in line.points] for line in lines],
             colors=[line.colour for line in lines],
             linewidths=[line.width * zoom for line in lines],
+            linestyles=[(0, DASHES) if line.dashed else "solid" for line in lines],
             capstyle="round",
             joinstyle="round",
             zorder=depth,
