@@ -1,7 +1,6 @@
 """A solution as data frames. The columns are the same whatever the problem holds."""
 
 import math
-from collections import Counter
 
 import pandas as pd
 
@@ -12,6 +11,7 @@ from pyqroute.model.sensitivity import IMPROVEMENTS
 from pyqroute.model.solution import Solution
 from pyqroute.report.digest import Digest
 from pyqroute.report.hardware import settings
+from pyqroute.report.node_table import node_traffic
 from pyqroute.report.tables import STEP
 
 _ASKED = ("name", "source", "target", "source_name", "target_name", "measure", "weight", "min_fidelity")
@@ -82,10 +82,7 @@ def link_frame(solution: Solution) -> pd.DataFrame:
 
 def node_frame(solution: Solution) -> pd.DataFrame:
     """One row per node, in order, repeaters included."""
-    problem, paths = solution.problem, solution.evaluation.paths
-    ending = Counter(end for ends in problem.ends for end in ends)
-    swapping = Counter(node for path in paths for node in path[1:-1])
-    lacking = Counter(end for entry in problem.left_out for end in (entry.demand.source, entry.demand.target))
+    traffic = node_traffic(Digest(solution))
     rows = [
         {
             "node": node.id,
@@ -93,11 +90,11 @@ def node_frame(solution: Solution) -> pd.DataFrame:
             "latitude": math.nan if node.latitude is None else node.latitude,
             "longitude": math.nan if node.longitude is None else node.longitude,
             "repeater": node.repeater,
-            "demands_ending": ending[n],
-            "demands_swapping": swapping[n],
-            "demands_left_out": lacking[node.id],
+            "demands_ending": traffic.ending[n],
+            "demands_swapping": traffic.swapping[n],
+            "demands_left_out": traffic.left_out[n],
         }
-        for n, node in enumerate(problem.network.nodes)
+        for n, node in enumerate(solution.problem.network.nodes)
     ]
     return pd.DataFrame(rows)
 

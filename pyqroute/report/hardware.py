@@ -62,10 +62,14 @@ def loses_pairs(digest: Digest) -> bool:
     return digest.solution.log_link_rates != tuple(digest.solution.log_rates)
 
 
-def hardware_tables(digest: Digest, most_left_out: int | None = None) -> list[Table]:
-    """What each parameter is worth, unless the hardware is ideal, and the demands left out, if any are."""
-    tables = [] if digest.network.is_ideal else [_worth_table(digest)]
-    return [*tables, _left_out_table(digest, most_left_out)] if digest.solution.problem.left_out else tables
+def worth_tables(digest: Digest) -> list[Table]:
+    """What each parameter is worth, unless the hardware is ideal."""
+    return [] if digest.network.is_ideal else [_worth_table(digest)]
+
+
+def left_out_tables(digest: Digest, most: int | None = None) -> list[Table]:
+    """The demands left out, or the first `most` of them, if there are any."""
+    return [_left_out_table(digest, most)] if digest.solution.problem.left_out else []
 
 
 def settings(network: Network, name: str) -> list[float]:
@@ -135,7 +139,7 @@ def _left_out_table(digest: Digest, most: int | None) -> Table:
         notes.append("Best fidelity: what the least noisy route reaches as its rate goes to 0.")
     columns.append(Column("cause", [_cause(digest, entry) for entry in shown], numeric=False))
     count = f"{len(shown)} of {len(everyone):,}" if len(shown) < len(everyone) else f"{len(everyone):,}"
-    return Table(f"Demands left out ({count})", columns, notes)
+    return Table(f"Demands left out ({count})", columns, notes, left_out=range(len(shown)))
 
 
 def _fidelities(best: float | None, needed: float) -> tuple[str, str]:

@@ -2,6 +2,8 @@
 
 import base64
 import hashlib
+import re
+import unicodedata
 from collections.abc import Sequence
 from functools import cache
 from typing import Any
@@ -13,16 +15,18 @@ from pyqroute.model.solution import Solution
 from pyqroute.report import numerals, style, verdict
 from pyqroute.report.brief import spread_table, top_link_tables, worst_table
 from pyqroute.report.charts.inline import inline_charts
-from pyqroute.report.digest import MOST_LISTED, MOST_ROWS, Digest
-from pyqroute.report.hardware import hardware_tables, unusual_settings, with_noise
+from pyqroute.report.digest import MOST_ROWS, Digest
+from pyqroute.report.hardware import left_out_tables, unusual_settings, with_noise, worth_tables
 from pyqroute.report.map.scene import build_scene
+from pyqroute.report.map.shapes import DASHES
 from pyqroute.report.map.view import View, choose_view
+from pyqroute.report.node_table import node_table, node_traffic
 from pyqroute.report.plan_tables import plan_tables
 from pyqroute.report.safety import printable
-from pyqroute.report.tables import demand_table, link_table
+from pyqroute.report.tables import Table, demand_table, link_table
 from pyqroute.version import __version__
 
-_SCRIPTS = ("query.js", "tables.js", "overlay.js", "pick.js", "zoom.js")
+_SCRIPTS = ("figures", "query", "atlas", "labels", "zoom", "overlay", "tables", "pick")
 _PAGE_ROWS = 12
 _THE_REST = (
     'For every row, use to_frame(), link_frame() or left_out_frame(), or save("report.html"), which sorts '
@@ -40,8 +44,14 @@ def report_html(solution: Solution, *, pick: Pick = None, view: str | None = Non
         digest,
         chosen,
         picked=picked,
-        beside=[with_noise(digest, demands), *plan_tables(digest), link_table(digest, by_load=digest.many)],
-        below=[*([spread_table(digest)] if digest.many else []), *hardware_tables(digest)],
+        beside=[
+            with_noise(digest, demands),
+            *left_out_tables(digest),
+            *plan_tables(digest),
+            link_table(digest),
+            node_table(digest),
+        ],
+        below=[*([spread_table(digest)] if digest.many else []), *worth_tables(digest)],
         charts=inline_charts(digest),
         hardware=unusual_settings(digest.network),
         notes=[printable(note) for note in digest.network.notes],
@@ -66,8 +76,12 @@ def notebook_html(solution: Solution) -> str:
         digest,
         choose_view(digest),
         picked=[],
-        beside=[with_noise(digest, demands), *plan_tables(digest, MOST_ROWS)],
-        below=[*overall, *hardware_tables(digest, MOST_ROWS)],
+        beside=[
+            with_noise(digest, demands),
+            *left_out_tables(digest, MOST_ROWS),
+            *plan_tables(digest, MOST_ROWS),
+        ],
+        below=[*overall, *worth_tables(digest)],
         the_rest=_THE_REST if digest.many or len(solution.problem.left_out) > MOST_ROWS else None,
     )
 
@@ -87,6 +101,7 @@ def _render(template: str, digest: Digest, view: View, **more: Any) -> str:
             digest=digest,
             view=view,
             scene=build_scene(digest, view, standalone=False),
+            sites=sorted(digest.sites, key=lambda site: _alphabetical(digest.names[site])),
             tips=_tips(digest, view),
             css=_source("report.css"),
             script=_script(),
@@ -110,7 +125,31 @@ def _tips(digest: Digest, view: View) -> dict[str, Sequence[str]]:
         f"upgrade value {fibre.upgrade_value:.3g}."
         for fibre in digest.fibres
     ]
-    return {"routes": routes, "links": links, "nodes": names}
+    traffic = node_traffic(digest)
+    nodes = [f"{name}: {traffic.sentence(node)}" for node, name in enumerate(names)]
+    gaps = [f"Left out: {names[source]} – {names[target]}." for source, target in digest.left_out_ends]
+    return {"routes": routes, "links": links, "nodes": nodes, "left-out": gaps}
+
+
+def _alphabetical(name: str) -> list[tuple[str, int]]:
+    """Čakovec comes under C, and node 9 before node 10."""
+    parts = re.findall(r"(\D*)(\d{0,18})", unicodedata.normalize("NFD", name).casefold())
+    return [(text.encode("ascii", "ignore").decode() or text, int(digits or 0)) for text, digits in parts]
+
+
+def _filter_examples(table: Table) -> str:
+    headings = {column.heading for column in table.columns}
+    examples = {
+        "from": "a node",
+        "via": "via NODE",
+        "link": "a node or a link",
+        "node": "a name",
+        "#": "a number",
+    }
+    examples |= {"fidelity": "fidelity<90%", "upgrade value": "upgrade value>2", "ending": "ending>5"}
+    return ", ".join(
+        text for heading, text in examples.items() if heading in headings or (heading == "via" and table.via)
+    )
 
 
 def _detail(value: object) -> str:
@@ -121,7 +160,7 @@ def _detail(value: object) -> str:
 
 def _script() -> str:
     """One block, so that the names in it clash with nothing when a notebook holds it many times."""
-    return "{\n" + "".join(map(_source, _SCRIPTS)) + "}"
+    return "{\n" + "".join(_source(f"{name}.js") for name in _SCRIPTS) + "}"
 
 
 def _source(name: str) -> str:
@@ -141,6 +180,10 @@ def _environment() -> Environment:
     environment.filters["short"] = lambda number: f"{round(number, 2):g}"
     environment.filters["points"] = lambda points: " ".join(f"{p.real:.1f},{p.imag:.1f}" for p in points)
     environment.globals.update(
-        colour=style.demand_colour, ink_on=style.ink_on, most_listed=MOST_LISTED, page_rows=_PAGE_ROWS
+        colour=style.demand_colour,
+        ink_on=style.ink_on,
+        dashes=DASHES,
+        filter_examples=_filter_examples,
+        page_rows=_PAGE_ROWS,
     )
     return environment

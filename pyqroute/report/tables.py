@@ -28,6 +28,7 @@ class Table:
         fibres: For a table of links, each row's position in `Digest.fibres`, where it has one.
         via: For a table of demands, the names between each route's ends.
         demands: For a table of demands, each row's position in `Digest.routes`.
+        nodes, left_out: For a table of those, each row's position in the network or in `Problem.left_out`.
         order: The heading by which the rows are ranked, with "ascending" or "descending".
     """
 
@@ -38,6 +39,8 @@ class Table:
     via: Sequence[Sequence[str]] = ()
     demands: Sequence[int] = ()
     order: tuple[str, str] | None = None
+    nodes: Sequence[int] = ()
+    left_out: Sequence[int] = ()
 
     @property
     def rows(self) -> list[tuple[str, ...]]:

@@ -50,10 +50,10 @@ def solution_text(
     if picked := picked_demands(solution.problem, pick):
         tables.append(demand_table(digest, picked, "Picked demands"))
     if solution.problem.left_out or not digest.network.is_ideal:
-        from pyqroute.report.hardware import hardware_tables, noise_apart
+        from pyqroute.report.hardware import left_out_tables, noise_apart, worth_tables
 
         explained = [each for table in tables for each in (table, *noise_apart(digest, table.demands))]
-        tables = [*explained, *hardware_tables(digest, most)]
+        tables = [*explained, *worth_tables(digest), *left_out_tables(digest, most)]
     remarks = cautions(solution)
     if brief or (most and len(solution.problem.left_out) > most):
         remarks.insert(0, _THE_REST)

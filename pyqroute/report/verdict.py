@@ -118,10 +118,12 @@ def facts(solution: Solution) -> list[Fact]:
             remark += (
                 f" In {printable(unservable)} of them, a route was too noisy and the quietest took its place."
             )
+        if infeasible := solution.details.get("infeasible_samples"):
+            remark += f" Another {printable(infeasible)} could not meet every min_utility, and do not count."
         lines.append(Fact("Sample mean", numerals.nats(mean), remark))
     ran = f"Ran for {numerals.duration(solution.seconds)} on the {printable(solution.engine)} engine."
     if solution.details.get("fallback") == "shortest-path":
-        ran += " It was stopped before it had a routing, so these are the shortest paths."
+        ran += " It found nothing better, so these are the shortest paths."
     return [*lines, Fact("Method", printable(solution.method), ran), _status(solution)]
 
 

@@ -18,11 +18,23 @@ FLAGS = [
     "--disable-background-networking",
     "--disable-component-update",
     "--disable-sync",
+    "--disable-smooth-scrolling",
+    "--disable-back-forward-cache",  # as when the browser has dropped the page to save memory
     "--disable-dev-shm-usage",
     "--remote-debugging-pipe",
     "--window-size=1400,1000",
 ]
 PATIENCE_S = 180
+SCREENS = {"desktop": (1400, 900), "phone": (390, 760)}
+KEY_CODES = {
+    "Tab": 9,
+    "Enter": 13,
+    "Escape": 27,
+    "ArrowLeft": 37,
+    "ArrowUp": 38,
+    "ArrowRight": 39,
+    "ArrowDown": 40,
+}
 
 
 @contextmanager
@@ -53,7 +65,7 @@ class Page:
 
     def __init__(self, process):
         self._process, self._unread, self._count, self._session = process, b"", 0, {}
-        self.events = []
+        self.events, self.touch = [], False
         target = self.call("Target.createTarget", url="about:blank")
         self._session = self.call("Target.attachToTarget", flatten=True, **target)
         for domain in ("Page", "Runtime", "Network", "Log"):
@@ -69,9 +81,28 @@ class Page:
         assert "result" in message, message
         return message["result"]
 
-    def open(self, path):
+    def open(self, path, screen="desktop"):
+        """On a phone, `click` is a tap."""
+        (width, height), self.touch = SCREENS[screen], screen == "phone"
+        size = {"width": width, "height": height, "deviceScaleFactor": 1, "mobile": self.touch}
+        self.call("Emulation.setDeviceMetricsOverride", **size)
+        self.call("Emulation.setTouchEmulationEnabled", enabled=self.touch)
         self.events = []
         self.call("Page.navigate", url=path.as_uri())
+        self._await(path)
+
+    def back(self, path):
+        self.events = []
+        self.value("history.back()")
+        self._await(path)
+        self.settle()
+
+    def settle(self):
+        """Waits until the page has been drawn anew."""
+        frames = "new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))"
+        self.call("Runtime.evaluate", expression=frames, awaitPromise=True)
+
+    def _await(self, path):
         while not self.reported("Page.loadEventFired") or self.value("location.href") != path.as_uri():
             self.events.append(self._receive())
 
@@ -100,12 +131,26 @@ class Page:
 
     def click(self, selector):
         """Presses the mouse in the middle of the first match, and so on whatever is on top there."""
-        point = self.middle(selector)
-        self.mouse("mousePressed", *point)
-        self.mouse("mouseReleased", *point)
+        self.click_at(*self.middle(selector))
 
-    def press(self, key):
-        self.call("Input.dispatchKeyEvent", type="keyDown", key=key)
+    def click_at(self, x, y):
+        if self.touch:
+            self.settle()
+            self.call("Input.dispatchTouchEvent", type="touchStart", touchPoints=[{"x": x, "y": y}])
+            self.call("Input.dispatchTouchEvent", type="touchEnd", touchPoints=[])
+            self.settle()
+        else:
+            self.mouse("mousePressed", x, y)
+            self.mouse("mouseReleased", x, y)
+
+    def press(self, *keys):
+        for key in keys:
+            code = KEY_CODES.get(key) or ord(key.upper())
+            text = "\r" if key == "Enter" else key if len(key) == 1 else ""
+            self.call(
+                "Input.dispatchKeyEvent", type="keyDown", key=key, windowsVirtualKeyCode=code, text=text
+            )
+            self.call("Input.dispatchKeyEvent", type="keyUp", key=key, windowsVirtualKeyCode=code)
 
     def _receive(self):
         while b"\0" not in self._unread:

@@ -2,11 +2,11 @@ import pytest
 
 import pyqroute as qr
 from tests.cases import network_of
+from tests.report.pages import DEMANDS, on_every_page, on_show, sort_by, type_filter
 from tests.report.samples import REAL, grid_solution, routed
 
 SOLUTION = grid_solution(4, REAL)
 FRAME = SOLUTION.to_frame().set_index("demand")
-DEMANDS = ".beside section:first-child"
 
 
 @pytest.fixture(scope="module")
@@ -23,29 +23,6 @@ def page(browser, report):
     assert not browser.complaints()
 
 
-def on_show(page):
-    """The numbers of the demands whose rows are laid out, from the top."""
-    rows = page.each(f"{DEMANDS} tbody", "e.offsetHeight && +e.dataset.demand + 1")
-    return [number for number in rows if number]
-
-
-def on_every_page(page):
-    numbers, onward = on_show(page), f"{DEMANDS} [aria-label='Next rows']"
-    while page.each(f"{onward}:enabled", "e.click()"):
-        numbers += on_show(page)
-    return numbers
-
-
-def sort_by(page, heading):
-    place = page.each(f"{DEMANDS} th", "e.textContent").index(heading) + 1
-    page.click(f"{DEMANDS} th:nth-child({place}) button")
-
-
-def type_filter(page, text):
-    page.click(f"{DEMANDS} input")
-    page.call("Input.insertText", text=text)
-
-
 def overlaid_links(page):
     drawn = set(page.each(".map .overlay polyline", "e.getAttribute('points')"))
     links = page.each(".links polyline", "[+e.parentNode.dataset.link, e.getAttribute('points')]")
@@ -59,11 +36,11 @@ def test_the_pages_hold_every_demand_once_and_the_worst_served_come_first(page):
     assert FRAME["log_utility"][numbers].round(9).is_monotonic_increasing
 
 
-def test_a_heading_sorts_all_rows_up_and_then_down(page):
-    sort_by(page, "km")
-    assert FRAME["length_km"][on_every_page(page)].round(1).is_monotonic_increasing
+def test_a_heading_sorts_figures_down_and_then_up_but_names_up(page):
     sort_by(page, "km")
     assert FRAME["length_km"][on_every_page(page)].round(1).is_monotonic_decreasing
+    sort_by(page, "km")
+    assert FRAME["length_km"][on_every_page(page)].round(1).is_monotonic_increasing
     sort_by(page, "to")
     assert FRAME["target"][on_every_page(page)].is_monotonic_increasing
 
@@ -77,48 +54,19 @@ def test_rates_too_small_for_a_double_sort_and_filter_by_their_exponents(browser
     sort_by(browser, "pairs/s")
     type_filter(browser, "pairs>1e-410")
     # 20,000 km give 1.5e-399 pairs/s, and each 50 km more a tenth of that.
-    assert [lengths[number - 1] for number in on_every_page(browser)] == list(range(20_548, 19_999, -137))
-
-
-@pytest.mark.parametrize(
-    ("text", "wanted"),
-    [
-        ("b2", FRAME["route_names"].str.contains("B2")),
-        ("from=B2", FRAME["source"] == "B2"),
-        ('"A1" swaps >= 4', FRAME["route_names"].str.contains("A1") & (FRAME["swaps"] >= 4)),
-        ("fixed_noise<0.02 km>20", (FRAME["fixed_noise"] < 0.02) & (FRAME["length_km"] > 20)),
-        ("#17", FRAME.index == 17),
-    ],
-)
-def test_the_filter_takes_names_and_comparisons(page, text, wanted):
-    type_filter(page, text)
-    assert 0 < wanted.sum() < len(FRAME)
-    assert sorted(on_every_page(page)) == list(FRAME.index[wanted])
-
-
-@pytest.mark.parametrize(
-    ("text", "words"),
-    [
-        ("<b>x", "No row matches"),
-        ("speed>3", 'no column "speed"'),
-        ("f>3", "More than one"),
-        ("km>far", "no number"),
-    ],
-)
-def test_a_filter_that_finds_nothing_or_is_wrong_says_so(page, text, words):
-    type_filter(page, text)
-    assert words in page.each(f"{DEMANDS} .tools", "e.innerText")[0]
+    assert [lengths[number - 1] for number in on_every_page(browser)] == list(range(20_000, 20_549, 137))
 
 
 def test_a_picked_route_is_drawn_over_the_loads_until_it_is_cleared(page):
     number, crossing = on_show(page)[0], SOLUTION.link_frame()["demand_numbers"]
-    page.click(f"tbody[data-demand='{number - 1}']")
     page.click("[aria-label='Zoom in']")
+    page.click(f"tbody[data-demand='{number - 1}']")
     assert overlaid_links(page) == {link for link, numbers in crossing.items() if number in numbers}
-    assert page.each(".map .overlay text", "e.textContent") == list(FRAME.loc[number, ["source", "target"]])
+    named = page.each(".names .picked:not(.unplaced) text", "e.textContent")
+    assert set(FRAME.loc[number, ["source", "target"]]) <= set(named)
     assert " → ".join(FRAME["route"][number]) in page.each("figcaption", "e.textContent")[0]
     page.press("Escape")
-    assert page.each(".overlay, .picked, .covered", "1") == []
+    assert page.each(".overlay, .picked", "1") == []
 
 
 def test_a_link_or_a_node_narrows_the_table_to_its_demands(page):

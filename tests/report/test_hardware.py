@@ -54,7 +54,7 @@ def test_a_row_explains_what_swaps_and_noise_take():
     ],
 )
 def test_only_what_the_hardware_causes_is_shown(hardware, shown):
-    topics = ["link pairs/s", "fixed noise", "hardware is worth", "left out", "Warning"]
+    topics = ["link pairs/s", "fixed noise", "hardware is worth", "Demands left out", "Warning"]
     for form in every_form(routed(qr.Problem(kite(hardware), [("Ash", "Dale")]))):
         assert [topic for topic in topics if topic in form] == shown
 

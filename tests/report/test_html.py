@@ -31,7 +31,7 @@ def test_the_report_has_the_proof_the_gain_the_plan_and_both_charts():
         "ended the planning study early",
     ):
         assert expected in words(page)
-    assert page.count("<svg") == 3
+    assert len(re.findall('<svg[^>]* role="img"', page)) == 3
     assert max(Counter(re.findall(r' id="([^"]*)"', page)).values()) == 1
     assert set(re.findall(r'(?:href="|url\()#([^")]*)', page)) <= set(re.findall(r' id="([^"]*)"', page))
     assert not re.search(r"https?:|src=|@import", page)

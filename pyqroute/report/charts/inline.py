@@ -5,13 +5,13 @@ import re
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from pyqroute.report.charts.axes import SIZE_INCHES
 from pyqroute.report.charts.progress import plot_progress
 from pyqroute.report.charts.tradeoff import plot_tradeoff, tradeoff_points
 from pyqroute.report.digest import Digest
 from pyqroute.report.files import figure_bytes
 
-_CLOUD_DPI = 200
+_SIZE_INCHES = (4.5, 3.6)  # small, so that the type is still legible at a phone's width
+_CLOUD_DPI = 250
 
 
 def inline_charts(digest: Digest) -> list[str]:
@@ -22,7 +22,7 @@ def inline_charts(digest: Digest) -> list[str]:
     if digest.many:
         # A cloud has no element for each demand, so the page is told where they lie, in the SVG's points.
         shares = (ax.transData + ax.figure.transFigure.inverted()).transform(tradeoff_points(solution))
-        width, height = (72 * inches for inches in SIZE_INCHES)
+        width, height = (72 * inches for inches in _SIZE_INCHES)
         places = " ".join(f"{x * width:.1f},{(1 - y) * height:.1f}" for x, y in shares)
         charts[0] = charts[0].replace("<svg", f'<svg data-points="{places}"', 1)
     if len(solution.trace) > 1:
@@ -31,7 +31,7 @@ def inline_charts(digest: Digest) -> list[str]:
 
 
 def _new_axes() -> Axes:
-    return Figure(figsize=SIZE_INCHES, layout="constrained").add_subplot()
+    return Figure(figsize=_SIZE_INCHES, layout="constrained").add_subplot()
 
 
 def _svg(ax: Axes, name: str) -> str:

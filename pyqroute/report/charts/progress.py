@@ -12,7 +12,7 @@ from pyqroute.report import numerals, style
 from pyqroute.report.charts.axes import add_legend, prepared
 from pyqroute.report.verdict import headline
 
-_LABEL_WIDTH = 66
+_LABEL_WIDTH = 56
 
 
 def plot_progress(solution: Solution, ax: Axes | None = None) -> Axes:

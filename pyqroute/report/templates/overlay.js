@@ -1,42 +1,32 @@
-// Where demands have no shapes of their own, the picked ones are drawn on top: on the map, and in the cloud.
-const PICKED = "#f2590d";
+// What is picked is drawn on top, at a width that shows however small the map is: on it, and in the cloud.
+const [PICKED, LEFT_OUT] = ["#f2590d", "#b81d2d"];
 
-const draw = (parent, tag, attributes) => {
-  const shape = parent.appendChild(document.createElementNS(parent.namespaceURI, tag));
-  for (const [name, value] of Object.entries(attributes)) shape.setAttribute(name, value);
-  return shape;
-};
-
-// How many of an SVG's units make a pixel. What is picked must show however small the map is drawn.
-const unitOf = (svg) => 1 / (svg.getScreenCTM()?.a || 1);
-
-const overlayRoutes = (map, links, ends) => {
+// `links` are traced, `ends` are marked, and each pair of nodes in `gaps` is joined by a dashed arc.
+const overlayMap = (atlas, { links = [], ends = [], gaps = [] }) => {
+  const { map } = atlas;
   map.querySelectorAll(".overlay").forEach((layer) => layer.remove());
-  const nodes = map.querySelector(".nodes");
-  const place = { class: "overlay", transform: nodes.getAttribute("transform") };
-  const [under, over] = [map.insertBefore(draw(map, "g", place), nodes), draw(map, "g", place)];
-  const unit = unitOf(map);
-  const courses = links.flatMap((link) => [...map.querySelectorAll(`.links [data-link="${link}"] polyline`)]);
+  const layer = (before) => map.insertBefore(draw(map, "g", { class: "overlay" }), map.querySelector(before));
+  const [under, over, unit] = [layer(".nodes"), layer(".badges, .names"), unitOf(map)];
+  const courses = links.flatMap((link) => [...atlas.links.get(link).querySelectorAll("polyline")]);
+  const thinning = links.length > 24 ? 0.6 : 1;
   for (const [stroke, width] of [["#fff", 5.4], [PICKED, 3.2]]) {
     for (const course of courses) {
-      draw(under, "polyline", { points: course.getAttribute("points"), stroke, "stroke-width": width * unit });
+      draw(under, "polyline", { points: course.getAttribute("points"), stroke, "stroke-width": width * thinning * unit });
     }
   }
-  const boxes = ends.map((node) => nodes.querySelector(`[data-node="${node}"]`).getBBox());
-  const middle = boxes.reduce((sum, box) => sum + box.y, 0) / boxes.length;
-  ends.forEach((node, index) => {
-    const { x, y, width } = boxes[index];
-    const [cx, cy, r] = [x + width / 2, y + width / 2, Math.max(width / 2 + 1, 4.5 * unit)];
-    draw(over, "circle", { cx, cy, r, fill: PICKED, stroke: "#1f2933", "stroke-width": unit });
-    // The map's own name for an end may be tiny, or missing for lack of room.
-    map.querySelector(`.names [data-node="${node}"]`)?.classList.add("covered");
-    const size = 11.5 * unit;
-    const label = draw(over, "text", { class: "halo", "font-size": size, "text-anchor": "middle" });
-    label.textContent = nodes.querySelector(`[data-node="${node}"] title`).textContent;
-    const reach = label.getComputedTextLength() / 2 + 2;
-    label.setAttribute("x", Math.max(reach, Math.min(cx, Number(map.dataset.width) - reach)));
-    label.setAttribute("y", y <= middle && cy - r > 1.5 * size ? cy - r - 0.4 * size : cy + r + 1.1 * size);
-  });
+  for (const [a, b] of gaps.map((pair) => pair.map((node) => atlas.sites.get(node)))) {
+    const { cx, cy } = { cx: (a.x + b.x) / 2, cy: (a.y + b.y) / 2 };
+    const [middleX, middleY] = listed(map, "middle").map(Number);
+    const bow = 0.24 * ((middleY - cy) * (b.x - a.x) - (middleX - cx) * (b.y - a.y) < 0 ? -1 : 1);
+    const d = `M${a.x} ${a.y}Q${cx - bow * (b.y - a.y)} ${cy + bow * (b.x - a.x)} ${b.x} ${b.y}`;
+    const width = (gaps.length > 1 ? 1.4 : 2.6) * unit;
+    draw(under, "path", { d, stroke: LEFT_OUT, "stroke-width": width, "stroke-dasharray": `${2 * width} ${2.4 * width}` });
+  }
+  for (const { x, y, radius } of ends.map((node) => atlas.sites.get(node))) {
+    const fill = map.dataset.view === "load" ? PICKED : "none"; // strands end inside the disc
+    const [stroke, width] = fill === "none" ? [PICKED, 2.5] : ["#1f2933", 1];
+    draw(over, "circle", { cx: x, cy: y, r: Math.max(radius + unit, 5 * unit), fill, stroke, "stroke-width": width * unit });
+  }
 };
 
 const cloudPoints = (chart) => chart.dataset.points.split(" ").map((point) => point.split(",").map(Number));
@@ -51,8 +41,8 @@ const overlayPoints = (chart, demands) => {
 
 // The demand whose point is nearest to a click, if one is near.
 const demandAt = (chart, event) => {
-  const at = new DOMPoint(event.clientX, event.clientY).matrixTransform(chart.getScreenCTM().inverse());
+  const at = pointIn(chart, event.clientX, event.clientY);
   const distances = cloudPoints(chart).map(([x, y]) => Math.hypot(x - at.x, y - at.y));
   const least = distances.reduce((a, b) => Math.min(a, b));
-  return least < 8 ? String(distances.indexOf(least)) : null;
+  return least < 14 * unitOf(chart) ? { demand: String(distances.indexOf(least)) } : null;
 };

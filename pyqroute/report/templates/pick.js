@@ -1,120 +1,218 @@
 // Picking a demand highlights its route. Picking a link or a node singles out the demands that use it.
-for (const root of document.querySelectorAll(".pyqroute:not(.ready)")) {
-  const hint = "Pick a demand or a link, in a table or on the map, to highlight it. Esc clears.";
-  const [map, caption, cloud] = [".map", "figcaption", "[data-points]"].map((part) => root.querySelector(part));
-  const [demands] = [...root.querySelectorAll("section.table")].map((section) => new Listing(section));
-  const rows = new Map(demands.given.map((row) => [row.dataset.demand, row]));
-  const byLoad = map.dataset.view === "load";
-  const listed = (row, name) => row.dataset[name].split(" ");
-  const endsOf = (row) => [0, -1].map((end) => listed(row, "nodes").at(end));
-  const tip = (layer, kind, key) => map.querySelector(`.${layer} [data-${kind}="${key}"] title`).textContent;
-  const linkName = (link) => tip("links", "link", link).replace(/: [^:]*$/, "");
-  let current = null;
-  let overlaid = null;
+const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
 
-  const overlay = (links, ends) => {
-    overlaid = [links, ends];
-    overlayRoutes(map, links, ends);
-  };
+const button = (text, data) => {
+  const made = Object.assign(document.createElement("button"), { type: "button", textContent: text });
+  Object.assign(made.dataset, data);
+  return made;
+};
+const inWindow = (element) => {
+  const { top, bottom } = element.getBoundingClientRect();
+  return top >= 0 && bottom <= innerHeight;
+};
 
-  const mark = (kind, keys) => {
+class Picker {
+  constructor(root) {
+    const parts = [".map", ".viewer", ".viewer figcaption", ".viewer select", "[data-points]", ".echo"];
+    [this.map, this.figure, this.caption, this.select, this.cloud, this.echo] = parts.map((part) => root.querySelector(part));
+    Object.assign(this, { root, atlas: new Atlas(this.map), hint: this.caption.textContent, choice: null });
+    root.classList.add("ready");
+    this.listings = [...root.querySelectorAll("section.table")].map((section) => new Listing(section, this.atlas));
+    this.demands = this.listings[0];
+    this.lacking = this.listings.find((listing) => listing.given[0]?.dataset.left);
+    this.rows = new Map(this.demands.given.map((row) => [row.dataset.demand, row]));
+    this.byLoad = this.map.dataset.view === "load";
+    this.zoom = new Zoom(this.map, root.querySelectorAll(".viewer button[value]"));
+    this.labels = new Labels(this.atlas);
+    this.listen();
+    const opening = listed(root.querySelector("[data-pick]"), "pick");
+    if (opening.length) this.pickDemands(opening.map((demand) => this.rows.get(demand)));
+  }
+
+  listen() {
+    const { root, map, select } = this;
+    root.addEventListener("click", (event) => this.click(event));
+    root.addEventListener("keydown", (event) => {
+      if (!["Enter", " "].includes(event.key) || !event.target.matches("tbody[tabindex]")) return;
+      event.preventDefault();
+      this.toggle(event.target.dataset, event.target);
+    });
+    root.addEventListener("focusin", (event) => event.target.matches(":focus-visible") && this.uncover(event.target));
+    map.addEventListener("keydown", (event) => {
+      if (!(event.key in ARROWS) || event.altKey || event.metaKey) return;
+      event.preventDefault();
+      const node = this.atlas.nodeToward(this.choice?.node, ...ARROWS[event.key]);
+      if (node) this.pick({ node }, map);
+    });
+    const redraw = () => this.overlaid && overlayMap(this.atlas, this.overlaid);
+    map.addEventListener("view", redraw);
+    new ResizeObserver(redraw).observe(map.parentNode);
+    select.addEventListener("change", () => (select.value ? this.pick({ node: select.value }, select) : this.clear()));
+    document.addEventListener("keydown", (event) => event.key === "Escape" && this.clear());
+  }
+
+  click(event) {
+    const { target } = event;
+    const shape = target.closest("[data-demand], [data-link], [data-node], [data-left], [data-of]");
+    const jump = target.closest("[data-jump]")?.dataset.jump;
+    if (jump) return this.jump(jump === "map" ? this.map : this[jump].section);
+    if (target.closest(".clear, .narrowed")) return this.clear();
+    if (target.closest("tbody") && String(getSelection())) return; // text is being copied
+    const near = this.cloud?.contains(target) ? demandAt(this.cloud, event) : shape?.dataset;
+    const choice = this.map.contains(target) ? this.atlas.choiceAt(event) : near;
+    if (choice) this.toggle(choice, target.closest("tbody, svg") ?? this.map);
+    else if (target.closest(".map, .charts svg")) this.clear();
+  }
+
+  toggle({ demand, of, link, node, left }, source) {
+    const choice = { demand: demand ?? of, link, node, left };
+    if (!this.choice || Object.keys(choice).some((kind) => choice[kind] !== this.choice[kind])) this.pick(choice, source);
+    else if (link || node) this.clear();
+    else this.unmark(); // the table stays narrowed, so that another of its rows can be tried
+  }
+
+  // `source` is what was used to pick. It stays where it is, unless the map must be brought into view.
+  pick(choice, source) {
+    const { demand, link, node, left } = choice;
+    const before = source.getBoundingClientRect().top;
+    this.unmark();
+    this.choice = choice;
+    if (demand) this.pickDemands([this.rows.get(demand)]);
+    else if (link) this.pickLink(link);
+    else if (node) this.pickNode(node);
+    else this.pickLeftOut(this.lacking.given.find((row) => row.dataset.left === left));
+    if (source.closest(".charts")) return this.echo.replaceChildren(this.caption.textContent, button("Show on the map", { jump: "map" }));
+    if (source.matches("tbody")) scrollBy(0, source.getBoundingClientRect().top - before);
+    const seen = source === this.map && [this.caption, this.demands.table.tHead].some(inWindow);
+    if (!seen) this.figure.scrollIntoView({ block: "nearest" });
+    this.uncover(source);
+  }
+
+  // On a narrow screen the map stays on top while something is picked. It must not hide what is in use.
+  uncover(element) {
+    const [cover, box] = [this.figure, element].map((part) => part.getBoundingClientRect());
+    const sticky = getComputedStyle(this.figure).position === "sticky" && element.closest(".beside");
+    if (sticky && box.top < cover.bottom) scrollBy(0, box.top - cover.bottom - 4);
+  }
+
+  jump(place) {
+    (place.closest(".viewer") ?? place).scrollIntoView();
+    (place.querySelector("tbody[tabindex]:not([hidden])") ?? place).focus({ preventScroll: true });
+    this.uncover(place);
+  }
+
+  mark(kind, keys, within = "*") {
     const wanted = new Set(keys);
-    for (const element of root.querySelectorAll(`[data-${kind}]`)) {
-      if (wanted.has(element.dataset[kind])) element.classList.add("picked");
+    for (const element of wanted.size ? this.root.querySelectorAll(`[data-${kind}]`) : []) {
+      if (wanted.has(element.dataset[kind]) && element.closest(within)) element.classList.add("picked");
     }
-  };
+  }
 
-  const unmark = () => {
-    root.querySelectorAll(".picked, .covered").forEach((element) => element.classList.remove("picked", "covered"));
+  unmark() {
+    const { root } = this;
+    const focused = document.activeElement;
+    root.querySelectorAll(".picked").forEach((element) => element.classList.remove("picked"));
     root.querySelectorAll(".overlay").forEach((layer) => layer.remove());
     root.classList.remove("picking", "alone", "by-link");
-    caption.textContent = hint;
-    current = overlaid = null;
-  };
+    if (this.caption.contains(focused)) this.map.focus({ preventScroll: true });
+    this.caption.textContent = this.hint;
+    this.echo?.replaceChildren();
+    this.select.value = "";
+    this.choice = this.overlaid = null;
+    this.zoom.hold(null);
+  }
 
-  const clear = () => {
-    unmark();
-    demands.narrow(null);
-  };
+  clear() {
+    this.unmark();
+    this.labels.lead([]);
+    for (const listing of this.listings) listing.narrow(null);
+  }
 
-  const describe = (row) => {
-    const cell = (heading) => demands.text(row).cells[demands.headings.indexOf(heading)];
-    const route = listed(row, "nodes").map((node) => tip("nodes", "node", node)).join(" → ");
-    return `Demand ${cell("#")}: ${route}. ${cell("pairs/s")} pairs/s at fidelity ${cell("fidelity")}.`;
-  };
-
-  const highlight = (chosen, links, withRoutes) => {
+  // Lights up the demands `chosen`, with the nodes `ends` and whatever else is in `overlaid`.
+  highlight(chosen, overlaid, caption) {
+    const { atlas, byLoad } = this;
+    const { links = [], ends, gaps = [], stops = [] } = overlaid;
     const numbers = chosen.map((row) => row.dataset.demand);
-    root.classList.add("picking");
-    mark("link", links);
-    if (cloud) overlayPoints(cloud, numbers);
-    if (!withRoutes) return;
-    mark("demand", numbers);
-    mark("node", chosen.flatMap((row) => listed(row, "nodes")));
-  };
+    const nodes = [...new Set([...ends, ...stops, ...gaps.flat()])];
+    this.root.classList.add("picking");
+    // A row is marked if it is what was picked, or if its table cannot be narrowed to it.
+    const [alone, among] = [this.root.matches(".alone"), "svg, section:not(.paged)"];
+    this.mark("link", links, this.choice?.node ? "svg" : "*");
+    this.mark("node", nodes, "svg");
+    this.mark("demand", numbers, alone ? "*" : among);
+    if (this.cloud) overlayPoints(this.cloud, numbers);
+    this.caption.replaceChildren(...caption);
+    const held = this.choice?.node ? ends : nodes;
+    this.zoom.hold(around(held.map((node) => discOf(atlas.sites.get(node)))));
+    this.overlaid = { ...overlaid, links: byLoad ? links : [] };
+    overlayMap(atlas, this.overlaid);
+    this.labels.lead(nodes, ends.length);
+  }
 
-  const pickDemands = (chosen) => {
-    const links = [...new Set(chosen.flatMap((row) => listed(row, "links")))];
-    highlight(chosen, links, true);
-    root.classList.add("alone");
-    caption.textContent = chosen.slice(0, 3).map(describe).join(" ") + (chosen.length > 3 ? " …" : "");
-    if (byLoad) overlay(links, [...new Set(chosen.flatMap(endsOf))]);
-    for (const row of byLoad ? [] : chosen) {
-      const strand = map.querySelector(`.routes [data-demand="${row.dataset.demand}"]`);
+  // Each node's name, as a button that picks it.
+  nodeButtons(nodes, joiner) {
+    return nodes.flatMap((node) => [joiner, button(this.atlas.nodeName(node), { node })]).slice(1);
+  }
+
+  tableButton(name, rows, noun) {
+    return rows.length ? [" ", button(`List ${counted(rows.length, "demand")}${noun}`, { jump: name })] : [];
+  }
+
+  pickDemands(chosen) {
+    const gathered = (part) => [...new Set(chosen.flatMap(part))];
+    const [links, stops] = ["links", "nodes"].map((name) => gathered((row) => listed(row, name)));
+    const caption = chosen.slice(0, 3).flatMap((row) => {
+      const cell = (heading) => this.demands.record(row).cells[this.demands.headings.indexOf(heading)];
+      const route = this.nodeButtons(listed(row, "nodes"), " → ");
+      const waits = cell("origin") ? ` Starts at ${cell("origin")}; latency ${cell("latency s").replace(/\d$/, "$& s")}.` : "";
+      return [`Demand ${cell("#")}: `, ...route, `. ${cell("pairs/s")} pairs/s at fidelity ${cell("fidelity")}.${waits} `];
+    });
+    this.root.classList.add("alone");
+    this.highlight(chosen, { links, stops, ends: gathered(endsOf) }, chosen.length > 3 ? [...caption, "…"] : caption);
+    for (const row of this.byLoad ? [] : chosen) {
+      const strand = this.map.querySelector(`.routes [data-demand="${row.dataset.demand}"]`);
       strand.parentNode.append(strand); // above the other routes
     }
-    demands.reveal(chosen[0]);
-  };
+    this.mark("of", chosen.map((row) => row.dataset.demand));
+    this.demands.reveal(chosen[0]);
+  }
 
-  const pickLink = (link) => {
-    const chosen = demands.given.filter((row) => listed(row, "links").includes(link));
-    highlight(chosen, [link], !byLoad);
-    root.classList.add("by-link");
-    caption.textContent = tip("links", "link", link);
-    const shape = map.querySelector(`.links [data-link="${link}"]`);
+  pickLink(link) {
+    const shape = this.atlas.links.get(link);
+    const chosen = this.demands.given.filter((row) => listed(row, "links").includes(link));
+    const figures = shape.querySelector("title").textContent.replace(/^.*(?=: [^:]*$)/, "");
+    const caption = [...this.nodeButtons(endsOf(shape), " – "), figures, ...this.tableButton("demands", chosen, "")];
+    const stops = this.byLoad ? [] : chosen.flatMap((row) => listed(row, "nodes"));
+    this.root.classList.add("by-link");
     shape.classList.toggle("unused", chosen.length === 0);
-    if (byLoad) overlay([link], listed(shape, "ends"));
-    demands.narrow(chosen, `across ${linkName(link)}`);
-    if (chosen.length && !demands.tools) demands.reveal(chosen[0]);
-  };
+    this.highlight(chosen, { links: [link], ends: endsOf(shape), stops }, caption);
+    this.demands.narrow(chosen, `across ${this.atlas.linkName(link)}`);
+    this.lacking?.narrow(null);
+  }
 
-  const pickNode = (node) => {
-    const chosen = demands.given.filter((row) => endsOf(row).includes(node));
-    const name = tip("nodes", "node", node);
-    highlight(chosen, chosen.flatMap((row) => listed(row, "links")), false);
-    overlay([], [node]);
-    caption.textContent = `${name}, and the links that its demands use.`;
-    demands.narrow(chosen, `ending at ${name}`);
-  };
+  pickNode(node) {
+    const { name, shape } = this.atlas.sites.get(node);
+    const [chosen, lacking] = [this.demands, this.lacking].map((listing) => (listing?.given ?? []).filter((row) => endsOf(row).includes(node)));
+    const links = [...new Set(chosen.flatMap((row) => listed(row, "links")))];
+    const lists = [...this.tableButton("demands", chosen, ""), ...this.tableButton("lacking", lacking, " left out")];
+    const overlaid = { links, ends: [node], stops: chosen.flatMap(endsOf), gaps: lacking.map(endsOf) };
+    this.highlight(chosen, overlaid, [shape.querySelector("title").textContent, ...lists]);
+    this.mark("node", [node]);
+    this.mark("left", lacking.map((row) => row.dataset.left), "section:not(.paged)");
+    this.demands.narrow(chosen, `ending at ${name}`);
+    this.lacking?.narrow(lacking, `ending at ${name}`);
+    this.select.value = node;
+  }
 
-  const pick = ({ demand, link, node }) => {
-    const choice = `${demand}/${link}/${node}`;
-    if (choice === current) return demand ? unmark() : clear();
-    unmark();
-    current = choice;
-    if (demand) pickDemands([rows.get(demand)]);
-    else if (link) pickLink(link);
-    else pickNode(node);
-  };
-
-  // A node is picked to filter the table, so only where there is a filter.
-  const pickable = `[data-demand], [data-link]${byLoad && demands.tools ? ", [data-node]" : ""}`;
-  root.addEventListener("click", (event) => {
-    const target = event.target.closest(pickable);
-    const demand = cloud?.contains(event.target) && demandAt(cloud, event);
-    if (target || demand) pick(target?.dataset ?? { demand });
-    else if (event.target.closest("svg, .narrowed")) clear();
-  });
-  map.addEventListener("zoom", () => overlaid && overlay(...overlaid));
-  root.addEventListener("keydown", (event) => {
-    if (["Enter", " "].includes(event.key) && event.target.matches("tbody[tabindex]")) {
-      event.preventDefault();
-      pick(event.target.dataset);
-    }
-  });
-  document.addEventListener("keydown", (event) => event.key === "Escape" && clear());
-  root.classList.add("ready");
-  clear();
-  const opening = root.querySelector("[data-pick]").dataset.pick;
-  if (opening) pickDemands(opening.split(" ").map((demand) => rows.get(demand)));
+  pickLeftOut(row) {
+    if (!row) return; // a notebook lists only the first few
+    const cell = (heading) => this.lacking.record(row).cells[this.lacking.headings.indexOf(heading)];
+    const reach = cell("best fidelity") ? ` It reaches a fidelity of ${cell("best fidelity")}, and must exceed ${cell("must exceed")}.` : "";
+    const caption = ["Left out: ", ...this.nodeButtons(endsOf(row), " – "), `, ${cell("cause")}.${reach}`];
+    this.highlight([], { ends: endsOf(row), gaps: [endsOf(row)] }, caption);
+    this.mark("left", [row.dataset.left]);
+    this.lacking.reveal(row);
+  }
 }
+
+for (const root of document.querySelectorAll(".pyqroute:not(.ready)")) new Picker(root);

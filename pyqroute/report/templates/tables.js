@@ -1,58 +1,95 @@
 // A click on a heading sorts its table. A long table is also filtered, and shown a page at a time.
 class Listing {
-  constructor(section) {
-    this.table = section.querySelector("table");
+  constructor(section, atlas) {
+    Object.assign(this, { section, atlas, first: 0, query: null, narrowing: null, read: new Map() });
+    [this.table, this.tools, this.box] = ["table", ".tools", ".scroll"].map((part) => section.querySelector(part));
     this.heads = [...this.table.tHead.rows[0].cells];
     this.headings = this.heads.map((head) => head.textContent);
-    this.given = [...this.table.tBodies];
-    this.sorted = this.passing = this.given;
+    this.numeric = this.heads.map((head) => head.matches(".number"));
+    this.given = this.sorted = this.passing = [...this.table.tBodies];
+    this.ofDemands = this.given[0]?.matches("[data-demand], [data-of]");
     this.shown = this.given.filter((row) => !row.hidden);
     this.pageRows = Number(section.dataset.pageRows ?? this.given.length);
-    this.first = 0;
-    this.filter = this.narrowing = null;
-    this.texts = new Map();
-    this.tools = section.querySelector(".tools");
-    this.heads.forEach((head, column) => {
+    // Rows that each hold another quantity, under no heading, have no order.
+    for (const [column, head] of this.headings[0] ? this.heads.entries() : []) {
       const button = Object.assign(document.createElement("button"), { type: "button", title: "Sort" });
       button.append(...head.childNodes);
       button.addEventListener("click", () => this.sort(column));
-      if (this.headings[0]) head.append(button);
-      else head.append(...button.childNodes); // rows that each hold another quantity have no order
-    });
+      head.append(button);
+    }
+    this.table.addEventListener("keydown", (event) => this.step(event));
+    this.watchEdges();
     if (this.tools) this.connect();
     section.classList.add("ready");
   }
 
   connect() {
-    [this.input, this.fault] = ["input", ".fault"].map((selector) => this.tools.querySelector(selector));
+    const parts = ["input", ".fault", ".meaning", ".offer", ".narrowed"].map((part) => this.tools.querySelector(part));
+    [this.input, this.fault, this.meaning, this.offer, this.narrowed] = parts;
     this.turners = [...this.tools.querySelectorAll("button[value]")];
-    this.input.addEventListener("input", () => this.readFilter());
+    this.input.addEventListener("input", () => this.filter());
+    this.offer.addEventListener("click", () => this.keepFocus(() => this.filter(this.query.offer.text)));
     for (const button of this.turners) {
-      button.addEventListener("click", () => this.show(this.first + button.value * this.pageRows));
+      const turn = () => this.show(this.first + button.value * this.pageRows);
+      button.addEventListener("click", () => button.ariaDisabled === "true" || turn());
     }
+    // After Back, a browser puts the text into the box again and tells nobody.
+    const catchUp = () => this.input.value !== (this.typed ?? "") && this.filter();
+    window.addEventListener("pageshow", () => [catchUp(), setTimeout(catchUp)]);
     window.addEventListener("beforeprint", () => this.show(this.first, true));
     window.addEventListener("afterprint", () => this.show(this.first));
     this.show(0);
   }
 
-  // Read on first use, so that opening the page waits for no row.
-  text(row) {
-    if (!this.texts.has(row)) {
-      const cells = [...row.rows[0].cells].map((cell) => cell.textContent);
-      const names = cells.filter((_, column) => !this.heads[column].matches(".number"));
-      const route = row.querySelector(".via")?.textContent.replace("via", "") ?? "";
-      this.texts.set(row, { cells, words: folded([...names, route].join("\n")) });
-    }
-    return this.texts.get(row);
+  // A table that is wider than its box says so, and can be scrolled by a button and by the keys.
+  watchEdges() {
+    const { box, section } = this;
+    const more = section.querySelector(".more");
+    const update = () => {
+      const [left, right] = [box.scrollLeft > 1, box.scrollLeft + box.clientWidth < box.scrollWidth - 1];
+      section.classList.toggle("more-left", left);
+      section.classList.toggle("more-right", right);
+      Object.assign(more, { hidden: !left && !right, textContent: right ? "More columns →" : "← First columns" });
+      box.tabIndex = more.hidden ? -1 : 0;
+    };
+    more.addEventListener("click", () => {
+      box.scrollLeft = section.matches(".more-right") ? box.scrollLeft + 0.8 * box.clientWidth : 0;
+      update();
+    });
+    box.addEventListener("scroll", update);
+    const observer = new ResizeObserver(() => requestAnimationFrame(update));
+    for (const part of [box, this.table]) observer.observe(part);
+    update();
   }
 
+  // A row's cells, nodes and links. They are read on first use, so that opening the page waits for no row.
+  record(row) {
+    if (!this.read.has(row)) {
+      const [cells, nodes] = [[...row.rows[0].cells].map((cell) => cell.textContent), listed(row, "nodes")];
+      this.read.set(row, { cells, ends: endsOf(row), via: nodes.slice(1, -1), links: listed(row, "links") });
+    }
+    return this.read.get(row);
+  }
+
+  get records() {
+    return (this.allRecords ??= this.given.map((row) => this.record(row)));
+  }
+
+  // The rows by the text in their cells.
+  get cells() {
+    const texts = (row) => row.cells.filter((cell, column) => cell && (!this.numeric[column] || /^\p{L}/u.test(cell)));
+    return (this.byText ??= new Names(this.records.flatMap((row) => texts(row).map((cell) => [cell, row]))));
+  }
+
+  // The first click puts the greatest figure on top, but the first number or name.
   sort(column) {
     const head = this.heads[column];
-    const sense = head.ariaSort === "ascending" ? -1 : 1;
+    const rising = !this.numeric[column] || ["#", "given as", "step", "hop"].includes(this.headings[column]);
+    const sense = { ascending: -1, descending: 1 }[head.ariaSort] ?? (rising ? 1 : -1);
     for (const other of this.heads) other.ariaSort = null;
     head.ariaSort = sense > 0 ? "ascending" : "descending";
     const keyed = this.given.map((row) => {
-      const cell = this.text(row).cells[column];
+      const cell = this.record(row).cells[column];
       return { row, cell, figure: figureOf(cell) };
     });
     const figures = keyed.every(({ cell, figure }) => figure || !cell);
@@ -62,61 +99,77 @@ class Listing {
     this.refresh();
   }
 
-  readFilter() {
+  filter(text = this.input.value) {
+    if (text !== this.input.value) this.input.value = text;
+    [this.typed, this.query, this.fault.textContent] = [text, null, ""];
     try {
-      this.filter = this.input.value.trim() ? parseFilter(this.input.value, this.headings) : null;
-      this.fault.hidden = true;
+      if (text.trim()) this.query = new Query(text, this, this.atlas);
     } catch (error) {
       if (!(error instanceof SyntaxError)) throw error;
-      Object.assign(this.fault, { textContent: error.message, hidden: false });
-      this.filter = null;
+      this.fault.textContent = `Not filtered. ${error.message}`;
     }
+    const meanings = this.query?.terms.map((term) => term.meaning) ?? [];
+    this.meaning.textContent = meanings.length ? `Rows: ${meanings.join("; ")}.` : "";
+    Object.assign(this.offer, { textContent: this.query?.offer?.label ?? "", hidden: !this.query?.offer });
     this.refresh();
   }
 
-  // Keeps only `rows`, under a label that says why, until it is called with null.
+  // Keeps only `rows`, whatever was typed, under a label that says why. Null brings back the others.
   narrow(rows, label) {
     if (!this.tools || (!rows && !this.narrowing)) return;
-    this.narrowing = rows && new Set(rows);
-    Object.assign(this.tools.querySelector(".narrowed"), { textContent: `${label} ✕`, hidden: !rows });
-    this.refresh();
+    this.keepFocus(() => {
+      this.narrowing = rows && new Set(rows);
+      Object.assign(this.narrowed, { textContent: `${label} ✕`, hidden: !rows });
+      this.filter(rows ? "" : this.input.value);
+    });
   }
 
   refresh() {
-    this.passing = this.sorted.filter(
-      (row) => (!this.narrowing || this.narrowing.has(row)) && (!this.filter || this.filter(this.text(row))),
-    );
+    const passes = (row) => !this.query || this.query.terms.every((term) => term.test(this.record(row)));
+    this.passing = this.sorted.filter((row) => (!this.narrowing || this.narrowing.has(row)) && passes(row));
     this.show(0);
+  }
+
+  // What had the focus keeps it through `change`. If that is hidden by then, the table takes it.
+  keepFocus(change) {
+    const focused = document.activeElement;
+    change();
+    if (this.section.contains(focused)) (focused.closest("[hidden]") ? this.box : focused).focus({ preventScroll: true });
   }
 
   show(first, unpaged = false) {
     const [count, total] = [this.passing.length, this.given.length];
-    for (const row of this.shown) row.hidden = true;
-    this.first = first;
-    this.shown = unpaged ? this.passing : this.passing.slice(first, first + this.pageRows);
-    for (const row of this.shown) row.hidden = false;
-    this.table.tHead.after(...this.shown);
+    this.keepFocus(() => {
+      for (const row of this.shown) row.hidden = true;
+      this.first = first;
+      this.shown = unpaged ? this.passing : this.passing.slice(first, first + this.pageRows);
+      for (const row of this.shown) row.hidden = false;
+      this.table.tHead.after(...this.shown);
+    });
     if (!this.tools || unpaged) return;
     const last = first + this.shown.length;
     const [from, to, passing, all] = [first + 1, last, count, total].map((number) => number.toLocaleString("en"));
     const range = count ? `${from}–${to} of ${passing}` : "No row matches";
     this.tools.querySelector("output").textContent = count < total ? `${range} (${all} in all)` : range;
-    this.turners[0].disabled = first === 0;
-    this.turners[1].disabled = last === count;
+    // A button that is really disabled would drop the focus.
+    this.turners[0].ariaDisabled = first === 0;
+    this.turners[1].ariaDisabled = last === count;
   }
 
-  // Brings a row into view, and drops whatever hides it.
+  // Turns to a row's page, and drops whatever hides it.
   reveal(row) {
     if (!this.passing.includes(row)) this.narrow(null);
-    if (!this.passing.includes(row)) {
-      this.input.value = "";
-      this.readFilter();
-    }
+    if (!this.passing.includes(row)) this.filter("");
     if (row.hidden) this.show(Math.floor(this.passing.indexOf(row) / this.pageRows) * this.pageRows);
-    const box = this.table.parentNode;
-    const offset = row.getBoundingClientRect().top - box.getBoundingClientRect().top;
-    if (offset < this.table.tHead.offsetHeight || offset > box.clientHeight - row.offsetHeight) {
-      box.scrollTop += offset - box.clientHeight / 2;
-    }
+  }
+
+  // The arrow keys go from row to row, and on across the pages.
+  step(event) {
+    const [way, place] = [{ ArrowDown: 1, ArrowUp: -1 }[event.key], this.passing.indexOf(event.target)];
+    const next = way && place >= 0 && this.passing[place + way];
+    if (!next) return;
+    event.preventDefault();
+    this.reveal(next);
+    next.focus();
   }
 }

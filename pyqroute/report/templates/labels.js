@@ -1,0 +1,112 @@
+// Keeps the words on a map readable at any size and zoom. Those with no room wait until it is zoomed in.
+const [LEAST_PIXELS, MOST_PIXELS, MOST_LABELS] = [11.5, 14, 400];
+const MOST_COVER = 0.2; // of the map, or the names would hide it
+const SIDES = [[1, 0], [-1, 0], [0, -1], [0, 1], [1, -1], [-1, -1], [1, 1], [-1, 1]];
+
+const around = (boxes) => {
+  const [x, y] = ["x", "y"].map((axis) => boxes.reduce((least, box) => Math.min(least, box[axis]), Infinity));
+  const reach = (axis, size) => boxes.reduce((most, box) => Math.max(most, box[axis] + box[size]), -Infinity);
+  return { x, y, width: reach("x", "width") - x, height: reach("y", "height") - y };
+};
+const overlap = (a, b) => a.x < b.x + b.width && b.x < a.x + a.width && a.y < b.y + b.height && b.y < a.y + a.height;
+const within = (a, b) => a.x >= b.x && a.y >= b.y && a.x + a.width <= b.x + b.width && a.y + a.height <= b.y + b.height;
+const discOf = ({ x, y, radius }) => ({ x: x - radius, y: y - radius, width: 2 * radius, height: 2 * radius });
+
+// The part of an SVG that is on show, which is wider than its view box if its height is capped.
+const shownPart = (svg) => {
+  const box = svg.getBoundingClientRect();
+  const [corner, unit] = [pointIn(svg, box.x, box.y), unitOf(svg)];
+  return { x: corner.x, y: corner.y, width: box.width * unit, height: box.height * unit };
+};
+
+class Labels {
+  constructor(atlas) {
+    Object.assign(this, { atlas, map: atlas.map, labels: null, leading: [] });
+    const arrange = () => this.arrange();
+    new ResizeObserver(arrange).observe(this.map.parentNode);
+    this.map.addEventListener("view", arrange);
+    arrange();
+  }
+
+  // Each label's parts, and its box as it was drawn. A node that had no room for its name gets one.
+  measure() {
+    const layer = this.map.querySelector(".names");
+    const drawn = new Map([...layer.children].map((name) => [name.dataset.node, [name]]));
+    for (const chip of this.map.querySelectorAll(".chips > g")) drawn.get(chip.dataset.site).push(chip);
+    for (const { key, name, x, y, radius } of this.atlas.sites.values()) {
+      if (drawn.has(key)) continue;
+      drawn.set(key, [draw(layer, "g", { "data-node": key })]);
+      const place = { x: x + radius + 2, y: y + 2.5, "font-size": 7, fill: "#5f6b7a", class: "halo" };
+      draw(layer.lastChild, "text", place).textContent = name.length > 24 ? `${name.slice(0, 21)}...` : name;
+    }
+    const label = (parts, anchor) => {
+      const text = parts[0].querySelector("text");
+      const box = around([text, ...parts.slice(1)].map((part) => part.getBBox()));
+      return { parts, anchor, box, size: Number(text.getAttribute("font-size")) };
+    };
+    const badges = [...this.map.querySelectorAll(".badges > g")].map((badge) => {
+      const { cx, cy } = badge.querySelector("circle");
+      return label([badge], { x: cx.baseVal.value, y: cy.baseVal.value, radius: 2 });
+    });
+    const names = [...drawn].map(([key, parts]) => label(parts, this.atlas.sites.get(key)));
+    const few = names.length <= 40;
+    return few ? [...names, ...badges] : [...badges, ...names];
+  }
+
+  // The names of `nodes` are placed first, and the first `forced` of them even where they cover a node.
+  lead(nodes, forced = 0) {
+    Object.assign(this, { leading: nodes, forced });
+    this.arrange();
+  }
+
+  arrange() {
+    if (!this.map.clientWidth) return;
+    this.labels ??= this.measure();
+    const [unit, shown] = [unitOf(this.map), shownPart(this.map)];
+    this.map.style.setProperty("--pixel", `${unit}px`);
+    const ranks = new Map(this.leading.map((node, rank) => [node, rank]));
+    const rank = ({ anchor }) => ranks.get(anchor.key) ?? ranks.size;
+    const discs = [...this.atlas.sites.values()].map(discOf).filter((disc) => overlap(disc, shown));
+    const taken = [];
+    let room = MOST_COVER * shown.width * shown.height;
+    this.map.classList.toggle("small", unit > 1.25);
+    for (const label of [...this.labels].sort((a, b) => rank(a) - rank(b))) {
+      const scale = Math.max(LEAST_PIXELS, Math.min(label.size / unit, MOST_PIXELS)) / (label.size / unit);
+      const wanted = room > 0 && taken.length < MOST_LABELS && overlap(discOf(label.anchor), shown);
+      const places = wanted ? this.places(label, scale, 2 * unit) : [];
+      const free = places.filter((box) => within(box, shown) && !taken.some((other) => overlap(box, other)));
+      const clear = free.find((box) => !discs.some((disc) => overlap(this.core(box), disc)));
+      const box = clear ?? (rank(label) < this.forced ? (free[0] ?? places[0]) : null);
+      if (box) taken.push({ ...box, x: box.x - 2 * unit, width: box.width + 4 * unit });
+      if (box) room -= box.width * box.height;
+      this.put(label, box, scale, box === places[0]);
+    }
+  }
+
+  // A text's box is higher than its letters.
+  core({ x, y, width, height }) {
+    return { x, y: y + 0.15 * height, width, height: 0.7 * height };
+  }
+
+  // Where it was drawn, grown from the point nearest to its anchor; or else on any side of the anchor.
+  places({ anchor, box }, scale, gap) {
+    const [width, height] = [box.width * scale, box.height * scale];
+    const grown = (axis, size) => {
+      const near = Math.max(box[axis], Math.min(anchor[axis], box[axis] + box[size]));
+      return near + (box[axis] - near) * scale;
+    };
+    const beside = SIDES.map(([dx, dy]) => {
+      const reach = (anchor.radius + gap) / Math.hypot(dx, dy);
+      return [anchor.x + dx * reach + ((dx - 1) * width) / 2, anchor.y + dy * reach + ((dy - 1) * height) / 2];
+    });
+    return [[grown("x", "width"), grown("y", "height")], ...beside].map(([x, y]) => ({ x, y, width, height }));
+  }
+
+  put({ parts, box: drawn }, box, scale, asDrawn) {
+    for (const part of parts) part.classList.toggle("unplaced", !box);
+    if (!box) return;
+    parts[0].classList.toggle("moved", !asDrawn); // its leader would lead nowhere
+    const transform = `translate(${box.x - drawn.x * scale} ${box.y - drawn.y * scale}) scale(${scale})`;
+    for (const part of [parts[0].querySelector("text"), ...parts.slice(1)]) part.setAttribute("transform", transform);
+  }
+}
