@@ -17,7 +17,8 @@ _ENDINGS = [
     getattr(signal, name) for name in ("SIGTERM", "SIGHUP", "SIGXCPU", "SIGBREAK") if hasattr(signal, name)
 ]
 _USUAL_HANDLERS = {signal.SIGINT: signal.default_int_handler} | dict.fromkeys(_ENDINGS, signal.SIG_DFL)
-_received: list[int] = []
+_received: list[list[int]] = []
+"""For each `clean_interrupts` in force, the signals that have come."""
 
 
 @contextmanager
@@ -44,7 +45,7 @@ def clean_interrupts(*, until_exit: bool) -> Iterator[None]:
         retries[-1].start()
 
     def interrupt(number: int, frame: FrameType | None) -> None:
-        _received.append(number)
+        _note([number])
         if raised and number != signal.SIGINT:
             return
         if _imports_under_way(frame) <= outer_imports:
@@ -58,6 +59,7 @@ def clean_interrupts(*, until_exit: bool) -> Iterator[None]:
         else:
             outer_hook(event)
 
+    _received.append([])
     try:
         sys.unraisablehook = unraisable
         for number in taken:
@@ -69,7 +71,7 @@ def clean_interrupts(*, until_exit: bool) -> Iterator[None]:
         for number in taken:
             signal.signal(number, signal.SIG_DFL if until_exit else _USUAL_HANDLERS[number])
         sys.unraisablehook = outer_hook
-        _received.clear()
+        _received.pop()
 
 
 @contextmanager
@@ -85,7 +87,7 @@ def interrupts_deferred() -> Iterator[list[int]]:
     finally:
         for number, handler in handlers.items():
             signal.signal(number, handler)
-        _received.extend(presses)
+        _note(presses)
 
 
 @contextmanager
@@ -99,7 +101,18 @@ def interrupts_postponed() -> Iterator[None]:
 
 def ending_signal() -> str | None:
     """The name of the signal, other than Ctrl-C, that has asked this process to end, such as "SIGTERM"."""
-    return next((signal.Signals(number).name for number in _received if number != signal.SIGINT), None)
+    endings = (number for numbers in _received for number in numbers if number != signal.SIGINT)
+    return next((signal.Signals(number).name for number in endings), None)
+
+
+def was_interrupted() -> bool:
+    """Whether any signal has come within `clean_interrupts`, whoever caught the `KeyboardInterrupt`."""
+    return any(_received)
+
+
+def _note(numbers: list[int]) -> None:
+    for received in _received:
+        received.extend(numbers)
 
 
 def _is_main_thread() -> bool:

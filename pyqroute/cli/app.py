@@ -12,12 +12,14 @@ from pyqroute.version import __version__
 
 COMMANDS = (
     "solve",
+    "add",
     "plan",
     "bound",
     "compare",
     "info",
     "networks",
     "show",
+    "diff",
     "check",
     "sweep",
     "reproduce",

@@ -28,7 +28,7 @@ def command(
     threads: options.Threads = None,
     as_json: options.AsJson = False,
 ) -> None:
-    """Prove an upper bound on the log utility.
+    """Prove an upper bound on the log utility, or under max-min on the least one.
 
     At the time limit, and on Ctrl-C, it gives the best bound proved so far.
     """
@@ -51,7 +51,7 @@ def command(
         value = bound.value if math.isfinite(bound.value) else None
         emit_json(json.dumps({**asdict(bound), "value": value}, indent=2, allow_nan=False))
     else:
-        emit(_text(bound))
+        emit(_text(bound, problem.objective))
     if bound.interrupted:
         exit_interrupted("the bound is the best proved so far.")
     if failure := bound.details.get("failure"):
@@ -59,11 +59,12 @@ def command(
         raise SystemExit(Exit.FAILURE)
 
 
-def _text(bound: Bound) -> str:
+def _text(bound: Bound, objective: str) -> str:
     from pyqroute.report.numerals import duration, nats_at_most
 
     proof = f"{bound.method} bound, {bound.engine} engine, {duration(bound.seconds)}"
     if not math.isfinite(bound.value):
         return f"No bound was proved ({proof}); allow more time, or try --method solo."
-    claim = f"No routing has a log utility above {nats_at_most(bound.value)} ({proof})."
+    figure = "least log utility" if objective == "max-min" else "log utility"
+    claim = f"No routing has a {figure} above {nats_at_most(bound.value)} ({proof})."
     return f"{claim}\nThe time limit came first; more time may tighten it." if bound.timed_out else claim

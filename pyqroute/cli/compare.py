@@ -2,21 +2,21 @@
 
 from __future__ import annotations
 
-import json
 import math
+import sys
 from collections.abc import Callable
+from contextlib import redirect_stdout
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
 from pyqroute.cli import options
 from pyqroute.cli.inputs import ProblemOptions
-from pyqroute.cli.results import refuse_overwriting
 from pyqroute.cli.status import Exit, exit_interrupted
-from pyqroute.cli.streams import emit, emit_json, notice
+from pyqroute.cli.streams import emit, emit_json
+from pyqroute.cli.tables import check_table_outs, save_table, table_json
 from pyqroute.interrupts import interrupts_deferred
-from pyqroute.io.disk.atomic import check_writable, write_atomically
-from pyqroute.model.errors import InputError
+from pyqroute.study.shortfalls import SHORTFALLS
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -25,7 +25,12 @@ if TYPE_CHECKING:
 def command(
     inputs: ProblemOptions,
     methods: Annotated[
-        list[str] | None, Option("--method", metavar="NAME", help="A method to run. May be repeated.")
+        list[str] | None,
+        Option(
+            "--method",
+            metavar="NAME",
+            help="A method to run, or your own as module:function. May be repeated.",
+        ),
     ] = None,
     bounds: Annotated[
         list[str] | None, Option("--bound", metavar="NAME", help="A bound to prove. May be repeated.")
@@ -37,9 +42,7 @@ def command(
     estimator: options.Estimator = "envelope",
     julia_solver: options.JuliaSolver = "pajarito",
     threads: options.Threads = None,
-    outs: Annotated[
-        list[str] | None, Option("--out", metavar="FILE", help="Save as .csv or .json. May be repeated.")
-    ] = None,
+    outs: options.TableOuts = None,
     as_json: options.AsJson = False,
 ) -> None:
     """Run the methods and bounds side by side.
@@ -48,66 +51,42 @@ def command(
     """
     from pyqroute.study.compare import compare
 
-    refuse_overwriting(outs or (), inputs.files)
-    for out in outs or ():
-        if not out.lower().endswith((".csv", ".json")):
-            raise InputError(f"Cannot save the comparison as {out!r}; end the name in .csv or .json.")
-        check_writable(out)
+    check_table_outs(outs or (), inputs.files)
     named = bool(methods or bounds)
-    table = compare(
-        inputs.load(),
-        (methods or []) if named else None,
-        (bounds or []) if named else None,
-        engine=engine,
-        time_limit_s=time_limit,
-        gap=gap,
-        seed=inputs.seed,
-        samples=samples,
-        estimator=estimator,
-        julia_solver=julia_solver,
-        threads=threads,
-        progress=True,
-    )
+    problem = inputs.load()
+    with redirect_stdout(sys.stderr):  # what an own method prints is no part of the result
+        table = compare(
+            problem,
+            (methods or []) if named else None,
+            (bounds or []) if named else None,
+            engine=engine,
+            time_limit_s=time_limit,
+            gap=gap,
+            seed=inputs.seed,
+            samples=samples,
+            estimator=estimator,
+            julia_solver=julia_solver,
+            threads=threads,
+            progress=True,
+        )
     try:
         with interrupts_deferred() as presses:
             for out in outs or ():
-                _save(table, out)
+                save_table(table, out)
     finally:
         if as_json:
-            emit_json(_json(table))
+            emit_json(table_json(table))
         else:
-            emit(_text(table))
+            emit(_text(table, problem.objective))
     if table.attrs["interrupted"] or presses:
         exit_interrupted("the table holds what was done so far.")
     if table["status"].eq("failed").any():
         raise SystemExit(Exit.FAILURE)
-    if table["status"].eq("refused").all():
+    if table["status"].isin(["refused", *SHORTFALLS]).all():
         raise SystemExit(Exit.BAD_INPUT)
 
 
-def _save(table: pd.DataFrame, out: str) -> None:
-    from pyqroute.report.files import write_frame
-
-    if out.lower().endswith(".json"):
-        write_atomically(out, _json(table) + "\n")
-    else:
-        write_frame(table, out)
-    notice(f"Saved {out}")
-
-
-def _json(table: pd.DataFrame) -> str:
-    """A list of rows, with null for a figure that is missing or infinite."""
-    rows = [
-        {
-            key: None if isinstance(cell, float) and not math.isfinite(cell) else cell
-            for key, cell in row.items()
-        }
-        for row in table.to_dict("records")
-    ]
-    return json.dumps(rows, indent=2, allow_nan=False)
-
-
-def _text(table: pd.DataFrame) -> str:
+def _text(table: pd.DataFrame, objective: str) -> str:
     from pyqroute.report.numerals import duration, nats, nats_at_most
     from pyqroute.report.safety import printable
     from pyqroute.report.tables import Column, Table
@@ -118,7 +97,13 @@ def _text(table: pd.DataFrame) -> str:
 
     words = ["kind", "method", *(["engine"] if table["engine"].ne("embedded").any() else []), "status"]
     columns = [
-        *(Column("name" if word == "method" else word, list(table[word]), numeric=False) for word in words),
+        *(
+            Column(
+                "name" if word == "method" else word, [printable(cell) for cell in table[word]], numeric=False
+            )
+            for word in words
+        ),
+        *([figures("least", "objective_value", nats)] if objective == "max-min" else []),
         figures("log utility", "log_utility", nats),
         figures("sample mean", "mean_log_utility", nats),
         figures("upper bound", "upper_bound", nats_at_most),
@@ -128,4 +113,6 @@ def _text(table: pd.DataFrame) -> str:
     reasons = [
         printable(f"{row.kind!s} {row.method!s}: {row.reason!s}") for row in table.itertuples() if row.reason
     ]
+    if objective == "max-min":
+        reasons.insert(0, "least is the least ln(utility / weight), to which the bounds and from best refer.")
     return table_text(Table("", columns, reasons))

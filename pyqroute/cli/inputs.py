@@ -1,25 +1,22 @@
 """The options that name a network and its demands, and the loading of both."""
 
 import os
-from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
 from typer import Argument, Option
 
 from pyqroute.cli import options
+from pyqroute.cli.demands import DemandOptions, show_left_out
 from pyqroute.cli.hardware import HardwareOptions
-from pyqroute.cli.streams import notice
+from pyqroute.cli.measures import MeasureOptions
+from pyqroute.cli.streams import notice, show_notes
 from pyqroute.io.rules.options import JOIN_WITHIN_M
-from pyqroute.model.all_pairs import all_pairs
+from pyqroute.model.checks import one_of
 from pyqroute.model.demand import Demand
-from pyqroute.model.errors import InputError
-from pyqroute.model.measures import MEASURES, known_measure
+from pyqroute.model.measures import Measure
 from pyqroute.model.network import Network
-from pyqroute.model.problem import Problem
-from pyqroute.model.random_demands import random_demands
-
-_LEFT_OUT_SHOWN = 3
+from pyqroute.model.problem import OBJECTIVES, PROTOCOLS, Problem
 
 
 @dataclass(frozen=True)
@@ -81,7 +78,7 @@ class NetworkOptions:
         )
         # Nothing about a built-in network is assumed, so its credit is enough.
         as_built = self.nodes is None and self.source.strip().upper() in BUILTIN_NETWORKS
-        _show(network.notes[:1] if as_built else network.notes)
+        show_notes(network.notes[:1] if as_built else network.notes)
         return network
 
     def with_repeaters(self, network: Network) -> Network:
@@ -94,34 +91,38 @@ class NetworkOptions:
         return cut
 
 
+class Parts(NamedTuple):
+    """What a problem is built from, under the names of `Problem`'s arguments."""
+
+    network: Network
+    demands: list[Demand]
+    measure: str | Measure
+    protocol: str
+    objective: str
+
+
 @dataclass(frozen=True)
 class ProblemOptions:
-    """A network, its demands and their measure."""
+    """A network, its demands, and what is asked of them."""
 
     network: NetworkOptions
-    demand_file: Annotated[
-        str | None, Option("--demands", metavar="FILE", help="A table, matrix or workbook of demands.")
-    ] = None
-    pairs: Annotated[
-        list[str] | None,
+    demands: DemandOptions = field(default_factory=DemandOptions)
+    worth: MeasureOptions = field(default_factory=MeasureOptions)
+    protocol: Annotated[
+        str,
         Option(
-            "--demand",
-            metavar="A B",
-            parser=lambda pair: pair,
-            help="Two nodes, by id or by name. May be repeated.",
+            metavar="NAME",
+            help="simultaneous: all links of a route succeed at once. queued: they succeed one by one, and "
+            "qubits wait in memory.",
         ),
-    ] = None
-    random_count: Annotated[
-        int | None, Option("--random-demands", metavar="K", help="Draw K different pairs of nodes.")
-    ] = None
-    every_pair: Annotated[
-        bool, Option("--all-pairs", help="A demand for every pair of nodes, repeaters aside.")
-    ] = False
-    skip_unservable: options.SkipUnservable = False
-    measure: Annotated[
-        str, Option(metavar="NAME", help=f"{', '.join(MEASURES)}. A demand's own measure wins.")
-    ] = "skf"
-    seed: Annotated[int, Option(metavar="N", help="Seeds the random demands and the method.")] = 0
+    ] = "simultaneous"
+    objective: Annotated[
+        str,
+        Option(
+            metavar="NAME", help="log: the greatest sum of log utilities. max-min: the greatest least one."
+        ),
+    ] = "log"
+    seed: options.Seed = 0
 
     @property
     def files(self) -> list[str]:
@@ -131,61 +132,26 @@ class ProblemOptions:
             from pyqroute.io.load.node_tables import nodes_beside
 
             nodes = nodes_beside(source)
-        return [source, *filter(None, [nodes, self.demand_file, self.network.hardware.hardware_file])]
+        others = nodes, self.demands.demand_file, self.worth.measure, self.network.hardware.hardware_file
+        return [source, *filter(None, others)]
 
     def load(self) -> Problem:
         """The problem. What was assumed goes to standard error."""
-        measure = known_measure(self.measure)
-        ways = {
-            "--demands": self.demand_file is not None,
-            "--demand": bool(self.pairs),
-            "--random-demands": self.random_count is not None,
-            "--all-pairs": self.every_pair,
-        }
-        given = [flag for flag, used in ways.items() if used]
-        if len(given) > 1:
-            raise InputError(f"{' and '.join(given)} each give the demands; use only one of them.")
+        return self.build(self.parts())
+
+    def parts(self) -> Parts:
+        """All that is read, before anything asks whether the demands can be served."""
+        measure = self.worth.load()
+        protocol = one_of(self.protocol, PROTOCOLS, "protocol")
+        objective = one_of(self.objective, OBJECTIVES, "objective")
+        self.demands.way()
         network = self.network.read()
         # Demands are read before repeaters are added, since a matrix has a row for each of the file's nodes.
-        demands = self._demands(network)
-        build = Problem.servable if self.skip_unservable else Problem
-        problem = build(self.network.with_repeaters(network), demands, measure)
-        if problem.left_out:
-            _show_left_out(problem)
+        demands = self.demands.load(network, self.seed)
+        return Parts(self.network.with_repeaters(network), demands, measure, protocol, objective)
+
+    def build(self, parts: Parts) -> Problem:
+        """The problem of these parts, less any demands that --skip-unservable leaves out."""
+        problem = (Problem.servable if self.demands.skip_unservable else Problem)(**parts._asdict())
+        show_left_out(problem)
         return problem
-
-    def _demands(self, network: Network) -> list[Demand]:
-        if self.demand_file is not None:
-            from pyqroute.io.load.demands import load_demands
-
-            demands = load_demands(self.demand_file, network)
-            _show(demands.notes)
-            return list(demands)
-        if self.pairs:
-            return [Demand(pair[0], pair[1]) for pair in self.pairs]
-        if self.every_pair:
-            return all_pairs(network)
-        if self.random_count is not None:
-            return random_demands(network, self.random_count, self.seed)
-        if not network.demands:
-            raise InputError(
-                f"The network {network.name!r} comes with no demands; give them with --demand A B, "
-                "--demands FILE, --random-demands K or --all-pairs."
-            )
-        notice(f"Note: Using the demands that come with {network.name}: {len(network.demands):,}.")
-        return list(network.demands)
-
-
-def _show_left_out(problem: Problem) -> None:
-    """Says at once what will not be solved. A solution lists them all, but a bound or a comparison cannot."""
-    count, given = len(problem.left_out), len(problem.left_out) + len(problem.demands)
-    notice(f"Note: Left out {count:,} of the {given:,} demands, which no route can serve:")
-    for entry in problem.left_out[:_LEFT_OUT_SHOWN]:
-        notice(f"  {entry}")
-    if count > _LEFT_OUT_SHOWN:
-        notice(f"  ... and {count - _LEFT_OUT_SHOWN:,} more. Without --skip-unservable, the error names all.")
-
-
-def _show(notes: Iterable[str]) -> None:
-    for note in notes:
-        notice(note if note.startswith("Warning:") else f"Note: {note}")

@@ -9,7 +9,10 @@ from pyqroute.model.settings import ENGINES, ESTIMATORS, JULIA_SOLVERS, METHODS
 Method = Annotated[
     str | None,
     Option(
-        "--method", metavar="NAME", help=f"{', '.join(METHODS)}. The default is search, or micp on Julia."
+        "--method",
+        metavar="NAME",
+        help=f"{', '.join(METHODS)}, or your own as module:function. The default is search, or micp on "
+        "Julia.",
     ),
 ]
 Engine = Annotated[str, Option("--engine", metavar="NAME", help=f"{' or '.join(ENGINES)}.")]
@@ -35,8 +38,16 @@ Threads = Annotated[
 ]
 Outs = Annotated[
     list[str] | None,
-    Option("--out", metavar="FILE", help="Save as .json, .csv, .html, .png, .svg or .pdf. May be repeated."),
+    Option(
+        "--out",
+        metavar="FILE",
+        help="Save as .json, .csv, .xlsx, .geojson, .html, .png, .svg or .pdf. May be repeated.",
+    ),
 ]
+TableOuts = Annotated[
+    list[str] | None, Option("--out", metavar="FILE", help="Save as .csv or .json. May be repeated.")
+]
+Seed = Annotated[int, Option("--seed", metavar="N", help="Seeds the random demands and the method.")]
 SkipUnservable = Annotated[
     bool, Option("--skip-unservable", help="Leave out the demands that no route can serve, and list them.")
 ]

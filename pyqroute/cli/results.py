@@ -11,6 +11,7 @@ from pyqroute.cli.status import Exit, exit_interrupted
 from pyqroute.cli.streams import emit, emit_json, notice, output_failed
 from pyqroute.interrupts import ending_signal, interrupts_deferred
 from pyqroute.model.errors import InputError
+from pyqroute.model.network import Network
 from pyqroute.model.solution import Solution
 
 
@@ -22,14 +23,14 @@ def refuse_overwriting(outs: Iterable[str], inputs: Sequence[str]) -> None:
                 raise InputError(f"--out {out!r} would overwrite the input {source!r}; choose another name.")
 
 
-def check_outs(outs: Sequence[str], inputs: Sequence[str]) -> None:
+def check_outs(outs: Sequence[str], inputs: Sequence[str], network: Network | None = None) -> None:
     """Refuses, before any work is done, each file that a solution could not be saved to."""
     if outs:
         from pyqroute.report.save import check_output_path
 
         refuse_overwriting(outs, inputs)
         for out in outs:
-            check_output_path(out)
+            check_output_path(out, network)
 
 
 def deliver(solution: Solution, outs: Sequence[str], showing: ShowOptions, *, as_json: bool) -> None:
@@ -56,8 +57,8 @@ def deliver(solution: Solution, outs: Sequence[str], showing: ShowOptions, *, as
             _rescue(solution)
     if solution.interrupted or presses:
         exit_interrupted("the result is the best found so far.")
-    if failure := solution.details.get("failure"):
-        notice(f"Error: {failure}")
+    if solution.failure:
+        notice("Error: The solve failed midway; the result is the best found until then.")
         raise SystemExit(Exit.FAILURE)
     if lost:
         raise SystemExit(Exit.BAD_INPUT)

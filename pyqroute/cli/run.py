@@ -8,7 +8,8 @@ from collections.abc import Sequence
 from pyqroute.cli.app import app
 from pyqroute.cli.status import Exit
 from pyqroute.cli.streams import forgiving_streams, notice
-from pyqroute.model.errors import EngineError, InputError
+from pyqroute.interrupts import was_interrupted
+from pyqroute.model.errors import EngineError, InfeasibleError, InputError
 
 
 def run(argv: Sequence[str] | None) -> int:
@@ -35,6 +36,9 @@ def _status(argv: Sequence[str] | None) -> int:
         return int(end.code or 0)
     except KeyboardInterrupt:
         return Exit.INTERRUPTED
+    except InfeasibleError as error:
+        notice(_shortfall_text(error))
+        return Exit.INTERRUPTED if was_interrupted() else Exit.BAD_INPUT
     except InputError as error:
         notice(f"Error: {error}")
         return Exit.BAD_INPUT
@@ -45,3 +49,9 @@ def _status(argv: Sequence[str] | None) -> int:
         notice("Error: Out of memory; try fewer demands, longer spans or the method local-search.")
         return Exit.FAILURE
     return Exit.ANSWER
+
+
+def _shortfall_text(error: InfeasibleError) -> str:
+    """The verdict on a line of its own, so that "none found" is not read as "none exists"."""
+    verdict, heading, rest = str(error).partition("In the way:")
+    return f"Error: {verdict.strip()}\n{heading}{rest}"

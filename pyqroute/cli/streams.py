@@ -8,7 +8,7 @@ import os
 import re
 import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any, TextIO
 
@@ -34,6 +34,12 @@ def emit_json(text: str) -> None:
 def notice(text: object) -> None:
     """Prints a remark on standard error, with control characters spelt out."""
     print(_inert(str(text)), file=sys.stderr, flush=True)
+
+
+def show_notes(notes: Iterable[str]) -> None:
+    """Prints what a reader of files has assumed, or warns of."""
+    for note in notes:
+        notice(note if note.startswith("Warning:") else f"Note: {note}")
 
 
 def output_failed() -> bool:

@@ -10,8 +10,8 @@ import time
 import pytest
 
 import pyqroute as qr
+from pyqroute.audit.check import check_solution
 from pyqroute.interrupts import clean_interrupts, ending_signal, interrupts_postponed
-from pyqroute.io.check import check_solution
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
 

@@ -69,7 +69,7 @@ def test_every_setting_reaches_solve(cli, monkeypatch):
     assert seen == {
         **{"method": "rounding", "engine": "julia", "time_limit_s": float("inf"), "gap": 0.5, "seed": 3},
         **{"samples": 7, "threads": 1, "estimator": "underestimator", "julia_solver": "pavito"},
-        **{"start": None, "progress": True},
+        **{"start": None, "progress": True, "certify": False},
     }
 
 
