@@ -10,6 +10,7 @@ from types import ModuleType
 
 TYPE_CHECKING = False  # as in typing, which takes longer to import than all of this
 if TYPE_CHECKING:
+    from pyqroute.audit.check import Verification, verify
     from pyqroute.io.load.demands import load_demands
     from pyqroute.io.load.hardware import load_hardware
     from pyqroute.io.load.measures import load_measure
@@ -39,6 +40,8 @@ if TYPE_CHECKING:
     from pyqroute.version import __version__
 
 _MODULES = {
+    "Verification": "audit.check",
+    "verify": "audit.check",
     "load_demands": "io.load.demands",
     "load_hardware": "io.load.hardware",
     "load_measure": "io.load.measures",
@@ -98,6 +101,7 @@ __all__ = [
     "Site",
     "Solution",
     "Status",
+    "Verification",
     "__version__",
     "all_pairs",
     "allocate",
@@ -120,6 +124,7 @@ __all__ = [
     "solve",
     "sweep",
     "upper_bound",
+    "verify",
 ]
 
 
