@@ -12,6 +12,7 @@ from typing import Any
 import networkx as nx
 
 import pyqroute as qr
+from pyqroute.model.problem import unservable_demands
 
 PAPER_SIZES = {"BREN": (4, 6, 8), "UNIC": (6, 8, 10), "ARNES": (6, 8, 10)}
 CASE_FILES = [Path(__file__).with_name(f"{name}.json") for name in ("backbones", "traffic", "rough")]
@@ -41,9 +42,20 @@ class Case:
     hardware: qr.Hardware = qr.Hardware()
     threads: int | None = None
     seed: int = 0
+    protocol: str = "simultaneous"
+    objective: str = "log"
 
     def problem(self) -> qr.Problem:
         """Of the demands that the hardware can serve."""
+        return qr.Problem.servable(*self._parts(), protocol=self.protocol, objective=self.objective)
+
+    def servable(self) -> qr.Problem | None:
+        """The problem, unless the hardware can serve no demand at all."""
+        network, demands, measure = self._parts()
+        left_out = unservable_demands(network, demands, measure, protocol=self.protocol)
+        return self.problem() if len(left_out) < len(demands) else None
+
+    def _parts(self) -> tuple[qr.Network, Any, str]:
         if isinstance(self.network, dict):
             network = drawn_network(self.network, self.seed, self.hardware)
         else:
@@ -57,14 +69,22 @@ class Case:
             pairs = [(d.source, d.target) if isinstance(d, qr.Demand) else d for d in demands]
             dealt = zip(pairs, cycle(self.weights or [1]), cycle(self.min_fidelity or [None]))
             demands = [qr.Demand(*pair, weight=weight, min_fidelity=floor) for pair, weight, floor in dealt]
-        return qr.Problem.servable(network, demands, self.measure)
+        return network, demands, self.measure
+
+    def varied(self, label: str, **changes: Any) -> "Case":
+        return replace(self, name=f"{self.name} {label}", reference=None, **changes)
 
     def reseeded(self, seed: int) -> "Case":
         """Another case of the same kind. Listed pairs give way to as many drawn ones."""
         if seed == self.seed:
             return self
         demands = len(self.demands) if isinstance(self.demands, list) else self.demands
-        return replace(self, demands=demands, seed=seed, reference=None)
+        return self.varied(f"#{seed}", demands=demands, seed=seed)
+
+
+def gap_per_demand(problem: qr.Problem, gap: float) -> float:
+    """For each unit of weight. A max-min gap is one demand's already."""
+    return gap if problem.objective == "max-min" else gap / sum(problem.weights)
 
 
 def drawn_network(recipe: dict[str, Any], seed: int, hardware: qr.Hardware) -> qr.Network:
@@ -80,12 +100,8 @@ def drawn_network(recipe: dict[str, Any], seed: int, hardware: qr.Hardware) -> q
 
 def chosen_cases(patterns: Sequence[str] | None, path: Path | None = None) -> list[Case]:
     """The cases of a file whose name or tier matches a pattern. With no file, all that come with us."""
-    if path:
-        cases = read_cases(path)
-    elif patterns:
-        cases = default_cases() + [case for file in CASE_FILES for case in read_cases(file)]
-    else:
-        cases = default_cases()
+    cases = [] if path else default_cases()
+    cases += [case for file in ([path] if path else CASE_FILES) for case in read_cases(file)]
     cases = [c for c in cases if any(fnmatch(c.name, p) or fnmatch(c.group, p) for p in patterns or "*")]
     if not cases:
         raise qr.InputError(f"No case matches {patterns}; give a case's name or tier, or a pattern.")
@@ -97,7 +113,7 @@ def chosen_cases(patterns: Sequence[str] | None, path: Path | None = None) -> li
     return cases
 
 
-def paper_cases(measures: tuple[str, ...]) -> list[Case]:
+def paper_cases(measures: tuple[str, ...] = ("skf", "de", "negativity")) -> list[Case]:
     return [
         Case(
             f"{name}-{count}-{measure}",

@@ -4,7 +4,6 @@ import argparse
 import statistics
 from collections.abc import Sequence
 from contextlib import ExitStack
-from dataclasses import replace
 from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
@@ -12,9 +11,10 @@ from typing import Any
 import pandas as pd
 
 import pyqroute as qr
-from benchmarks.cases import Case, chosen_cases
+from benchmarks.cases import Case, default_cases, gap_per_demand
 from benchmarks.growth import growth_figure
 from benchmarks.memory import peak_mib
+from benchmarks.options import add_case_options, cases_from
 from benchmarks.timing import timed_solve, warm_up
 from pyqroute.report.files import write_figure, write_frame
 from pyqroute.report.safety import printable
@@ -26,8 +26,9 @@ _TURNS, _TURN_S, _ENOUGH_S = 12, 0.2, 8.0
 
 def take_turn(case: Case, method: str) -> dict[str, Any]:
     """One row. It runs in the method's own process, whose peak memory is therefore the method's."""
-    problem = case.problem()
     row: dict[str, Any] = {"case": case.name, "group": case.group, "method": method}
+    if not (problem := case.servable()):
+        return row | {"status": "failed", "error": "No demand can be served."}
     row |= {"nodes": len(problem.network.nodes), "demands": len(problem.demands)}
     warm_up(method)
     try:
@@ -37,7 +38,8 @@ def take_turn(case: Case, method: str) -> dict[str, Any]:
     except (qr.EngineError, qr.InputError) as error:
         return row | {"status": "failed", "error": str(error)}
     row |= {"status": str(solution.status), "seconds": seconds, "log_utility": solution.log_utility}
-    row |= {"gap_per_demand": solution.gap / sum(problem.weights), "peak_mib": peak_mib()}
+    row |= {"objective_value": solution.objective_value, "peak_mib": peak_mib()}
+    row |= {"gap_per_demand": gap_per_demand(problem, solution.gap)}
     return row if case.reference is None else row | {"over_reference": solution.log_utility - case.reference}
 
 
@@ -59,10 +61,10 @@ def measure(case: Case, methods: Sequence[str]) -> list[dict[str, Any]]:
 
 
 def line(row: dict[str, Any]) -> str:
-    start = f"{printable(row['case']):26} {row['method']:15} {row['status']:11}"
+    start = f"{printable(row['case']):34} {row['method']:15} {row['status']:11}"
     if "error" in row:
         return f"{start} {printable(row['error'])}"
-    figures = f"{row['seconds']:11.6f} {row['log_utility']:14.6f}"
+    figures = f"{row['demands']:6} {row['seconds']:11.6f} {row['objective_value']:14.6f}"
     figures += f" {row['gap_per_demand']:11.4f} {row['peak_mib']:8.0f}"
     return f"{start} {figures}" + (f" {row['over_reference']:+11.4f}" if "over_reference" in row else "")
 
@@ -78,26 +80,16 @@ def print_speed_ups(table: pd.DataFrame) -> None:
         ratios, stopped = rows["seconds_micp"] / rows["seconds"], rows["status_micp"] == "time-limit"
         summary = [("geometric mean", statistics.geometric_mean(ratios), stopped.any())]
         for name, ratio, at_least in [*zip(rows.index, ratios, stopped, strict=True), *summary]:
-            print(f"  {printable(name):26} {'≥' if at_least else ' '} {ratio:8,.0f}")
+            print(f"  {printable(name):34} {'≥' if at_least else ' '} {ratio:8,.0f}")
 
 
 def main(argv: list[str]) -> None:
     parser = argparse.ArgumentParser(prog="scripts/benchmark", description=__doc__)
-    parser.add_argument("cases", nargs="?", type=Path, help="a JSON case file (default: the built-in cases)")
-    parser.add_argument("--only", action="append", help="keep cases whose name or group matches this pattern")
+    add_case_options(parser)
     parser.add_argument("--method", action="append", choices=METHODS, help="default: all")
-    parser.add_argument("--time-limit", type=float, help="seconds for each solve, instead of each case's own")
     parser.add_argument("--out", type=Path, default=Path("benchmark-results"), help="the folder to write to")
-    parser.add_argument("--hardware", type=Path, help="a hardware file for every case")
-    parser.add_argument("--threads", type=int, help="default: the usable cores")
-    parser.add_argument("--seed", type=int, default=0, help="draw other cases of the same kinds")
     options = parser.parse_args(argv)
-    cases = [case.reseeded(options.seed) for case in chosen_cases(options.only, options.cases)]
-    if options.time_limit is not None:
-        cases = [replace(case, time_limit_s=options.time_limit) for case in cases]
-    if options.hardware:
-        cases = [replace(case, hardware=qr.load_hardware(options.hardware), reference=None) for case in cases]
-    cases = [replace(case, threads=options.threads) for case in cases]
+    cases = cases_from(options, default_cases())
     try:
         options.out.mkdir(parents=True, exist_ok=True)
     except OSError as error:
@@ -106,7 +98,7 @@ def main(argv: list[str]) -> None:
     warm_up("search")
     reference = f" {'− reference':>11}" if any(case.reference is not None for case in cases) else ""
     print(
-        f"{'case':26} {'method':15} {'status':11} {'seconds':>11} {'log utility':>14} "
+        f"{'case':34} {'method':15} {'status':11} {'served':>6} {'seconds':>11} {'value':>14} "
         f"{'gap/demand':>11} {'peak MiB':>8}{reference}"
     )
     rows = []

@@ -29,7 +29,7 @@ def timed_solve(
     times: list[float] = []
     end = perf_counter() + within_s
     while not times or perf_counter() < end:
-        fresh = qr.Problem(replace(problem.network), problem.demands, problem.measure)
+        fresh = problem.replace(network=replace(problem.network))
         began = perf_counter()
         latest = qr.solve(fresh, method, **options)
         times.append(perf_counter() - began)
