@@ -43,12 +43,28 @@ def sample_rows(fidelities: Iterable[float], worths: Iterable[float]) -> Samples
     x_kept, y_kept = x[kept], rows.worths.copy()
     if rows.ending is None:
         y_kept[-1] = y[positive]
-        if y[positive] == 0 and positive + 1 < len(y):
-            x_kept[-1] = _hidden_zero(x_kept, y_kept)
+        if y[positive] == 0:
+            x_kept[-1] = max(_hidden_zero(x_kept, y_kept) if positive + 1 < len(y) else x_kept[-1], 0.25)
     if len(kept) < 2:
         return rows
-    curve = sound_part(sample(_Curve(x_kept[::-1], y_kept[::-1])), math.inf)
-    return curve._replace(ending=rows.ending) if curve.ending else curve
+    curve = _Curve(x_kept[::-1], y_kept[::-1])
+    slopes_by_t = -curve.slopes[::-1] * np.maximum(x_kept - 0.25, 0.0) * np.exp(rows.t)
+    samples = sound_part(_under_tangents(sample(curve), rows, slopes_by_t), math.inf)
+    return samples._replace(ending=samples.ending and (rows.ending or samples.ending))
+
+
+def _under_tangents(samples: Samples, rows: Samples, slopes: Floats) -> Samples:
+    """The samples, lowered to below a tangent of ln f at each row, so that filling a dent lifts no row."""
+    positive = rows.worths > 0
+    t, worths = rows.t[positive], rows.worths[positive]
+    secants = np.diff(np.log(worths)) / np.diff(t)
+    log_slopes = np.clip(slopes[positive] / worths, np.append(secants, -math.inf), np.append(0.0, secants))
+    lowered = samples.worths
+    after = np.searchsorted(t, samples.t)
+    for row in (np.maximum(after - 1, 0), np.minimum(after, len(t) - 1)):
+        rise = np.clip(log_slopes[row] * (samples.t - t[row]), -100, 100)
+        lowered = np.minimum(lowered, worths[row] * np.exp(rise))
+    return samples._replace(worths=lowered)
 
 
 class _Curve:

@@ -24,6 +24,7 @@ SMALL_DENT = 3e-3
 
 _NO_DENT = 1e-13  # in nats
 _EXPONENTIAL_STEP = 0.02  # over this change in F, a quintic follows e^F to 1e-15
+_MOST_BEND = 3  # how many times as much as the next knot a side of a smooth knot may bend
 _SHORTEST_PIECE = 1e-9  # in t
 
 
@@ -101,13 +102,18 @@ def _fault(t: Floats, worths: Floats, count: int, rises: bool) -> str:
 
 
 def _without_corners(t: Floats, worths: Floats) -> tuple[Floats, Floats]:
-    """Drops each closely sampled point that sits on a kink, where no smooth concave curve could pass."""
+    """Puts two points on the chords in place of each that sits on a kink, where no smooth curve can pass."""
     positive = np.count_nonzero(worths)
     widths = np.diff(t[:positive])
-    bends = -np.diff(np.diff(np.log(worths[:positive])) / widths)
-    sharp = bends[1:-1] > 10 * (bends[:-2] + bends[2:]) + 1e-6
-    corners = 2 + np.flatnonzero(sharp & (widths[1:-2] + widths[2:-1] < 5 * FINEST))
-    return np.delete(t, corners), np.delete(worths, corners)
+    log_worths = np.log(worths[:positive])
+    bends = -np.diff(np.diff(log_worths) / widths, prepend=0.0)
+    corners = 1 + np.flatnonzero(bends[1:-1] > _MOST_BEND * (bends[:-2] + bends[2:]) + 1e-8)
+    cut = np.minimum(np.minimum(widths[corners - 1], widths[corners]) / 3, FINEST / 2)
+    added = np.concatenate([t[corners] - cut, t[corners] + cut])
+    worths = np.append(np.delete(worths, corners), np.exp(np.interp(added, t[:positive], log_worths)))
+    t = np.append(np.delete(t, corners), added)
+    order = np.argsort(t)
+    return t[order], worths[order]
 
 
 def _concave_slopes(t: Floats, worths: Floats, estimates: Floats) -> Floats:
@@ -123,8 +129,8 @@ def _concave_slopes(t: Floats, worths: Floats, estimates: Floats) -> Floats:
     bends_after = np.append(bends[1:], math.inf)
     if len(t) > len(worths):  # the fall to the zero is a bend without end
         bends_after[-2:] = math.inf
-    least = np.maximum(np.minimum(bends / 20, bends_before), bends - 3 * bends_after)
-    most = np.minimum(bends - np.minimum(bends / 20, bends_after), 3 * bends_before)
+    least = np.maximum(np.minimum(bends / 20, bends_before), bends - _MOST_BEND * bends_after)
+    most = np.minimum(bends - np.minimum(bends / 20, bends_after), _MOST_BEND * bends_before)
     drops = np.clip(before - estimates, np.minimum(least, most), np.maximum(least, most))
     slopes: Floats = before - drops
     return slopes
