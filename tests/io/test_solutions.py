@@ -283,7 +283,7 @@ LATER_CONTRADICTIONS = {
     "whose swap_success is 0": {("problem", "network", "nodes", 4, "swap_success"): 0},
     "nodes[4].swap_success is 2": {("problem", "network", "nodes", 4, "swap_success"): 2},
     "hardware_values.modes is": {("hardware_values", "modes"): 1},
-    "warnings is empty": {"warnings": []},
+    "warnings is empty": {"warnings": [], "waiting_noises": None},
     "a route can serve it": {"plan": None, ("problem", "left_out", 0, "measure"): "negativity"},
     "Unknown node 'E'": {"plan": None, ("problem", "left_out", 0, "target"): "E"},
     "plan.budget is 0": {("plan", "budget"): 0},

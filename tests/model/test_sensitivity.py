@@ -77,12 +77,3 @@ def test_perfect_parts_are_worth_nothing_and_modes_a_nat_for_each_demand():
     assert values["modes"] == values["attempt_period_s"] == pytest.approx(count)
     assert values["link_fidelity"] == values["swap_success"] == values["coherence_time_s"] == 0
     assert "loss_db" not in values
-
-
-@pytest.mark.parametrize(("pairs_per_coherence_time", "warned"), [(9.9, True), (10.1, False)])
-def test_slow_pairs_on_a_route_with_a_swap_bring_a_warning(pairs_per_coherence_time, warned):
-    network = built_with(qr.Hardware(swap_success=0.5, coherence_time_s=20), [(0, 1, 1), (1, 2, 1)])
-    problem = qr.Problem(network, [(0, 1), qr.Demand(0, 2, name="far")])
-    log_rates = math.log(1e-3), math.log(0.5 * pairs_per_coherence_time / 20)
-    solution = qr.Solution(problem, ((0, 1), (0, 1, 2)), log_rates, (0, 0), 0, 0, qr.Status.FEASIBLE, "given")
-    assert ["optimistic for demand 2 ('far'):" in text for text in solution.warnings] == [True] * warned

@@ -9,8 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import pyqroute as qr
-from pyqroute.model import service
-from pyqroute.model.measures import LOG_WERNER_ZEROS
+from pyqroute.model import quietest
+from pyqroute.model.measures import MEASURES, resolved_measure
 from pyqroute.model.problem import unservable_demands
 from tests.model.strategies import built_with, mixed_networks
 
@@ -44,7 +44,7 @@ def best_werner(network, source, target):
 
 
 def test_the_measures_zeros():
-    assert {name: math.exp(z) for name, z in LOG_WERNER_ZEROS.items()} == pytest.approx(
+    assert {name: math.exp(resolved_measure(name).zero) for name in MEASURES} == pytest.approx(
         WERNER_ZEROS, abs=1e-12
     )
 
@@ -121,8 +121,8 @@ def test_a_given_route_with_too_much_noise_is_refused():
     ("hardware", "searches"), [(qr.Hardware(), 0), (qr.Hardware(link_fidelity=0.999), 16)]
 )
 def test_there_is_one_search_for_each_source_and_none_on_ideal_hardware(monkeypatch, hardware, searches):
-    calls, search = [], service._quietest_tree
-    monkeypatch.setattr(service, "_quietest_tree", lambda *given: calls.append(1) or search(*given))
+    calls, search = [], quietest._quietest_tree
+    monkeypatch.setattr(quietest, "_quietest_tree", lambda *given: calls.append(1) or search(*given))
     network = qr.load_network("ARNES", hardware=hardware)
     assert len(qr.Problem(network, qr.all_pairs(network)).demands) == 136
     assert len(calls) == searches

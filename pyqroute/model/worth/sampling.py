@@ -68,17 +68,17 @@ def sample(function: Callable[[float], float]) -> Samples:
     read = _Reader(function)
     points: dict[float, float] = {}
     ending: str | None = "it does not fall to 0 at any fidelity"
-    for t in map(_representable, _FIRST_GRID):
-        worth = read(t)
+    for at in map(_representable, _FIRST_GRID):
+        worth = read(at)
         if worth > _NOTHING * max(points.values(), default=0.0):
-            points[t] = worth
+            points[at] = worth
         elif points:
-            ending = _add_edge(read, points, t)
+            ending = _add_edge(read, points, at)
             break
-        elif t > _LATEST_START:
+        elif at > _LATEST_START:
             found = read.failure if math.isnan(worth) else f"gives {worth:g}"
             raise InputError(
-                f"{found} at a fidelity of {fidelity(-math.exp(t)):.7f}; give a function that takes a "
+                f"{found} at a fidelity of {fidelity(-math.exp(at)):.7f}; give a function that takes a "
                 "fidelity and returns a pair's worth, which is above 0 for a good pair"
             )
     last = max(points)
@@ -86,7 +86,12 @@ def sample(function: Callable[[float], float]) -> Samples:
         points[last] = 0.0
         ending = None
     _refine(read, points)
-    return Samples(*_columns(points), ending)
+    t, worths = _columns(points)
+    again = [each for each in _FIRST_GRID if each > last and read(each) > _NEARLY_NOTHING * worths.max()]
+    if ending is None and again:
+        at = fidelity(-math.exp(again[0]))
+        return Samples(t[:-1], worths[:-1], f"its worth falls to 0, and is above 0 again at {at:.4f}")
+    return Samples(t, worths, ending)
 
 
 def local_polynomials(x: Floats, y: Floats, at: Floats, size: int) -> tuple[Floats, Floats, Floats]:
