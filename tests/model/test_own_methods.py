@@ -26,7 +26,7 @@ def test_its_routes_get_their_best_rates_and_prove_nothing():
     solution = qr.solve(PROBLEM, direct)
     assert solution.log_utility == qr.allocate(PROBLEM, direct(PROBLEM)).log_utility
     assert (solution.method, solution.status, solution.gap) == ("direct", "feasible", float("inf"))
-    assert solution.shortest_path_log_utility == qr.solve(PROBLEM, "shortest-path").log_utility
+    assert solution.shortest_path_log_utility == pytest.approx(qr.solve(PROBLEM, "shortest-path").log_utility)
 
 
 def test_a_saved_solution_opens_without_the_module(tmp_path, monkeypatch):

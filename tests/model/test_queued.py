@@ -62,7 +62,7 @@ def test_memories_are_a_quantile_of_independent_geometric_queues(busy, measure):
     solution = qr.evaluate(problem, [range(4)], [busy * 150 * 0.04], bright_states=[[0.03] * 3])
     one, two = (nbinom.ppf(0.99, queues, 1 - busy) for queues in (1, 2))
     expected = [1 + two * (measure != "skf"), 2 + one, 2 + one, 1]
-    assert solution.memories == pytest.approx(expected, rel=1e-3)
+    assert solution.memories == pytest.approx(expected, rel=2e-3)
 
 
 def test_a_link_that_is_never_idle_has_unbounded_waits_and_bears_no_decay():

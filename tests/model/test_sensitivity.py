@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import pyqroute as qr
-from tests.model.strategies import built_with, node_with
+from tests.model.strategies import node_with
 
 STEP = 1e-4
 ODDS = ("efficiency", "link_fidelity", "swap_success", "swap_fidelity")

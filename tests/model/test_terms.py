@@ -77,7 +77,7 @@ def test_a_noisy_route_that_is_given_is_left_out_though_another_would_serve():
 )
 def test_given_rates_must_keep_every_term(terms, words):
     with pytest.raises(qr.InputError, match=words):
-        qr.evaluate(qr.Problem(RING, [qr.Demand("a", "c", **terms)]), ["a b c".split()], [1])
+        qr.evaluate(qr.Problem(RING, [qr.Demand("a", "c", **terms)]), [["a", "b", "c"]], [1])
 
 
 def test_max_min_counts_the_least_utility_for_its_weight():
@@ -105,7 +105,9 @@ def test_a_shortfall_says_how_near_it_came_and_whether_that_is_proved(bound, rou
     demands = [qr.Demand("c", "d", min_utility=0.1), qr.Demand("a", "b", min_utility=d / 6)]
     problem = qr.Problem(RING, demands, "negativity")
     allocation = Allocation([[2, 3], [0, 1]], [math.log(d / 3)] * 2, [0, 0], 0, utility_prices=[0, 1])
-    error = pickle.loads(pickle.dumps(infeasible_error(problem, allocation, bound, routes_given=routes_given)))
+    error = pickle.loads(
+        pickle.dumps(infeasible_error(problem, allocation, bound, routes_given=routes_given))
+    )
     assert (error.share, error.proved) == (pytest.approx(0.5), bound < 0)
     assert (error.demands, error.links) == ((demands[1],), (("a", "b"),))
     with pytest.raises(qr.InputError, match=f"{words}"):

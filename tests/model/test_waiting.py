@@ -10,7 +10,9 @@ from tests.model.strategies import built_with
 
 
 def chain(links, coherence_time_s, rate, demand=None, measure="skf"):
-    network = built_with(qr.Hardware(1, coherence_time_s=coherence_time_s), [(a, a + 1, 0) for a in range(links)])
+    network = built_with(
+        qr.Hardware(1, coherence_time_s=coherence_time_s), [(a, a + 1, 0) for a in range(links)]
+    )
     problem = qr.Problem(network, [demand or (0, links)], measure)
     return qr.evaluate(problem, [range(links + 1)], [rate])
 
@@ -33,7 +35,9 @@ def test_the_estimate_follows_sampled_waits(measure, links, pairs_per_coherence_
     ("links", "coherence_time_s", "rate", "promised", "simulated"),
     [(2, 1, 22.06, 0.909, 0.857), (2, 0.1, 21.76, 0.907, 0.594), (3, 1, 13.69, 0.900, 0.763)],
 )
-def test_the_estimate_meets_simulated_chains_whose_ends_decay(links, coherence_time_s, rate, promised, simulated):
+def test_the_estimate_meets_simulated_chains_whose_ends_decay(
+    links, coherence_time_s, rate, promised, simulated
+):
     noise = chain(links, coherence_time_s, rate, measure="de").waiting_noises[0]
     assert 0.25 + (promised - 0.25) * math.exp(-noise) == pytest.approx(simulated, abs=0.008)
 
