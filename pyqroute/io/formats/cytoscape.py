@@ -45,7 +45,10 @@ def read(data: object) -> Draft:
         and len(set(values)) == len(nodes)
         and all("value" in n.attributes for n in nodes)
     ):
-        nodes = [node._replace(id=value) for node, value in zip(nodes, values, strict=True)]
+        nodes = [
+            NodeRecord(value, {**node.attributes, "value": None})
+            for node, value in zip(nodes, values, strict=True)
+        ]
     draft = Draft("Cytoscape JSON", nodes or None, links, weights=Weights.ANYTHING)
     return with_graph_facts(draft, section(document, "data"))
 

@@ -70,7 +70,9 @@ def _kind(site: NodeRecord) -> str:
 def _drawn(site: NodeRecord) -> NodeRecord:
     """GNPy's locations are often a sketch, so they are only positions on a drawing."""
     axes = {"longitude": "x", "latitude": "y"}
-    return site._replace(attributes={axes.get(plain(k), k): v for k, v in site.attributes.items()})
+    return site._replace(
+        attributes={axes.get(plain(k), k): v for k, v in site.attributes.items() if plain(k) != "type"}
+    )
 
 
 def _cables(sheet: Table) -> Iterator[_Cable]:

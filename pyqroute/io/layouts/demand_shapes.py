@@ -62,7 +62,7 @@ def _cells_as_rows(table: Table, matrix: Matrix, notes: list[str]) -> Listing:
     rows = []
     for i, row in matrix.rows.items():
         for j, cell in enumerate(row.cells):
-            if cell is True or is_numeric(cell):
+            if cell is True or is_numeric(cell) or (i != j and is_blank(cell) and plain(cell or "")):
                 rows.append(Row(row.number, (matrix.nodes[i], matrix.nodes[j], cell, cell)))
             # An x or "inf" says that there is no link, but may as well mark a pair that is wanted.
             elif not (is_blank(cell) or cell is False or (i == j and is_absent(cell))):
@@ -84,19 +84,19 @@ def _header_by_cells(table: Table, nodes: Lookup, notes: list[str]) -> Header | 
             table.delimiter == " " and len(below[0].cells) != len(names)
         ):
             continue
-        free = [
+        known = [
             c
             for c, name in enumerate(names)
-            if name and not demand_field(name) and not is_label_heading(name)
+            if demand_field(name) or (len(name) > 1 and is_label_heading(name))
         ]
-        held = [c for c in free if 2 * sum(nodes.knows(each.cell(c)) for each in below) > len(below) - 1]
+        free = [c for c, name in enumerate(names) if name and c not in known]
+        held = [c for c in free if 2 * sum(nodes.knows(each.cell(c)) for each in below) >= len(below)]
+        figures = [
+            c for c in free if c not in held and is_numeric(below[0].cell(c)) and not is_numeric(names[c])
+        ]
         ends = matching_pair(names, held or free, whole=True)
         # Two words alone may be a demand between nodes that the network lacks.
-        if not ends and any(
-            demand_field(name)
-            or (name and c not in held and is_numeric(below[0].cell(c)) and not is_numeric(name))
-            for c, name in enumerate(names)
-        ):
+        if not ends and (known or figures):
             ends = next(((pair[0], pair[1]) for pair in (held, free) if len(pair) == 2), None)
         if ends and any(nodes.knows(below[0].cell(end)) for end in ends):
             notes.append(f"Took {listed(shown(names[end]) for end in ends)} as each demand's ends.")
@@ -106,7 +106,7 @@ def _header_by_cells(table: Table, nodes: Lookup, notes: list[str]) -> Header | 
 
 def _without_header(table: Table, nodes: Lookup, notes: list[str]) -> Listing:
     first = 0
-    while first < len(table.rows) - 1 and _is_title(table.rows[first:], nodes):
+    while first < min(len(table.rows) - 1, HEAD_ROWS) and _is_title(table, first, nodes):
         first += 1
     rows = without_empty_columns(table.rows[first:])
     width = max([2, *(len(row.cells) for row in rows)])
@@ -126,32 +126,28 @@ def _without_header(table: Table, nodes: Lookup, notes: list[str]) -> Listing:
     return Listing(table, Header(0, tuple(names), source, source + 1), table.rows[:first], rows, foot)
 
 
-def _is_title(rows: Sequence[Row], nodes: Lookup) -> bool:
-    """Whether the first of `rows` is words, or counts the nodes or the rows below."""
-    top = rows[0]
-    cells = [cell for cell in top.cells if cell is not None]
-    below = [row for row in rows[1:] if len(row.cells) > 1]
+def _is_title(table: Table, position: int, nodes: Lookup) -> bool:
+    """Whether the row at `position` is words, or counts the nodes or the rows below."""
+    top, below = table.rows[position], [row for row in table.rows[position + 1 :] if len(row.cells) > 1]
+    cells, size = [str(cell) for cell in top.cells if cell is not None], str(len(nodes.network.nodes))
     if len(cells) == 1:
-        counts = str(cells[0]) in (str(len(nodes.network.nodes)), str(len(below)))
-        return counts or not any(nodes.knows(word) for word in (cells[0], *top.text.split()[:1]))
-    if len(cells) == 2 and all(str(cell).isdecimal() for cell in cells):
-        shorter = all(len(row.cells) > 2 for row in below)
-        if (
-            shorter
-            and not _counts(top, below, nodes)
-            and {*map(str, cells)} & {str(len(below)), str(len(nodes.network.nodes))}
-        ):
-            raise InputError(
-                f"The first row, on line {top.number}, is shorter than the others, but does not count "
-                f"them and the nodes; correct or remove it, or {_ADD_HEADER}."
-            )
-        return _counts(top, below, nodes) and (shorter or not nodes.knows(*cells))
-    return False
+        return cells[0] in (size, str(len(below))) or not any(
+            map(nodes.knows, (top.text, top.text.split()[0]))
+        )
+    if len(cells) != 2 or not all(map(str.isdecimal, cells)):
+        return False
+    shorter, counts = all(len(row.cells) > 2 for row in below), _counts(top, below, nodes)
+    if shorter and not counts and (cells[0] == size or int(cells[1][:9]) == len(below) > 2):
+        raise InputError(
+            f"{table.place(top)} is shorter than the rows below, but does not count the nodes and those "
+            f"rows; correct or remove it, or {_ADD_HEADER}."
+        )
+    return counts and (shorter or not nodes.knows(*cells))
 
 
 def _counts(top: Row, below: Sequence[Row], nodes: Lookup) -> bool:
     named = {cell for row in below for cell in row.cells[:2]}
-    sizes = (len(nodes.network.nodes), len(named))
+    sizes = (len(nodes.network.nodes), len(named))[: 1 + (len(below) > 2)]
     return any(top.text == f"{size} {len(below)}" for size in sizes)
 
 

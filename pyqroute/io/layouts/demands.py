@@ -1,6 +1,8 @@
 """Demands from a table: what each of its columns gives, and which of its rows are demands."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from functools import cache
 from typing import Any
 
 from pyqroute.io.layouts.demand_shapes import find_demands
@@ -17,6 +19,11 @@ from pyqroute.model.elements import node_id
 from pyqroute.model.errors import InputError
 from pyqroute.model.placing import place_demand
 
+_IDLE = "Left out {} whose traffic is 0"
+_UNSTATED = "Kept {} whose traffic is empty, and not 0"
+_DIAGONAL = "Left out {} on the diagonal, whose traffic never leaves its site"
+_DROPPED = "Dropped {} at a dropped node"
+_PINNED = "Only the rate is chosen for {} whose route is pinned"
 _NO_CAP = ("inf", "infinity", "∞", "unlimited")
 
 _Columns = Mapping[str, Sequence[int]]
@@ -55,52 +62,50 @@ def table_demands(
     listing = find_demands(table, nodes, notes)
     table, header = listing.table, listing.header
     columns = _field_columns(listing, nodes, notes)
+    values = [column for field, own in columns.items() if field != "name" for column in own]
     traffic = columns.pop(TRAFFIC, [])
-    numeric = [column for field in filter(is_figure, columns) for column in columns[field]]
-    cells = (row.cell(column) for row in listing.rows for column in (*numeric, *traffic))
-    notation = notation_of(cells, table.delimiter)
+    figures = traffic + [column for field in filter(is_figure, columns) for column in columns[field]]
+    notation = notation_of((row.cell(column) for row in listing.rows for column in figures), table.delimiter)
     used = [header.source, header.target, *(column for own in columns.values() for column in own)]
+    knows, position = cache(nodes.knows), cache(nodes.network.position)
     demands: list[Demand] = []
-    idle, diagonal, lost = [], [], 0
+    remarks: dict[str, list[Row]] = defaultdict(list)
     for number, row in enumerate(listing.rows, 1):
         if all(row.cell(column) is None for column in used):
             continue
         with located(table.place(row)):
-            amounts = [is_idle(row.cell(column)) for column in traffic if not is_blank(row.cell(column))]
-            if amounts and all(amounts):
-                idle.append(f"{shown(row.cell(header.source))} – {shown(row.cell(header.target))}")
+            amounts = [row.cell(column) for column in traffic if row.cell(column) is not None]
+            # In a matrix, a cell such as n/a is as good as an empty one.
+            amounts = [
+                0 if is_blank(cell) else cell for cell in amounts if table.crossed or not is_blank(cell)
+            ]
+            if amounts and all(map(is_idle, amounts)):
+                remarks[_IDLE] += [] if table.crossed else [row]
                 continue
-            ends = (
-                nodes.key(row.cell(header.source), "The source"),
-                nodes.key(row.cell(header.target), "The target"),
-            )
-            if dropped and (missing := [end for end in ends if not nodes.knows(end)]):
-                if not dropped.knows(*missing):
+            source = nodes.key(row.cell(header.source), "The source")
+            target = nodes.key(row.cell(header.target), "The target")
+            if dropped and (missing := [end for end in (source, target) if not knows(end)]):
+                if unknown := [end for end in missing if not dropped.knows(end)]:
                     raise InputError(
-                        f"Demand {number} ends at the undeclared node {shown(missing[-1])}; "
+                        f"Demand {number} ends at the undeclared node {shown(unknown[0])}; "
                         "add the node or correct the id."
                     )
-                lost += 1
-            elif (table.crossed or dropped) and len({*map(nodes.network.position, ends)}) == 1:
-                diagonal.append(shown(ends[0]))
+                remarks[_DROPPED].append(row)
+            elif (table.crossed or dropped) and position(source) == position(target):
+                remarks[_DIAGONAL].append(row)
             else:
-                demand = Demand(*ends, **_fields(row, columns, header.names, nodes, notation))
+                demand = Demand(source, target, **_fields(row, columns, header.names, nodes, notation))
                 demands.append(place_demand(nodes.network, demand, len(demands) + 1))
-
-    def is_demand(row: Row) -> bool:
-        return nodes.knows(row.cell(header.target))
-
+                remarks[_UNSTATED] += [row] if traffic and not amounts and not table.crossed else []
+                remarks[_PINNED] += [row] if demand.route else []
     notes.insert(start, _count_note(demands))
-    notes += listing.notes("demands", is_demand, traffic[:1], notation)
-    notes += blank_notes((header.names[c], row.cell(c)) for row in listing.rows for c in (*numeric, *traffic))
-    if idle and not table.crossed:
-        notes.append(f"Left out {counted(len(idle), 'pair')} whose traffic is 0: {listed(idle, 3)}.")
-    if diagonal:
-        notes.append(f"Left out the diagonal, whose traffic never leaves its site: {listed(diagonal, 5)}.")
-    if lost:
-        notes.append(f"Dropped {counted(lost, 'demand')} at a dropped node.")
-    if pinned := sum(demand.route is not None for demand in demands):
-        notes.append(f"The routes of {counted(pinned, 'demand')} are pinned, so only their rates are chosen.")
+    notes += listing.notes("demands", lambda row: nodes.knows(row.cell(header.target)), traffic[:1], notation)
+    notes += blank_notes(
+        (header.names[column], row.cell(column)) for row in listing.rows for column in values
+    )
+    for remark, rows in remarks.items():
+        pairs = (f"{shown(row.cell(header.source))} – {shown(row.cell(header.target))}" for row in rows)
+        notes += [f"{remark.format(counted(len(rows), 'demand'))}: {listed(pairs, 3)}."] if rows else []
     return demands
 
 
@@ -126,6 +131,8 @@ def _field_columns(listing: Listing, nodes: Lookup, notes: list[str]) -> dict[st
     unused += [header.names[column] for column in columns.get("name", [])[1:]]
     columns |= {"name": columns["name"][:1]} if "name" in columns else {}
     for name in unused:
+        if plain(name) == "route" and "log_rate" not in header.names:
+            notes.append(f"Warning: {shown(name)} pins no route, since it lists no nodes; write A > B > C.")
         notes += [] if demand_field(name) else near_miss(name, set(columns))
     if unused or (TRAFFIC in columns and not listing.table.crossed):
         names = [*(header.names[column] for column in columns.get(TRAFFIC, ())), *unused]

@@ -7,13 +7,14 @@ from dataclasses import replace
 
 from pyqroute.io.tables.table import HEAD_ROWS, Row, Table, headings
 from pyqroute.io.text.wording import listed, shown
+from pyqroute.io.values.demand_fields import demand_field
 from pyqroute.io.values.fields import OFDS_NETWORK, UNIT_SPELLINGS, length_field, plain
-from pyqroute.io.values.numbers import Notation, is_blank, is_numeric, quantity, written_unit
+from pyqroute.io.values.numbers import BIT_RATES, Notation, is_blank, is_numeric, quantity, written_unit
 from pyqroute.io.values.parameters import parameter_field
 from pyqroute.model.errors import InputError
 
 _OTHER_UNITS = r"db(?: ?/ ?k?m)?|[mnuµμ]?s|k?hz|%|°[ne]?|deg(?:rees)?"
-_RATES = r"[kmgt]?bps|(?:[kmgte]?b(?:its?)?|pairs|1) ?/ ?s"
+_RATES = "|".join([*BIT_RATES, "pairs/s", "ebits?/s", "1/s"])
 _UNIT = re.compile(
     rf"[(\[]? ?(?:in )?({'|'.join(UNIT_SPELLINGS)}|{_OTHER_UNITS}|{_RATES}) ?[)\]]?", re.IGNORECASE
 )
@@ -55,8 +56,13 @@ def without_foot(
 ) -> tuple[list[Row], list[Row]]:
     """The rows of data, and those that sum them up or remark on them. A node may be called Total."""
     labelled = {row.number for row in rows if _label(row, ends, _IS_SUMMARY)}
-    whole = (row for row in rows if all(row.cell(column) is not None for column in ends))
-    nodes = {row.cell(c) for row in whole if not _only_sums_up(row, ends) for c in ends}
+    whole = (row for row in rows if None not in map(row.cell, ends))
+    nodes = {
+        row.cell(c)
+        for row in whole
+        if not (row.number in labelled and _only_sums_up(row, ends))
+        for c in ends
+    }
     nodes.update(filter(is_node, (row.cell(c) for row in rows[-HEAD_ROWS:] for c in ends)) if is_node else ())
     body = list(rows)
     foot: list[Row] = []
@@ -131,7 +137,8 @@ def _with_unit(name: str, unit: str, place: str) -> str:
 def _with_cells_unit(name: str, cell: object) -> str:
     """ "Loss" above "9.2 dB" is "Loss (dB)"."""
     full = f"{name} ({written_unit(cell)})"
-    return full if name and parameter_field(full) and not parameter_field(name) else name
+    traffic = written_unit(cell).lower() in BIT_RATES and not demand_field(name)
+    return full if name and (traffic or (parameter_field(full) and not parameter_field(name))) else name
 
 
 def _is_foot(rows: Sequence[Row], ends: Sequence[int], nodes: set[object], delimiter: str | None) -> bool:

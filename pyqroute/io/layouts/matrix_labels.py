@@ -35,9 +35,7 @@ def labelled(rows: Sequence[Row], delimiter: str | None, knows: Knows = None) ->
         return None
     cornerless = is_label(corner) and (width == len(top.cells) or label_key(corner) in map(label_key, labels))
     columns = top.cells if cornerless else top.cells[1:]
-    known = bool(
-        knows and not cornerless and not knows(corner) and 2 * sum(map(knows, columns)) > len(columns)
-    )
+    known = not cornerless and _between_nodes(corner, columns, labels, knows)
     same = knows and cornerless and sorted(map(label_key, columns)) == sorted(map(label_key, labels))
     if not (known or same or _edges_match(columns, labels, cells, empty_corner=corner is None)):
         return None
@@ -47,6 +45,13 @@ def labelled(rows: Sequence[Row], delimiter: str | None, knows: Knows = None) ->
         cells = [shifted(row, len(columns) - len(row.cells)) for row in cells]
     matrix = _lined_up(columns, labels, cells, known)
     return matrix._replace(corner=None if cornerless or not corner else str(corner), skipped=skipped)
+
+
+def _between_nodes(corner: object, columns: Sequence[Any], labels: Sequence[Any], knows: Knows) -> bool:
+    """Whether both edges are mostly nodes and the corner is none, as it would be in a list of pairs."""
+    if knows is None or knows(corner):
+        return False
+    return all(2 * sum(map(knows, edge)) > len(edge) for edge in (columns, labels))
 
 
 def _edges_match(

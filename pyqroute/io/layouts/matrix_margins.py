@@ -17,7 +17,9 @@ def without_margins(rows: Sequence[Row], knows: Knows) -> tuple[list[Row], list[
     summed = is_summary(top.cells[-1]) and _ends_in_sums(body, len(top.cells) - 1)
 
     def is_margin(label: object, cells: Sequence[object], other_edge: set[str]) -> bool:
-        if is_label(label) and (label_key(label) in other_edge or (knows and knows(label))):
+        if knows and knows(label):
+            return False
+        if is_label(label) and label_key(label) in other_edge:
             return summed and is_summary(label)
         return is_summary(label) or not any(is_numeric(cell) or cell is True for cell in cells)
 

@@ -61,12 +61,12 @@ def _has_numbered_edges(rows: Sequence[Row], knows: Knows) -> bool:
     labels = [row.cells[0] for row in body]
     if not body or not all(map(is_numeric, labels)):
         return False
+    if knows and not is_numeric(top.cells[0]) and knows(*labels, *top.cells[1:]):
+        return True
     keys = list(map(label_key, labels))
     across = [label_key(cell) if is_label(cell) else None for cell in top.cells]
     if across[0] is not None:
         return across == keys
-    if knows and knows(*labels, *top.cells[1:]):
-        return True
     if not all(key.isdecimal() for key in keys) or len({*keys}) < len(keys) or {*across[1:]} != {*keys}:
         return False
     blank_diagonal = all(row.cell(i) is None for i, row in enumerate(body, 1))
@@ -107,15 +107,17 @@ def _mirrored(rows: Sequence[Row]) -> bool:
 
 def _labelled_on_top(rows: Sequence[Row], knows: Knows) -> Matrix | None:
     top, body = rows[0].cells, rows[1:]
-    known = bool(knows and knows(*top) and len({*top}) == len(top))
-    if any(map(is_entry, top)) and not counts_up(top) and not (known and len(top) > 3):
+    numbered = any(map(is_entry, top))
+    # Two columns of numbers are pairs of nodes, and in up to four only a hollow square is no chance.
+    if knows and knows(*top) and len({*top}) == len(top) > 1 + numbered:
+        sure = not numbered or len(top) > 4 or (len(top) == 4 and counts_up(top))
+        return _named(_square(body) if sure else None, top) or _named(_bare(body), top)
+    if numbered and (knows or not counts_up(top)):
         return None
     # A list of three links has this shape too, under a header or a link such as "0 1 2".
-    if ((counts_up(top) and len(top) < 4) or end_columns(top)) and not _mirrored(body):
+    if ((numbered and len(top) < 4) or end_columns(top)) and not _mirrored(body):
         return None
-    return _named(
-        _square(body) if known and (len(top) > 4 or not any(map(is_entry, top))) else None, top
-    ) or _named(_bare(body), top)
+    return _named(_bare(body), top)
 
 
 def _square(rows: Sequence[Row]) -> Matrix | None:
@@ -125,12 +127,11 @@ def _square(rows: Sequence[Row]) -> Matrix | None:
 
 
 def _labelled_on_the_left(rows: Sequence[Row], knows: Knows) -> Matrix | None:
-    labels = [row.cells[0] for row in rows]
-    if len(rows) < 3 or any(map(is_entry, labels)):
+    labels, cells = [row.cells[0] for row in rows], [Row(r.number, r.cells[1:]) for r in rows if r.cells[1:]]
+    full = knows and knows(*labels) and all(len(row.cells) == len({*labels}) + 1 for row in rows)
+    if len(rows) < 3 or (any(map(is_entry, labels)) and not (full and len(rows) > 3)):
         return None
-    cells = [Row(row.number, row.cells[1:]) for row in rows if len(row.cells) > 1]
-    full = knows and knows(*labels) and all(len(row.cells) == len(rows) + 1 for row in rows)
-    return _named(_square(cells) if full else _bare(cells), labels)
+    return _named(_square(cells) if full and not any(map(is_entry, labels)) else _bare(cells), labels)
 
 
 def _named(matrix: Matrix | None, labels: Sequence[Any]) -> Matrix | None:

@@ -12,6 +12,8 @@ from pyqroute.io.values.fields import by_plain_name, plain
 from pyqroute.io.values.nesting import flattened
 from pyqroute.model.errors import InputError
 
+_PAIR_KEYS = ("pair", "nodes", "ends", "endpoints", "users")
+
 
 def data_table(data: Any, subject: Subject, notes: list[str]) -> Table:
     """The table in a data frame, a list of records or rows, or a mapping."""
@@ -44,7 +46,12 @@ def list_key(data: Mapping[Any, Any], subject: Subject) -> Any:
     if not named and "columns" not in data:
         named = [key for key in held if _is_record(next(iter(data[key]), None), subject)]
     if not named:
-        named = [key for key in held if plain(str(key)) in subject.names and len(held) == 1]
+        lone = [key for key in held if len(held) == 1]
+        named = [
+            k
+            for k in lone
+            if plain(str(k)) in subject.names or isinstance(next(iter(data[k]), 0), list | Mapping)
+        ]
     return named[0] if len(named) == 1 else None
 
 
@@ -100,6 +107,9 @@ def _record(entry: Any, number: int, subject: Subject) -> dict[str, Any]:
         raise InputError(f"Entry {number} is {shown(entry)}; give an object with {wanted}.")
     record = flattened(entry, subject.meaning)
     ends = end_keys(tuple(record)) if len(subject.keys) == 2 else None
+    for key in () if ends or len(subject.keys) != 2 else list(record):
+        if plain(key) in _PAIR_KEYS and isinstance(record[key], list | tuple) and len(record[key]) == 2:
+            record |= zip(subject.keys, record.pop(key), strict=True)
     names = dict(zip(ends or (), subject.keys, strict=False))
     return {names.get(key, key): value for key, value in record.items()}
 

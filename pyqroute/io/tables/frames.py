@@ -69,8 +69,8 @@ def records_table(records: Sequence[Mapping[Any, Any]]) -> Table:
 
 
 def _cell(value: Any) -> Any:
-    if isinstance(value, Mapping) and "id" in value:  # d3 puts the whole node at a link's end
-        value = value["id"]
+    if isinstance(value, Mapping):  # d3 puts the whole node at a link's end
+        value = value.get("id", value.get("name", value))
     if isinstance(value, list | tuple | set | frozenset):
         return node_id(sorted(value, key=str) if isinstance(value, set | frozenset) else value) or None
     if isinstance(value, float) and math.isnan(value):

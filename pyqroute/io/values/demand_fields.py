@@ -112,11 +112,13 @@ def is_figure(field: str) -> bool:
 
 def figure(cell: object, field: str, heading: str, notation: Notation) -> float:
     """The number in a cell of `field`, in that field's own unit."""
-    text, own = re.subn(r"\s*+(?:pairs|e?bits?|1)?/s$", "", cell) if isinstance(cell, str) else (cell, 0)
-    value, written = quantity(text, f"The {field}", notation)
-    unit = (written + "/s" * own or _split(heading)[1]).lower().replace(" ", "").replace("_", "")
+    value, written = quantity(cell, f"The {field}", notation)
+    unit = (written or _split(heading)[1]).lower().replace(" ", "").replace("_", "")
     if unit and unit not in _POWERS[field] and (written or _POWERS[field] is not _SHARE):
-        raise InputError(f"The {field} is {shown(cell)} in {shown(unit)}; give a number with no unit.")
+        units = "%" if _POWERS[field] is _SHARE else "Hz or kHz"
+        raise InputError(
+            f"The {field} {shown(cell)} is in {shown(unit)}; give it with no unit, or in {units}."
+        )
     power = _POWERS[field].get(unit, 0)
     # A spreadsheet shows 0.95 as 95%, so under such a heading it may mean either.
     if field.endswith("fidelity") and power and not written and 0 < value <= 1:
@@ -129,9 +131,7 @@ def is_idle(cell: object) -> bool:
     if isinstance(cell, bool):
         return not cell
     try:
-        amount = quantity(_BIT_RATE.sub("", cell) if isinstance(cell, str) else cell, "", Notation(".", ","))[
-            0
-        ]
+        amount = quantity(cell, "", Notation(".", ","))[0]
     except InputError:
         return str(cell).lower() in ("no", "false")
     return not not_negative(amount, "The traffic")

@@ -14,7 +14,7 @@ from pyqroute.model.errors import InputError
 
 _QUANTITY = re.compile(
     r"([-+−]?)([0-9.,](?:[0-9.,]|[ '’\xa0\u202f\u2009](?=[0-9]))*+)([eE][-+]?[0-9]++)?"
-    r"\s*+(%|[dD][bB]/[kK]?[mM]|[µμ]s|[A-Za-z]*+)\.?"
+    r"\s*+(%|[dD][bB]/[kK]?[mM]|[µμ]s|[A-Za-z]*+(?:/s)?)\.?"
 )
 _SPACERS = re.compile(r"[ '’\xa0\u202f\u2009]")
 _PLAIN = re.compile(r"[0-9]++(?:\.[0-9]{1,2}|\.[0-9]{4,}+)?")
@@ -23,7 +23,8 @@ _STYLES = {
     ",": re.compile(r"(?:[0-9]++|[1-9][0-9]{0,2}(?:[. ][0-9]{3})++)(?:,[0-9]*+)?|,[0-9]++"),
 }
 _NARROW = {0xFEE0 + code: code for code in range(0x21, 0x7F)}  # from the full-width forms of East Asia
-_SUFFIXES = {"", "%", "db", "db/km", *UNIT_SPELLINGS}
+BIT_RATES = [size + rate for size in ("", *"kmgt") for rate in ("bps", "b/s", "bit/s", "bits/s")]
+_SUFFIXES = {"", "%", "db", "db/km", *UNIT_SPELLINGS, *BIT_RATES}
 _BLANKS = {"", "na", "n/a", "none", "null", "-", "–", "—"}
 
 
@@ -67,11 +68,11 @@ def blank_notes(cells: Iterable[tuple[str, object]]) -> list[str]:
     """A warning on the words, such as n/a, that were taken for empty cells under these headings."""
     words = Counter((name, cell) for name, cell in cells if isinstance(cell, str) and cell and is_blank(cell))
     found = [f"{shown(cell)} under {shown(name)} ({counted(n, 'time')})" for (name, cell), n in words.items()]
-    return [f"Warning: these count as empty, so the default holds: {listed(found)}."] if found else []
+    return [f"Warning: these count as empty cells: {listed(found)}."] if found else []
 
 
 def is_numeric(value: object) -> bool:
-    """Whether `value` is a number in some notation, perhaps in per cent or in a unit of length or loss."""
+    """Whether `value` is a number in some notation, perhaps in % or in a unit of length, loss or traffic."""
     if isinstance(value, str):
         match = _parts(value)
         return bool(match and match[4].lower() in _SUFFIXES and _readings(match))
