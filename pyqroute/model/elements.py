@@ -77,6 +77,7 @@ class Link:
         loss_db: The measured loss, if there is one. It takes the place of length × attenuation.
         link_fidelity, midpoint, wait_for_herald: As in `Hardware`.
         efficiency, attempt_period_s, modes: As in `Hardware`. They record what went into d.
+        via: In a network of stations, the sites that its light passes, from source to target.
     """
 
     source: NodeId
@@ -91,6 +92,7 @@ class Link:
     efficiency: float = field(default=Hardware.efficiency, compare=False)
     attempt_period_s: float = field(default=Hardware.attempt_period_s, compare=False)
     modes: int = field(default=Hardware.modes, compare=False)
+    via: tuple[NodeId, ...] = ()
 
     def __post_init__(self) -> None:
         link = _describe(self.source, self.target)
@@ -141,10 +143,24 @@ class Link:
         return herald_wait_s(self.length_km, self.midpoint)
 
     @property
+    def course(self) -> tuple[NodeId, ...]:
+        """Its two ends, with the sites that it passes between them."""
+        return (self.source, *self.via, self.target)
+
+    @property
+    def total_loss_db(self) -> float:
+        """The measured loss, or else length × attenuation."""
+        return self.loss_db_per_km * self.length_km if self.loss_db is None else self.loss_db
+
+    @property
     def fibre_loss(self) -> float:
         """What the fibre takes off ln d."""
-        loss_db = self.loss_db_per_km * self.length_km if self.loss_db is None else self.loss_db
-        return NATS_PER_DB * loss_db / (2 if self.midpoint else 1)
+        return NATS_PER_DB * self.total_loss_db / (2 if self.midpoint else 1)
+
+    @property
+    def log_rate_surplus(self) -> float:
+        """By how much ln d exceeds what its parameters give, as it may if d was given outright."""
+        return self.log_rate_constant - self.hardware.log_rate_constant(self.length_km, self.loss_db)
 
     def span(self, count: int) -> Self:
         """One of `count` equal spans of this link, under the same two ends."""

@@ -22,6 +22,9 @@ from pyqroute.model.repeaters import cut_links, spans_for
 if TYPE_CHECKING:
     import networkx as nx
 
+    from pyqroute.model.placing import Demands
+    from pyqroute.model.stations import BareFibre
+
 Path: TypeAlias = Sequence[int]
 """A route as the positions of its nodes in `Network.nodes`, from source to target."""
 
@@ -40,6 +43,7 @@ class Network:
         demands: The demands that came with the network, if any.
         notes: What was assumed, merged or dropped when it was read.
         repeater_hardware: What new repeaters get. Only its parameters of nodes are kept.
+        fibre: In a network that `with_stations` made, the sites and fibres under it.
         link_ends: The positions of each link's two nodes.
         link_between: The position of the link between two node positions, in either order.
     """
@@ -50,6 +54,7 @@ class Network:
     demands: Sequence[Demand] = ()
     notes: Sequence[str] = ()
     repeater_hardware: Hardware = Hardware()
+    fibre: BareFibre | None = None
     link_ends: tuple[tuple[int, int], ...] = field(init=False, compare=False)
     link_between: dict[tuple[int, int], int] = field(init=False, compare=False)
     _positions: dict[NodeId, int] = field(init=False, compare=False)
@@ -100,6 +105,16 @@ class Network:
         """The length of all links together."""
         return sum(link.length_km for link in self.links)
 
+    @property
+    def ground(self) -> Network:
+        """The network of the real sites and fibres: that under the stations, or else this one."""
+        return self if self.fibre is None else self.fibre.network
+
+    @property
+    def wavelengths(self) -> tuple[int, ...]:
+        """For each link of `ground`, how many of this network's run over it, each on its own wavelength."""
+        return (1,) * len(self.links) if self.fibre is None else self.fibre.wavelengths(self.links)
+
     @cached_property
     def link_noises(self) -> tuple[float, ...]:
         """What each link takes off z at any rate: its own noise, and its two memories' while they wait."""
@@ -141,6 +156,10 @@ class Network:
     def swap_loss(self, path: Path) -> float:
         """C, what a route's swaps take off the log rate."""
         return 0.0 if self.is_ideal else math.fsum(self.swap_losses[node] for node in path[1:-1])
+
+    def has(self, identity: NodeId) -> bool:
+        """Whether a node has exactly this id."""
+        return identity in self._positions
 
     def position(self, key: object) -> int:
         """Where in `nodes` the node with this id or unique name stands. An id wins, and 7 matches "7"."""
@@ -185,8 +204,31 @@ class Network:
 
     def with_spans(self, spans: Sequence[int]) -> Network:
         """This network with link j cut into `spans[j]` equal spans, joined by repeaters."""
+        if self.fibre is not None:
+            raise InputError(
+                "The links between stations share their fibres, so they cannot be cut into spans; "
+                "add the repeaters first, and name them among the stations."
+            )
         nodes, links = cut_links(self.nodes, self.links, spans, self.repeater_hardware)
         return replace(self, nodes=nodes, links=links)
+
+    def with_stations(
+        self, stations: Iterable[NodeId], bypass_loss_db: float = 0.0, *, demands: Demands | None = None
+    ) -> Network:
+        """The network whose nodes are these stations. Light passes every other site of the fibre.
+
+        Two stations are linked over the fibres of least loss that pass no other station. Lengths and losses
+        add up, and `Link.via` names the sites passed. Links that share a fibre do not disturb one another.
+
+        Args:
+            bypass_loss_db: The loss at each site that light passes.
+            demands: They become the result's own, with `route` and `avoid` carried over from the fibre.
+                An end that is no station is added as a node that cannot swap, and that light may pass.
+                By default, the result keeps those of this network's own demands that run between stations.
+        """
+        from pyqroute.model.station_demands import network_of_stations
+
+        return network_of_stations(self, stations, bypass_loss_db, demands)
 
     def without_links(self, positions: Iterable[int]) -> Network:
         """This network less the links at these positions. All nodes stay."""

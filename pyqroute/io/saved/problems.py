@@ -1,6 +1,7 @@
 """A problem as plain JSON data, exactly and in both directions."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import Any
 
 from pyqroute.io.saved.fields import Field
@@ -18,43 +19,28 @@ from pyqroute.model.measures import Measure
 from pyqroute.model.network import Network
 from pyqroute.model.problem import Problem
 from pyqroute.model.service import LeftOut
+from pyqroute.model.stations import BareFibre
 
 
 def problem_data(problem: Problem) -> dict[str, Any]:
     """Everything in `problem`, as dictionaries, lists, texts and finite numbers."""
-    network, own = problem.network, own_measures(problem)
+    own = own_measures(problem)
     return {
         "protocol": problem.protocol,
         "objective": problem.objective,
         "measure": mention_data(problem.measure, own),
         "demands": [_demand_data(demand, own) for demand in problem.demands],
         "left_out": [left_out_data(entry, own) for entry in problem.left_out],
-        "network": {
-            "name": network.name,
-            "notes": list(network.notes),
-            "repeater_hardware": unusual_parameters(network.repeater_hardware, NODE_PARAMETERS),
-            "nodes": [_node_data(node) for node in network.nodes],
-            "links": [_link_data(link) for link in network.links],
-            "demands": [_demand_data(demand, own) for demand in network.demands],
-        },
+        "network": _network_data(problem.network, own),
         **({"own_measures": [measure_data(measure) for measure in own]} if own else {}),
     }
 
 
 def read_problem(problem: Field) -> Problem:
     """The problem that `problem_data` wrote."""
-    saved = problem["network"]
     own = problem["own_measures"].otherwise([]).each(read_measure)
-    network = Network(
-        saved["nodes"].each(_node),
-        saved["links"].each(_link),
-        saved["name"].otherwise("network").text(),
-        saved["demands"].otherwise([]).each(lambda demand: _demand(demand, own)),
-        saved["notes"].otherwise([]).each(Field.text),
-        Hardware(**_parameters(saved["repeater_hardware"].otherwise({}), NODE_PARAMETERS)),
-    )
     served = Problem.of_any_size(
-        network,
+        _network(problem["network"], own),
         problem["demands"].each(lambda demand: _demand(demand, own)),
         read_mention(problem["measure"], own),
         protocol=problem["protocol"].otherwise("simultaneous").text(),
@@ -66,6 +52,40 @@ def read_problem(problem: Field) -> Problem:
 def id_data(identity: NodeId) -> object:
     """A node's id in JSON, where a tuple is a list."""
     return [id_data(part) for part in identity] if isinstance(identity, tuple) else identity
+
+
+def _network_data(network: Network, own: Sequence[Measure]) -> dict[str, Any]:
+    data = {
+        "name": network.name,
+        "notes": list(network.notes),
+        "repeater_hardware": unusual_parameters(network.repeater_hardware, NODE_PARAMETERS),
+        "nodes": [_node_data(node) for node in network.nodes],
+        "links": [_link_data(link) for link in network.links],
+        "demands": [_demand_data(demand, own) for demand in network.demands],
+    }
+    if (fibre := network.fibre) is None:
+        return data
+    under = {"stations": id_data(fibre.stations), "bypass_loss_db": fibre.bypass_loss_db}
+    return data | {"fibre": under | {"network": _network_data(fibre.network, own)}}
+
+
+def _network(saved: Field, own: Sequence[Measure]) -> Network:
+    network = Network(
+        saved["nodes"].each(_node),
+        saved["links"].each(_link),
+        saved["name"].otherwise("network").text(),
+        saved["demands"].otherwise([]).each(lambda demand: _demand(demand, own)),
+        saved["notes"].otherwise([]).each(Field.text),
+        Hardware(**_parameters(saved["repeater_hardware"].otherwise({}), NODE_PARAMETERS)),
+    )
+    if (fibre := saved["fibre"]).value is None:
+        return network
+    fibre["network"]["fibre"].require(fibre["network"]["fibre"].value is None, "nothing")
+    under = BareFibre(
+        _network(fibre["network"], own), fibre["stations"].each(Field.node), fibre["bypass_loss_db"].number()
+    )
+    fibre.require(under.carries(network), "the sites and fibres that the network's links run over")
+    return replace(network, fibre=under)
 
 
 def _parameters(owner: Field, names: Iterable[str]) -> dict[str, Any]:
@@ -117,6 +137,7 @@ def _link_data(link: Link) -> dict[str, Any]:
         "loss_db_per_km": link.loss_db_per_km,
         **({} if link.loss_db is None else {"loss_db": link.loss_db}),
         **unusual_parameters(link, LINK_PARAMETERS),
+        **({"via": id_data(link.via)} if link.via else {}),
     }
 
 
@@ -127,6 +148,7 @@ def _link(link: Field) -> Link:
         link["length_km"].number(),
         link["log_rate_constant"].number(),
         loss_db=link["loss_db"].optional(Field.number),
+        via=link["via"].otherwise([]).each(Field.node),
         **_parameters(link, LINK_PARAMETERS),
     )
 
