@@ -319,6 +319,12 @@ class Solution:
 
         return plot_progress(self, ax)
 
+    def plot_repeaters(self, ax: Axes | None = None) -> Axes:
+        """Draws the value of a `plan` against its number of repeaters."""
+        from pyqroute.report.plan_chart import plot_repeaters
+
+        return plot_repeaters(self, ax)
+
     def save(self, path: str | os.PathLike[str], *, pick: Pick = None, view: str | None = None) -> None:
         """Writes a .json, .csv, .xlsx, .geojson, .html, .png, .svg or .pdf file, atomically.
 

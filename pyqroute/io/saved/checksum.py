@@ -3,6 +3,7 @@
 import hashlib
 import math
 
+from pyqroute.io.saved.plans import newest_findings
 from pyqroute.model.answer import Detail
 from pyqroute.model.hardware import LINK_PARAMETERS, NODE_PARAMETERS, unusual_parameters
 from pyqroute.model.measures import MEASURES, resolved_measure
@@ -76,7 +77,11 @@ def version_3_figures(solution: Solution) -> list[Detail]:
     for name in ("utility_prices", "cap_prices"):
         if prices := getattr(solution, name):
             figures += [name, *prices]
-    return figures
+    if fibre := problem.network.fibre:
+        figures += ["fibre", fibre.bypass_loss_db, ascii(fibre.stations)]
+        figures += [figure for link in fibre.network.links for figure in (link.length_km, link.total_loss_db)]
+        figures += [ascii(link.via) for link in problem.network.links]
+    return figures + (newest_findings(solution.plan) if solution.plan else [])
 
 
 def _later_findings(plan: Plan) -> list[Detail]:

@@ -4,13 +4,13 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
-from pyqroute.model.checks import as_number
+from pyqroute.model.checks import as_number, not_negative
 from pyqroute.model.elements import NodeId
 from pyqroute.model.errors import InputError
 from pyqroute.model.network import Network
 from pyqroute.model.plan import Site
-from pyqroute.model.problem import Problem
-from pyqroute.study.plan.chains import Chain, chains_of, even_parts
+from pyqroute.study.plan.brief import Brief
+from pyqroute.study.plan.chains import Chain, Route, chains_of, even_parts, named_links
 
 Sites: TypeAlias = Iterable[Site | NodeId | Sequence[NodeId | float]]
 
@@ -50,13 +50,16 @@ def checked_sites(network: Network, sites: Sites) -> tuple[Site, ...]:
     return checked
 
 
-def candidates_of(problem: Problem, sites: Sequence[Site] | None) -> list[Candidate]:
+def candidates_of(brief: Brief, sites: Sequence[Site] | None) -> list[Candidate]:
     """The candidates that checked sites stand for; for None, those of every link."""
-    network, chains = problem.network, chains_of(problem)
+    network = brief.network
     if sites is None:
-        return [candidate for chain in chains for candidate in _anywhere_on(network, chain)]
-    links = {frozenset(span.stops): span for chain in chains for span in chain.spans}
-    links |= {frozenset((chain.stops[0], chain.stops[-1])): chain for chain in chains}
+        return [
+            candidate
+            for chain in chains_of(network, brief.ends)
+            for candidate in _anywhere_on(network, chain)
+        ]
+    links = named_links(network, brief.ends)
     candidates: list[Candidate] = []
     on_link: dict[int, list[Candidate]] = {}
     for site in sites:
@@ -68,8 +71,57 @@ def candidates_of(problem: Problem, sites: Sequence[Site] | None) -> list[Candid
                     for link in candidate.chain.links:
                         on_link.setdefault(link, []).append(candidate)
         except InputError as error:
-            raise InputError(f"The site {_label(network, site)} {error}.") from None
+            raise InputError(f"The site {site_label(network, site)} {error}.") from None
     return candidates
+
+
+def candidate_costs(
+    brief: Brief, candidates: Sequence[Candidate], costs: Mapping[Site, float]
+) -> list[float]:
+    """What a repeater costs at each candidate. A spot may be named from either end, or by its whole link."""
+    network, links = brief.network, named_links(brief.network, brief.ends)
+    listed: dict[tuple[Route, float | None], float] = {}
+    for site, cost in costs.items():
+        try:
+            for each in _candidates_at(network, links, site):
+                spans = each.chain.spans if each.takes_many else []
+                listed |= {(span.stops, None): cost for span in spans} | {_place(each): cost}
+        except InputError as error:
+            raise InputError(f"The site {site_label(network, site)}, which has a cost, {error}.") from None
+    found = []
+    for candidate in candidates:
+        price = listed.get(_place(candidate), listed.get((candidate.chain.stops, None)))
+        if price is None:
+            raise without_cost(network, candidate.site)
+        if candidate.takes_many and not price:
+            raise InputError(
+                f"The site {site_label(network, candidate.site)} takes any number of repeaters, "
+                "so give it a cost above 0."
+            )
+        found.append(price)
+    return found
+
+
+def checked_costs(network: Network, costs: object) -> dict[Site, float]:
+    """Each site's cost, under the site with ids of `network`."""
+    if not isinstance(costs, Mapping) or not costs:
+        found = "empty" if isinstance(costs, Mapping) else f"a {type(costs).__name__}"
+        raise InputError(f"The costs are {found}; give a dictionary from each site to its cost.")
+    checked: dict[Site, float] = {}
+    for number, (key, cost) in enumerate(costs.items(), 1):
+        site = _checked(network, key, number)
+        figure = not_negative(cost, f"The cost of the site {site_label(network, site)}")
+        if checked.setdefault(site, figure) != figure:
+            raise InputError(f"The site {site_label(network, site)} has two costs; keep one.")
+    return checked
+
+
+def without_cost(network: Network, site: Site) -> InputError:
+    return InputError(f"The site {site_label(network, site)} has no cost; give it one, or drop the site.")
+
+
+def _place(candidate: Candidate) -> tuple[Route, float | None]:
+    return candidate.chain.stops, candidate.km and round(candidate.km, 5)
 
 
 def _checked(network: Network, site: object, number: int) -> Site:
@@ -142,11 +194,12 @@ def _repeats(network: Network, candidate: Candidate, rival: Candidate) -> bool:
         return abs(candidate.km - rival.km) < _SAME_KM
     if (candidate.chain, candidate.km) != (rival.chain, rival.km):
         raise InputError(
-            f"overlaps the site {_label(network, rival.site)}; name a link either as a whole or by its spots"
+            f"overlaps the site {site_label(network, rival.site)}; "
+            "name a link either as a whole or by its spots"
         )
     return True
 
 
-def _label(network: Network, site: Site) -> str:
+def site_label(network: Network, site: Site) -> str:
     ends = " – ".join(repr(network.node(end).label) for end in (site.source, site.target) if end is not None)
     return ends if site.km is None else f"{ends} at {site.km:g} km"

@@ -1,6 +1,7 @@
 """A fibre with its repeaters, which a planner sees as one link."""
 
 import math
+from collections.abc import Iterable
 from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
@@ -9,7 +10,6 @@ from pyqroute.model.elements import Link, NodeId
 from pyqroute.model.hardware import LINK_PARAMETERS, NODE_PARAMETERS, parameters_of
 from pyqroute.model.network import Network
 from pyqroute.model.problem import Problem
-from pyqroute.programs.sampling import serving
 
 Route: TypeAlias = tuple[NodeId, ...]
 Routes: TypeAlias = tuple[Route, ...]
@@ -32,14 +32,20 @@ class Chain(NamedTuple):
         return [Chain(ends, (link,)) for ends, link in zip(pairwise(self.stops), self.links, strict=True)]
 
 
-def chains_of(problem: Problem, *, through_sites: bool = False) -> list[Chain]:
-    """The chains that `find_chains` gives when each demand's ends are kept, even if it was left out."""
-    network, demands = problem.network, [*problem.demands, *(entry.demand for entry in problem.left_out)]
-    users = [network.position(end) for demand in demands for end in (demand.source, demand.target)]
+def chains_of(network: Network, keep: Iterable[NodeId], *, through_sites: bool = False) -> list[Chain]:
+    """The chains that `find_chains` gives, none of which runs through a node in `keep`."""
+    users = map(network.position, keep)
     return [
         Chain(tuple(network.nodes[node].id for node in chain.nodes), chain.links)
         for chain in find_chains(network, users, through_sites=through_sites)
     ]
+
+
+def named_links(network: Network, keep: Iterable[NodeId]) -> dict[frozenset[NodeId], Chain]:
+    """What a user can mean by two nodes: a chain from end to end, or one of its spans."""
+    chains = chains_of(network, keep)
+    spans = {frozenset(span.stops): span for chain in chains for span in chain.spans}
+    return spans | {frozenset((chain.stops[0], chain.stops[-1])): chain for chain in chains}
 
 
 def even_parts(network: Network, chain: Chain) -> list[Chain]:
@@ -51,12 +57,17 @@ def even_parts(network: Network, chain: Chain) -> list[Chain]:
 
 
 def serving_routes(problem: Problem, routes: Routes) -> Routes:
-    """`routes`, with the demand's quietest in place of each that the hardware does not let serve it."""
-    network = problem.network
-    if network.is_ideal:
-        return routes
-    paths = serving(problem, [[network.position(node) for node in route] for route in routes])
-    return tuple(tuple(network.nodes[node].id for node in path) for path in paths)
+    """`routes`, with the demand's quietest in place of each that is empty or cannot serve it."""
+    nodes = problem.network.nodes
+    return tuple(
+        route if _serves(problem, index, route) else tuple(nodes[n].id for n in problem.quietest_paths[index])
+        for index, route in enumerate(routes)
+    )
+
+
+def _serves(problem: Problem, index: int, route: Route) -> bool:
+    path = [problem.network.position(node) for node in route]
+    return not problem.path_fault(index, path) and problem.can_serve(index, path)
 
 
 def _is_even(network: Network, chain: Chain) -> bool:

@@ -9,7 +9,7 @@ import networkx as nx
 
 from pyqroute.model.network import Network
 from pyqroute.model.solution import Solution
-from pyqroute.study.plan.chains import Chain, Route, Routes
+from pyqroute.study.plan.chains import Route, Routes
 
 _TYPICAL_SLOPE = 10.0  # of F, which turns a swap's loss into the noise that would cost as much
 
@@ -23,9 +23,9 @@ class Detours:
         self._network = network
         self._log_rate_constants = [link.log_rate_constant for link in network.links]
 
-    def routes(self, solution: Solution, cut: Chain, demands: Iterable[int]) -> Routes:
+    def routes(self, solution: Solution, cut: Iterable[int], demands: Iterable[int]) -> Routes:
         """For each of these demands, which must keep a route, its own or else a detour, however noisy."""
-        crossed, gone = solution.evaluation.route_links, set(cut.links)
+        crossed, gone = solution.evaluation.route_links, set(cut)
         users = Counter(link for route in crossed for link in route)
         return tuple(
             solution.routes[demand]

@@ -75,17 +75,17 @@ class Solver:
 
     def bounded(self, solution: Solution, bound: float = math.inf) -> Solution:
         """`solution` with a bound proved elsewhere, and the status that it earns at the study's gap."""
-        bound = max(min(bound, solution.upper_bound), solution.log_utility)
+        bound = max(min(bound, solution.upper_bound), solution.objective_value)
         finished = solution.method == "search" and solution.status is Status.FEASIBLE
         unproved = Status.FEASIBLE if finished else Status.TIME_LIMIT
         return replace(
             solution,
             upper_bound=bound,
-            status=Status.OPTIMAL if self.closed(solution.log_utility, bound) else unproved,
+            status=Status.OPTIMAL if self.closed(solution.objective_value, bound) else unproved,
             method="search",
             target_gap=self.settings.gap,
             seed=self.settings.seed,
-            trace=(*solution.trace[:-1], Progress(solution.seconds, solution.log_utility, bound)),
+            trace=(*solution.trace[:-1], Progress(solution.seconds, solution.objective_value, bound)),
         )
 
     def improved(self, solution: Solution, routes: Routes) -> Solution:
@@ -96,21 +96,16 @@ class Solver:
         if solution.status is Status.OPTIMAL or routes == solution.routes:
             return solution
         other = allocate(solution.problem, routes)
-        if other.log_utility <= solution.log_utility + rounding_error(solution):
+        if other.objective_value <= solution.objective_value + rounding_error(solution):
             return solution
-        better = replace(
-            solution,
-            routes=other.routes,
-            log_rates=other.log_rates,
-            floor_prices=other.floor_prices,
-            log_utility=other.log_utility,
-        )
-        return self.bounded(better)
+        kept = {name: getattr(solution, name) for name in ("status", "method", "seconds", "trace", "details")}
+        return self.bounded(replace(other, **kept), solution.upper_bound)
 
 
 def rounding_error(solution: Solution) -> float:
-    """How far two log utilities of this problem may differ and still be the same."""
-    return 1e-9 * sum(solution.problem.weights) + 1e-12 * abs(solution.log_utility)
+    """How far two values of this problem's objective may differ and still be the same."""
+    weight = sum(solution.problem.weights) if solution.problem.objective == "log" else 100
+    return 1e-9 * weight + 1e-12 * abs(solution.objective_value)
 
 
 def stop_if_interrupted(solution: Solution) -> None:

@@ -1,130 +1,201 @@
-"""Cutting each link in turn."""
+"""Re-routing after each failure in turn."""
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple, TypeVar
 
-from pyqroute.model.plan import LinkFailure
-from pyqroute.model.problem import Problem, unservable_demands
+from pyqroute.model.errors import InfeasibleError
+from pyqroute.model.plan import Failure, LinkFailure, value_without
+from pyqroute.model.problem import Problem
 from pyqroute.model.solution import Solution, Status
 from pyqroute.solve import allocate
-from pyqroute.study.plan.chains import Chain, Routes, chains_of, serving_routes
-from pyqroute.study.plan.detours import Detours
+from pyqroute.study.plan.chains import Routes
 from pyqroute.study.plan.effort import Budget, Solver, stop_if_interrupted
+from pyqroute.study.plan.outages import Outage, Outages, Wanted
+
+Name = TypeVar("Name")
 
 
-@dataclass(frozen=True)
-class _Aftermath:
-    """The best routing found for the demands that can still be served after a cut.
+@dataclass
+class _Routing:
+    """The best routing found for one problem.
 
     Attributes:
+        bound: Minus infinity once it is proved that the `min_utility` cannot be met.
+        share: While there is no routing, the greatest part of the `min_utility` that was reached.
         spent: Whether searching again would change nothing.
     """
 
-    cut_off: tuple[int, ...]
-    routes: Routes
-    value: float
-    bound: float
+    routes: Routes = ()
+    value: float = -math.inf
+    bound: float = math.inf
+    share: float = 0.0
     spent: bool = False
 
 
+@dataclass
+class _Aftermath:
+    """How the demands that can still be served fare: with their `min_utility`, and failing that without."""
+
+    cut_off: tuple[int, ...]
+    strict: _Routing
+    eased: _Routing = field(default_factory=_Routing)
+
+    @property
+    def met(self) -> bool:
+        return self.strict.value > -math.inf
+
+
+class _Figures(NamedTuple):
+    cut_off: tuple[int, ...]
+    log_utility: float
+    loss: float
+    proved: bool
+    share: float | None
+
+
+class Findings(NamedTuple):
+    """Each kind of failure, worst first, and whether all that were asked for are there."""
+
+    links: tuple[LinkFailure, ...] = ()
+    nodes: tuple[Failure, ...] = ()
+    groups: tuple[Failure, ...] = ()
+    complete: bool = True
+
+
 class FailureSearch:
-    """Re-routes around a cut of each link. It can be stopped at any point, and asked for its result.
+    """Re-routes around each failure. It can be stopped at any point, and asked for its result.
 
     Attributes:
-        before: The best solution with no cut, which the trials may improve if it is unproved.
+        before: The best solution with no failure, which the trials may improve if it is unproved.
     """
 
-    def __init__(self, before: Solution, solver: Solver) -> None:
+    def __init__(self, before: Solution, wanted: Wanted, solver: Solver) -> None:
         self.before, self._solver = before, solver
-        # A cut anywhere in a row of links has one effect, even where towns lie between, so one trial serves.
-        self._chains = chains_of(before.problem, through_sites=True)
-        self._detours = Detours(before.problem.network)
-        self._tried: dict[Chain, _Aftermath] = {}
-        self._priced: dict[Chain, Routes] = {}
+        self._outages = Outages(before, wanted)
+        self._tried: dict[Outage, _Aftermath] = {}
+        self._priced: dict[Outage, Routes] = {}
 
     def run(self, budget: Budget) -> None:
-        """Gives each cut a first detour, then re-routes by local search, then proves what time allows."""
+        """Gives each failure first detours, then re-routes once, then proves what time allows."""
         self._price(budget)
-        for chain, seconds in budget.share(1 / 2).turns(self._queue()):
-            self._visit(chain, "local-search", seconds)
+        method = "search" if self.before.status is Status.OPTIMAL else "local-search"
+        for outage, seconds in budget.share(1 / 2).turns(self._queue()):
+            self._visit(outage, method, seconds)
         proving = budget.share(0.8)
         while proving.left_s and (queue := self._queue()):
-            for chain, seconds in proving.turns(queue):
-                self._visit(chain, "search", seconds)
+            for outage, seconds in proving.turns(queue):
+                self._visit(outage, "search", seconds)
         self._price(budget)  # `before` may have improved on the way
 
-    def result(self) -> tuple[tuple[LinkFailure, ...], bool]:
-        """The cuts, worst first, and whether every link is among them."""
-        before, failures, used = self.before, [], self._used_links()
+    def result(self) -> Findings:
+        outages, felt = self._outages, set(self._felt())
+        return Findings(
+            tuple(LinkFailure(a, b, *figures) for (a, b), figures in self._ranked(outages.links, felt)),
+            tuple(Failure(node, *figures) for node, figures in self._ranked(outages.nodes, felt)),
+            tuple(Failure(name, *figures) for name, figures in self._ranked(outages.groups, felt)),
+            felt.issubset(self._tried),
+        )
+
+    def _ranked(self, outages: Mapping[Name, Outage], felt: set[Outage]) -> list[tuple[Name, _Figures]]:
+        def badness(entry: tuple[Name, _Figures]) -> tuple[float, ...]:
+            return -len(entry[1].cut_off), 1.0 if entry[1].share is None else entry[1].share, -entry[1].loss
+
+        return sorted(self._figures(outages, felt), key=badness)
+
+    def _figures(self, outages: Mapping[Name, Outage], felt: set[Outage]) -> Iterator[tuple[Name, _Figures]]:
+        before, closed = self.before, self._solver.closed
         sure = before.status is Status.OPTIMAL
-        terms = [
-            weight * term
-            for weight, term in zip(before.problem.weights, before.evaluation.terms, strict=True)
-        ]
-        tried = {link: after for chain, after in self._tried.items() for link in chain.links}
-        fibres = chains_of(before.problem)
-        for chain in fibres:
-            ends = chain.stops[0], chain.stops[-1]
-            if chain.links[0] not in used:
-                # The routing survives the cut of an idle link, and no cut can raise the optimum.
-                failures.append(LinkFailure(*ends, (), before.log_utility, 0.0, sure))
-            elif after := tried.get(chain.links[0]):
-                had = math.fsum(term for index, term in enumerate(terms) if index not in after.cut_off)
-                proved = sure and self._solver.closed(after.value, after.bound)
-                failures.append(LinkFailure(*ends, after.cut_off, after.value, had - after.value, proved))
-        failures.sort(key=lambda failure: (-len(failure.cut_off), -failure.loss))
-        return tuple(failures), len(failures) == len(fibres)
+        for name, outage in outages.items():
+            if outage not in felt:
+                # The routing survives the loss of idle links, and that cannot raise the optimum.
+                yield name, _Figures((), before.objective_value, 0.0, sure, None)
+            elif after := self._tried.get(outage):
+                found = after.strict if after.met else after.eased
+                proved = (
+                    sure
+                    and closed(found.value, found.bound)
+                    and (after.met or after.strict.bound == -math.inf)
+                )
+                loss = value_without(before, after.cut_off) - found.value
+                share = None if after.met else after.strict.share
+                yield name, _Figures(after.cut_off, found.value, loss, proved, share)
 
-    def _used_links(self) -> set[int]:
-        return {link for route in self.before.evaluation.route_links for link in route}
+    def _felt(self) -> list[Outage]:
+        """The outages that can change anything, with those that matter most at the present routes first."""
+        stakes = self._outages.stakes(self.before)
+        felt = (outage for outage in self._outages.distinct if not outage.isdisjoint(stakes))
+        return sorted(felt, key=lambda outage: -sum(stakes.get(link, 0.0) for link in outage))
 
-    def _used_chains(self) -> list[Chain]:
-        """The chains that carry a demand, with those that matter most at the present routes first."""
-        used, worth = self._used_links(), self.before.upgrade_values
-        chains = (chain for chain in self._chains if chain.links[0] in used)
-        return sorted(chains, key=lambda chain: -sum(worth[link] for link in chain.links))
+    def _unsettled(self, routing: _Routing) -> bool:
+        return not (routing.spent or self._solver.closed(routing.value, routing.bound))
 
     def _open(self, after: _Aftermath | None) -> bool:
-        return after is None or not (after.spent or self._solver.closed(after.value, after.bound))
+        return (
+            after is None or self._unsettled(after.strict) or (not after.met and self._unsettled(after.eased))
+        )
 
-    def _queue(self) -> list[Chain]:
-        return [chain for chain in self._used_chains() if self._open(self._tried.get(chain))]
+    def _queue(self) -> list[Outage]:
+        return [outage for outage in self._felt() if self._open(self._tried.get(outage))]
 
     def _price(self, budget: Budget) -> None:
-        """Gives each open cut detours from the present routes, lest older routes overstate its loss."""
+        """Gives each open failure detours from the present routes, lest older routes overstate its loss."""
         while budget.left_s:
-            stale = [chain for chain in self._queue() if self._priced.get(chain) is not self.before.routes]
+            stale = [outage for outage in self._queue() if self._priced.get(outage) is not self.before.routes]
             if not stale:
                 return
-            for chain, _ in budget.turns(sorted(stale, key=lambda chain: chain in self._tried)):
-                self._visit(chain)
+            for outage, _ in budget.turns(sorted(stale, key=lambda outage: outage in self._tried)):
+                self._visit(outage)
 
-    def _visit(self, chain: Chain, method: str | None = None, seconds: float = 0.0) -> None:
+    def _visit(self, outage: Outage, method: str | None = None, seconds: float = 0.0) -> None:
         settled = sum(not self._open(after) for after in self._tried.values())
-        self._solver.tell(f"Cuts of links in use: {len(self._tried)} tried, {settled} settled")
-        base, self._priced[chain] = self.before.problem, self.before.routes
-        network = base.network.without_links(chain.links)
-        cut_off = tuple(entry.number - 1 for entry in unservable_demands(network, base.demands, base.measure))
-        kept = [index for index in range(len(base.demands)) if index not in cut_off]
-        if not kept:
-            self._tried[chain] = _Aftermath(cut_off, (), 0.0, 0.0)
+        self._solver.tell(f"Failures that may matter: {len(self._tried)} tried, {settled} settled")
+        before, self._priced[outage] = self.before, self.before.routes
+        (problem, kept), routes = self._outages.after(outage, before)
+        cut_off = tuple(sorted(set(range(len(before.routes))).difference(kept)))
+        if problem is None:
+            self._tried[outage] = _Aftermath(cut_off, _Routing((), 0.0, 0.0))
             return
-        problem = Problem(network, [base.demands[index] for index in kept], base.measure)
-        found = allocate(problem, serving_routes(problem, self._detours.routes(self.before, chain, kept)))
-        # With every demand kept, each routing after the cut is also one before it, so the bound carries over.
-        bound = math.inf if cut_off else self.before.upper_bound
-        after = _better(self._tried.get(chain, _Aftermath(cut_off, (), -math.inf, bound)), found)
-        self._tried[chain] = after
-        if method is not None and self._open(after):
-            found = self._solver.solve(problem, method, seconds, after.routes)
-            spent = method == "search" and found.status is not Status.TIME_LIMIT
-            self._tried[chain] = after = replace(_better(after, found), spent=spent)
-        if not cut_off:
-            self.before = self._solver.improved(self.before, after.routes)
+        # With every demand kept, each routing after the failure is one before it, so the bound carries over.
+        alike = self._outages.only_removes and not cut_off
+        after = self._tried.get(outage) or _Aftermath(
+            cut_off, _Routing(bound=before.upper_bound if alike else math.inf)
+        )
+        self._try(after.strict, problem, routes)
+        if not after.met:
+            eased = problem.replace(demands=[replace(each, min_utility=None) for each in problem.demands])
+            self._try(after.eased, eased, routes)
+        self._tried[outage] = after
+        if method is not None and self._unsettled(after.strict):
+            self._try(after.strict, problem, after.strict.routes or routes, method, seconds)
+        if method is not None and not after.met and self._unsettled(after.eased):
+            self._try(after.eased, eased, after.eased.routes, method, seconds)
+        if alike and after.met:
+            self.before = self._solver.improved(before, after.strict.routes)
+
+    def _try(
+        self,
+        routing: _Routing,
+        problem: Problem,
+        routes: Routes,
+        method: str | None = None,
+        seconds: float = 0.0,
+    ) -> None:
+        """Takes in what these routes reach, or else a search from them."""
+        half_time = Budget.of(seconds / 2)
+        try:
+            found = (
+                self._solver.solve(problem, method, seconds, routes) if method else allocate(problem, routes)
+            )
+        except InfeasibleError as error:
+            routing.share = max(routing.share, error.share)
+            if method and error.proved:
+                routing.bound = -math.inf
+            routing.spent |= method == "search" and half_time.left_s > 0
+            return
+        if found.objective_value > routing.value:
+            routing.routes, routing.value = found.routes, found.objective_value
+        routing.bound = min(routing.bound, found.upper_bound)
+        routing.spent |= method == "search" and found.status is not Status.TIME_LIMIT
         stop_if_interrupted(found)
-
-
-def _better(after: _Aftermath, found: Solution) -> _Aftermath:
-    if found.log_utility > after.value:
-        after = replace(after, routes=found.routes, value=found.log_utility)
-    return replace(after, bound=min(after.bound, found.upper_bound))

@@ -54,6 +54,10 @@ def _log_boost(span: Link, count: int, most: int, swap_loss: float, least_z: flo
     as noisy at that greatest traffic, and quieter at any less. The users can give up a factor e^((m - n) c)
     of their rate for nothing, since fewer swaps deliver as much. The boost to d makes up the rest.
 
+    So every demand gets the same rate and no more noise, whatever the objective, measure or terms. The queued
+    protocol with no decay allows the same. Spreading each demand's noise evenly over the m spans overloads
+    none. With that noise on n spans, its d σ falls by at most the factor e^(φ(m) - φ(n)).
+
     φ is concave in ln n, so once a step loses, all later ones do.
     """
     fibre = span.joined(count)

@@ -1,23 +1,27 @@
-"""The network under a choice of repeaters, and an optimistic one that stands for many further choices."""
+"""Choices of repeaters: what may be spent on them, and the network that each gives."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
-from itertools import pairwise
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
 from typing import TypeAlias
 
-from pyqroute.model.elements import Link, Node, NodeId
-from pyqroute.model.errors import InputError
+from pyqroute.model.demand import Demand
 from pyqroute.model.network import Network
-from pyqroute.model.problem import Problem, unservable_demands
-from pyqroute.model.repeaters import cut_at, cut_links
-from pyqroute.study.plan.candidates import Candidate
-from pyqroute.study.plan.chains import Chain, Route, Routes, serving_routes
-from pyqroute.study.plan.headroom import NO_HEADROOM, Headroom, headroom
+from pyqroute.model.plan import Site
+from pyqroute.model.problem import Problem
+from pyqroute.model.solution import Solution
+from pyqroute.study.plan.brief import Brief, Posed
+from pyqroute.study.plan.chains import Route, Routes, serving_routes
+from pyqroute.study.plan.effort import Budget
+from pyqroute.study.plan.score import Score
 
 Layout: TypeAlias = tuple[int, ...]
 """For each new repeater, the number of its candidate; sorted."""
+
+_ROUNDING = 1e-12  # so that costs of 0.1 and 0.2 fit a budget of 0.3
+_KEPT_VARIANTS = 64
 
 
 def added(layout: Layout, candidate: int) -> Layout:
@@ -32,147 +36,131 @@ def removed(layout: Layout, candidate: int) -> Layout:
 
 
 @dataclass(frozen=True)
-class Variant:
+class Allowance:
+    """How many repeaters a plan may have, and what they may cost together.
+
+    Attributes:
+        costs: Of a repeater at each candidate.
+    """
+
+    count: int
+    costs: Sequence[float]
+    money: float = math.inf
+
+    def cost(self, layout: Layout) -> float:
+        return math.fsum(self.costs[number] for number in layout)
+
+    def money_left(self, layout: Layout) -> float:
+        return self.money * (1 + _ROUNDING) - self.cost(layout)
+
+    def fits(self, layout: Layout) -> bool:
+        return len(layout) <= self.count and self.money_left(layout) >= 0
+
+    def affordable(self, layout: Layout) -> list[int]:
+        """The candidates at which one more repeater fits."""
+        left = self.money_left(layout) if len(layout) < self.count else -1.0
+        return [number for number, cost in enumerate(self.costs) if cost <= left]
+
+    def most(self, layout: Layout, numbers: Collection[int]) -> int:
+        """No more repeaters than this can be added at these candidates."""
+        cheapest = min((self.costs[number] for number in numbers), default=math.inf)
+        paid_for = self.money_left(layout) / cheapest if cheapest else math.inf
+        return int(min(self.count - len(layout), paid_for)) if numbers else 0
+
+
+@dataclass(frozen=True)
+class Variant(ABC):
     """The network of one layout.
 
     Attributes:
-        stops: For each candidate's chain, its stops in this network.
+        demands: The brief's, as they read here; None for one whose own route is not to be had.
     """
 
-    base: Problem
+    brief: Brief
     layout: Layout
     network: Network
-    stops: Mapping[Chain, Route]
+    demands: Sequence[Demand | None]
 
     @cached_property
+    def _posed(self) -> Posed:
+        return self.brief.posed(self.network, self.demands)
+
+    @property
     def problem(self) -> Problem | None:
-        """None if the repeaters' noise leaves a demand that cannot be served."""
-        base = self.base
-        if self.network is base.network:
-            return base
-        try:
-            return Problem(self.network, base.demands, base.measure).with_left_out(base.left_out)
-        except InputError:
-            if unservable_demands(self.network, base.demands, base.measure):
-                return None
-            raise
+        """That of the demands which can be served here, if any can."""
+        return self._posed.problem
+
+    @property
+    def served(self) -> tuple[int, ...]:
+        """The positions of those demands in the brief."""
+        return self._posed.served
 
     def outlines(self, routes: Routes) -> Routes:
-        """Routes of this network less the repeaters that come, go or move, so that they fit any layout."""
-        inner = {stop for stops in self.stops.values() for stop in stops[1:-1]}
-        return tuple(tuple(node for node in route if node not in inner) for route in routes)
+        """Routes of this network in a form that fits any layout. An unserved demand's is empty."""
+        found = dict(zip(self.served, map(self._outline, routes), strict=True))
+        return tuple(found.get(index, ()) for index in range(len(self.demands)))
 
     def routes(self, outlines: Routes) -> Routes:
         """The routes of this network that follow `outlines`, as far as those can serve their demands here."""
         assert self.problem is not None
-        onward: dict[tuple[NodeId, NodeId], Route] = {}
-        for stops in self.stops.values():
-            onward[stops[0], stops[-1]], onward[stops[-1], stops[0]] = stops[1:], stops[-2::-1]
-        routes = tuple(
-            (outline[0], *(node for step in pairwise(outline) for node in onward.get(step, step[1:])))
-            for outline in outlines
-        )
-        return serving_routes(self.problem, routes)
+        wanted = [outlines[index] if outlines else () for index in self.served]
+        return serving_routes(self.problem, tuple(outline and self._route(outline) for outline in wanted))
+
+    @abstractmethod
+    def _outline(self, route: Route) -> Route: ...
+
+    @abstractmethod
+    def _route(self, outline: Route) -> Route: ...
 
 
-class Layouts:
-    """Builds the variants of one problem."""
+class Layouts(ABC):
+    """The layouts of one brief.
 
-    def __init__(self, problem: Problem, candidates: Sequence[Candidate]) -> None:
-        self.problem, self.candidates = problem, candidates
-        self._least_z = min(problem.least_log_werners)
-        self._headrooms: dict[tuple[int, int, int], Headroom] = {}
+    Attributes:
+        sites: How a plan names each candidate.
+    """
 
-    def variant(self, layout: Layout) -> Variant:
-        """The network with these repeaters."""
-        network, stops = self.problem.network, {each.chain: each.chain.stops for each in self.candidates}
-        if not layout:
-            return Variant(self.problem, layout, network, stops)
-        chosen = defaultdict(list)
-        for number in layout:
-            chosen[self.candidates[number].chain].append(self.candidates[number])
-        moved = {stop for chain in chosen for stop in chain.stops[1:-1]}
-        nodes = self._swapping([node for node in network.nodes if node.id not in moved], chosen)
-        spans = [[link] for link in network.links]
-        for chain, repeaters in chosen.items():
-            if chain.links:
-                nodes, cut = self._cut(nodes, chain, repeaters)
-                stops[chain] = (chain.stops[0], *(span.target for span in cut))
-                for link in chain.links:
-                    spans[link] = cut if link == min(chain.links) else []
-        # The network's own demands may end at a repeater that has now moved.
-        demands = [demand for demand in network.demands if moved.isdisjoint((demand.source, demand.target))]
-        links = [link for part in spans for link in part]
-        return Variant(
-            self.problem, layout, replace(network, nodes=nodes, links=links, demands=demands), stops
-        )
+    gains_come_late = False
+    """Whether it is common that a repeater loses by itself, and gains once others join it."""
 
-    def stretch(self, variant: Variant, number: int) -> Chain:
-        """The even chain of `variant` that one more repeater at a candidate would cut, or its node."""
-        candidate, network = self.candidates[number], variant.network
-        stops = variant.stops[candidate.chain]
-        if candidate.km is not None:
-            others = (self.candidates[other] for other in variant.layout)
-            passed = sum((it.km or 0) < candidate.km for it in others if it.chain == candidate.chain)
-            stops = stops[passed : passed + 2]
-        return Chain(stops, tuple(network.links_along([network.position(stop) for stop in stops])))
+    def __init__(self, brief: Brief, sites: Sequence[Site]) -> None:
+        self.brief, self.sites = brief, sites
+        self.variant = lru_cache(_KEPT_VARIANTS)(self._variant)
 
-    def openings(self, variant: Variant, most: int, barred: Iterable[int] = ()) -> dict[int, Headroom]:
-        """The candidates at which up to `most` more repeaters might gain, with their stretches' headroom."""
-        taken = {number for number in variant.layout if not self.candidates[number].takes_many}
-        free = sorted(set(range(len(self.candidates))) - taken - set(barred)) if most else []
-        stretches = {number: self.stretch(variant, number) for number in free}
-        sharers, found = Counter(stretches.values()), {}
-        for number, stretch in stretches.items():
-            if not stretch.links:  # a node has no fibre to improve, but opens new routes
-                found[number] = NO_HEADROOM
-                continue
-            count = most if self.candidates[number].takes_many else min(most, sharers[stretch])
-            if (room := self._headroom(variant.network, number, stretch, count)) != NO_HEADROOM:
-                found[number] = room
-        return found
-
-    def optimistic(self, variant: Variant, openings: Mapping[int, Headroom]) -> Variant:
-        """A network in which the optimum is no less than with any repeaters that `openings` allow for."""
-        stretches = {self.stretch(variant, number): room for number, room in openings.items()}
-        links = list(variant.network.links)
-        for stretch, room in stretches.items():
-            for link in stretch.links:
-                links[link] = replace(
-                    links[link],
-                    log_rate_constant=links[link].log_rate_constant + room.log_boost,
-                    length_km=links[link].length_km * room.wait_share,  # d stands, so this sets only the wait
-                )
-        nodes = self._swapping(variant.network.nodes, stretches)
-        return replace(variant, network=replace(variant.network, nodes=nodes, links=links))
-
-    def _headroom(self, network: Network, number: int, stretch: Chain, most: int) -> Headroom:
-        candidate = self.candidates[number]
-        if not candidate.takes_many:  # its stretch depends on its neighbours
-            return headroom(network, stretch, most, self._least_z)
-        key = number, len(stretch.links), most
-        if key not in self._headrooms:
-            self._headrooms[key] = headroom(network, stretch, most, self._least_z)
-        return self._headrooms[key]
-
-    def _swapping(self, nodes: Sequence[Node], chains: Iterable[Chain]) -> list[Node]:
-        """`nodes`, of which those that stand alone among `chains` now swap as a new repeater does."""
-        hardware = self.problem.network.repeater_hardware
-        equipped = {chain.stops[0] for chain in chains if not chain.links}
+    def free(self, layout: Layout, allowance: Allowance, barred: Collection[int] = ()) -> list[int]:
+        """The candidates that have room for one more repeater, and at which it fits the allowance."""
+        taken = {number for number in layout if not self.takes_many(number)}
         return [
-            replace(node, swap_success=hardware.swap_success, swap_fidelity=hardware.swap_fidelity)
-            if node.id in equipped
-            else node
-            for node in nodes
+            number for number in allowance.affordable(layout) if not (number in taken or number in barred)
         ]
 
-    def _cut(
-        self, nodes: Sequence[Node], chain: Chain, repeaters: Sequence[Candidate]
-    ) -> tuple[list[Node], list[Link]]:
-        network, count = self.problem.network, len(chain.links)
-        fibre = replace(
-            network.links[chain.links[0]].joined(count), source=chain.stops[0], target=chain.stops[-1]
-        )
-        if kms := sorted(repeater.km for repeater in repeaters if repeater.km is not None):
-            return cut_at(nodes, fibre, kms, network.repeater_hardware)
-        return cut_links(nodes, [fibre], [count + len(repeaters)], network.repeater_hardware)
+    def takes_many(self, number: int) -> bool:
+        """Whether a candidate has room for more than one repeater."""
+        return False
+
+    def spans(self, layout: Layout, number: int) -> int:
+        """How many spans the link that names a candidate has in this layout; 0 for a node."""
+        return 0
+
+    @abstractmethod
+    def _variant(self, layout: Layout) -> Variant: ...
+
+    @abstractmethod
+    def within_reach(self, allowance: Allowance) -> set[int]:
+        """Positions of demands. No layout serves any other."""
+
+    @abstractmethod
+    def prospects(
+        self,
+        layout: Layout,
+        numbers: Sequence[int],
+        bound: Score,
+        guide: tuple[Layout, Solution | None],
+        budget: Budget,
+    ) -> dict[int, Score]:
+        """Those of `numbers` at which one more repeater might gain, the most promising first, with bounds.
+
+        Args:
+            bound: On `layout` itself.
+            guide: The best layout so far, and its solution.
+        """

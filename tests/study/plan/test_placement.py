@@ -65,7 +65,7 @@ def test_branch_and_bound_alone_finds_the_same_value(seed, noisy):
     problem = random_case(seed, noisy).problem()
     whole = qr.place_repeaters(problem, 3, time_limit_s=None)
     with pytest.MonkeyPatch.context() as patch:
-        for stage in ("_grow", "_exchange"):
+        for stage in ("_grow", "_exchange", "_shake"):
             patch.setattr(Placement, stage, lambda *_: None)
         alone = qr.place_repeaters(problem, 3, time_limit_s=None)
     assert alone.plan.proved

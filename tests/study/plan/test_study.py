@@ -69,7 +69,7 @@ def test_a_whole_study_is_proved_repeatable_and_reports_each_stage(problem, whol
         "Repeater 2 of 2",
         "Exchanging repeaters",
         "Bounding all plans",
-        "Cuts of links in use",
+        "Failures that may matter",
     ]
 
 
