@@ -15,7 +15,8 @@ if TYPE_CHECKING:
     from pyqroute.io.load.hardware import load_hardware
     from pyqroute.io.load.measures import load_measure
     from pyqroute.io.load.networks import load_network
-    from pyqroute.io.load.repeater_sites import load_sites
+    from pyqroute.io.load.repeater_sites import load_costs, load_sites
+    from pyqroute.io.load.risk_groups import load_risks
     from pyqroute.io.saved.solutions import load_solution
     from pyqroute.model.all_pairs import all_pairs
     from pyqroute.model.answer import Bound, Progress
@@ -46,6 +47,8 @@ _MODULES = {
     "load_hardware": "io.load.hardware",
     "load_measure": "io.load.measures",
     "load_network": "io.load.networks",
+    "load_costs": "io.load.repeater_sites",
+    "load_risks": "io.load.risk_groups",
     "load_sites": "io.load.repeater_sites",
     "load_solution": "io.saved.solutions",
     "all_pairs": "model.all_pairs",
@@ -110,10 +113,12 @@ __all__ = [
     "difference",
     "evaluate",
     "link_failures",
+    "load_costs",
     "load_demands",
     "load_hardware",
     "load_measure",
     "load_network",
+    "load_risks",
     "load_sites",
     "load_solution",
     "load_sweep",

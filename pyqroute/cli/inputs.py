@@ -10,6 +10,7 @@ from pyqroute.cli import options
 from pyqroute.cli.demands import DemandOptions, show_left_out
 from pyqroute.cli.hardware import HardwareOptions
 from pyqroute.cli.measures import MeasureOptions
+from pyqroute.cli.stations import StationOptions
 from pyqroute.cli.streams import notice, show_notes
 from pyqroute.io.rules.options import JOIN_WITHIN_M
 from pyqroute.model.checks import one_of
@@ -108,6 +109,7 @@ class ProblemOptions:
     network: NetworkOptions
     demands: DemandOptions = field(default_factory=DemandOptions)
     worth: MeasureOptions = field(default_factory=MeasureOptions)
+    sites: StationOptions = field(default_factory=StationOptions)
     protocol: Annotated[
         str,
         Option(
@@ -139,8 +141,9 @@ class ProblemOptions:
         """The problem. What was assumed goes to standard error."""
         return self.build(self.parts())
 
-    def parts(self) -> Parts:
+    def parts(self, *, bypass: bool = False) -> Parts:
         """All that is read, before anything asks whether the demands can be served."""
+        self.sites.check(self.network.max_span, bypass)
         measure = self.worth.load()
         protocol = one_of(self.protocol, PROTOCOLS, "protocol")
         objective = one_of(self.objective, OBJECTIVES, "objective")
@@ -148,7 +151,8 @@ class ProblemOptions:
         network = self.network.read()
         # Demands are read before repeaters are added, since a matrix has a row for each of the file's nodes.
         demands = self.demands.load(network, self.seed)
-        return Parts(self.network.with_repeaters(network), demands, measure, protocol, objective)
+        network, demands = self.sites.placed(self.network.with_repeaters(network), demands)
+        return Parts(network, demands, measure, protocol, objective)
 
     def build(self, parts: Parts) -> Problem:
         """The problem of these parts, less any demands that --skip-unservable leaves out."""

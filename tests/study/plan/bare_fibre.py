@@ -21,7 +21,7 @@ TOLERANCE = 2e-5
 
 
 def best_of(network, demands, protocol, objective):
-    """The positions of the demands that can be served, and their best value. None stands for one that cannot."""
+    """The positions of the demands that can be served, and their best value. None is one that cannot."""
     linked = {end for link in network.links for end in (link.source, link.target)}
     served = [
         index
@@ -30,7 +30,9 @@ def best_of(network, demands, protocol, objective):
     ]
     if not served:
         return served, -math.inf
-    problem = qr.Problem(network, [demands[index] for index in served], protocol=protocol, objective=objective)
+    problem = qr.Problem(
+        network, [demands[index] for index in served], protocol=protocol, objective=objective
+    )
     return served, Enumeration(problem).outcome().value
 
 
@@ -49,8 +51,14 @@ class Bare:
         brief = Brief(self.network, tuple(self.demands), "skf", self.protocol, self.objective)
         return qr.plan(brief, bypass=True, **{"gap": 1e-6, "time_limit_s": None, **self.asked, **settings})
 
+    def attempt(self, **settings):
+        try:
+            return self.plan(**settings), None
+        except qr.InputError as error:
+            return None, error
+
     def stations(self, chosen, cut=()):
-        """The network with repeaters at these sites and at the built ones, and the demands as they read there."""
+        """The network with repeaters at these sites and the built ones, and the demands as they read there."""
         repeaters, passing_db = {*chosen, *self.asked.get("built", ())}, self.asked.get("bypass_loss_db", 0)
         graph = nx.Graph()
         graph.add_nodes_from(self.network.ids)
@@ -65,7 +73,9 @@ class Bare:
         ends = {end for demand in self.demands for end in (demand.source, demand.target)}
         links, courses, hardware = [], {}, self.network.links[0].hardware
         for a, b in combinations(sorted(repeaters | ends), 2):
-            if paths := [path for path in nx.all_simple_paths(graph, a, b) if repeaters.isdisjoint(path[1:-1])]:
+            if paths := [
+                path for path in nx.all_simple_paths(graph, a, b) if repeaters.isdisjoint(path[1:-1])
+            ]:
                 courses[a, b] = path = min(paths, key=loss_of)
                 courses[b, a] = path[::-1]
                 km = nx.path_weight(graph, path, "km")
@@ -73,7 +83,10 @@ class Bare:
         new = self.network.repeater_hardware
         equipped = {"swap_success": new.swap_success, "swap_fidelity": new.swap_fidelity}
         nodes = [
-            replace(node, **({} if node.swap_success else equipped) if node.id in repeaters else {"swap_success": 0})
+            replace(
+                node,
+                **({} if node.swap_success else equipped) if node.id in repeaters else {"swap_success": 0},
+            )
             for node in self.network.nodes
             if node.id in repeaters | ends
         ]
@@ -93,14 +106,17 @@ class Bare:
         """The score of every choice within the limits."""
         sites = sorted(set(self.asked.get("sites", self.network.ids)) - set(self.asked.get("built", ())))
         choices = (each for n in range(self.asked["repeaters"] + 1) for each in combinations(sites, n))
-        return {each: self.score(each) for each in choices if self.cost(each) <= self.asked.get("budget", math.inf)}
+        return {
+            each: self.score(each)
+            for each in choices
+            if self.cost(each) <= self.asked.get("budget", math.inf)
+        }
 
     def check(self, *, whole=True, **settings):
         """Plans, and asserts all that the plan claims. With `whole`, it must also prove the best."""
         plans = {chosen: score for chosen, score in self.scores.items() if score > NO_PLAN}
-        try:
-            solution = self.plan(**settings)
-        except qr.InputError as error:
+        solution, error = self.attempt(**settings)
+        if error:
             proved = "within the limits" in str(error)
             assert proved or "in the time" in str(error), error
             assert getattr(error, "proved", proved) == proved
@@ -146,7 +162,7 @@ def _carried(demand, repeaters, courses):
 
 
 def random_bare(seed, protocol="simultaneous", objective="log", terms=False):
-    """Up to 7 sites and 3 repeaters, with any hardware and limits. `terms` adds those of demands, and measures."""
+    """Up to 7 sites and 3 repeaters, with any hardware and limits. `terms` adds demands' terms and measures."""
     draw = random.Random(seed)
     count = draw.choice([4, 5, 6, 7, 7])
     pairs = {(draw.randrange(max(site - 2, 0), site), site) for site in range(1, count)}
@@ -167,7 +183,9 @@ def random_bare(seed, protocol="simultaneous", objective="log", terms=False):
     links = []
     for a, b in sorted(pairs):
         km = draw.uniform(5, draw.choice([40, 120]))
-        links.append(qr.Link.of_fibre(a, b, km, hardware, loss_db=draw.choice([None, None, draw.uniform(2, 25)])))
+        links.append(
+            qr.Link.of_fibre(a, b, km, hardware, loss_db=draw.choice([None, None, draw.uniform(2, 25)]))
+        )
     demands = [
         qr.Demand(
             *draw.sample(range(count), 2),
@@ -183,7 +201,10 @@ def random_bare(seed, protocol="simultaneous", objective="log", terms=False):
     if draw.random() < 0.25:
         asked["sites"] = draw.sample(range(count), count - 2)
     if draw.random() < 0.3:
-        asked |= {"costs": {site: draw.choice([0, 1, 2, 3, 5]) for site in range(count)}, "budget": draw.randint(2, 7)}
+        asked |= {
+            "costs": {site: draw.choice([0, 1, 2, 3, 5]) for site in range(count)},
+            "budget": draw.randint(2, 7),
+        }
     case = Bare(qr.Network(nodes, links, repeater_hardware=hardware), demands, protocol, objective, asked)
     return _with_terms(case, draw) if terms else case
 
