@@ -10,6 +10,8 @@ BENCHMARKS = (
     "proofs",
     "soundness",
     "repeaters",
+    "plans",
+    "small_plans",
     "startup",
     "loading",
     "reports",

@@ -11,8 +11,9 @@ from pyqroute.io.disk.files import as_path
 from pyqroute.io.layouts.margins import is_summary, with_full_headings
 from pyqroute.io.tables.lookup import Lookup
 from pyqroute.io.tables.sources import is_object, table_in
-from pyqroute.io.tables.table import HEAD_ROWS, Header, Row, Subject, Table, end_columns, headings
+from pyqroute.io.tables.table import HEAD_ROWS, Header, Row, Subject, Table, headings
 from pyqroute.io.text.wording import listed, located, shown
+from pyqroute.io.values.ends import end_columns
 from pyqroute.io.values.fields import plain
 from pyqroute.model.elements import NodeId
 from pyqroute.model.errors import InputError

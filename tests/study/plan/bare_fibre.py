@@ -7,13 +7,14 @@ import math
 import random
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import combinations, pairwise
+from itertools import combinations, count, pairwise
 
 import networkx as nx
 import pytest
 
 import pyqroute as qr
 from pyqroute.study.plan.brief import Brief
+from pyqroute.study.plan.placement import Placement
 from tests.enumeration import Enumeration, options
 
 NO_PLAN = (0, -math.inf)
@@ -58,7 +59,7 @@ class Bare:
             return None, error
 
     def stations(self, chosen, cut=()):
-        """The network with repeaters at these sites and the built ones, and the demands as they read there."""
+        """The network with repeaters here and at the built sites, and the demands as they read there."""
         repeaters, passing_db = {*chosen, *self.asked.get("built", ())}, self.asked.get("bypass_loss_db", 0)
         graph = nx.Graph()
         graph.add_nodes_from(self.network.ids)
@@ -137,8 +138,8 @@ class Bare:
         assert solution.status != "optimal" or own <= solution.objective_value + TOLERANCE
         assert plan.upper_bound >= best - TOLERANCE if own_served == served else plan.upper_bound == math.inf
         assert not plan.proved or (own_served == served and best <= solution.objective_value + TOLERANCE)
-        for count, step in enumerate(plan.repeaters, 1):
-            before, after = (self.scores[tuple(sorted(sites[:n]))][1] for n in (count - 1, count))
+        for number, step in enumerate(plan.repeaters, 1):
+            before, after = (self.scores[tuple(sorted(sites[:n]))][1] for n in (number - 1, number))
             assert step.log_utility <= after + TOLERANCE
             if step.proved:
                 assert step.gain == pytest.approx(0 if after == before else after - before, abs=TOLERANCE)
@@ -146,6 +147,20 @@ class Bare:
             assert (plan.proved, plan.complete, solution.status) == (True, True, "optimal")
             assert all(step.proved for step in plan.repeaters)
         return solution
+
+
+def check_thoroughly(case, seed):
+    """Checks the whole study, branch and bound with no help from the heuristics, and a study short of time."""
+    solution = case.check()
+    with pytest.MonkeyPatch.context() as patch:
+        for stage in ("_grow", "_exchange", "_shake"):
+            patch.setattr(Placement, stage, lambda *_, **__: None)
+        patch.setattr("pyqroute.study.plan.station_tree._FEW_SITES", 0)
+        case.check()
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("pyqroute.study.plan.effort.perf_counter", count().__next__)  # a second for each look
+        case.check(whole=False, time_limit_s=[0, 20, 60, 150, 400][seed % 5])
+    return solution
 
 
 def _carried(demand, repeaters, courses):
@@ -162,11 +177,11 @@ def _carried(demand, repeaters, courses):
 
 
 def random_bare(seed, protocol="simultaneous", objective="log", terms=False):
-    """Up to 7 sites and 3 repeaters, with any hardware and limits. `terms` adds demands' terms and measures."""
+    """Up to 7 sites and 3 repeaters, with any hardware and limits. `terms` adds terms and measures."""
     draw = random.Random(seed)
-    count = draw.choice([4, 5, 6, 7, 7])
-    pairs = {(draw.randrange(max(site - 2, 0), site), site) for site in range(1, count)}
-    pairs |= {tuple(sorted(draw.sample(range(count), 2))) for _ in range(draw.randrange(4))}
+    size = draw.choice([4, 5, 6, 7, 7])
+    pairs = {(draw.randrange(max(site - 2, 0), site), site) for site in range(1, size)}
+    pairs |= {tuple(sorted(draw.sample(range(size), 2))) for _ in range(draw.randrange(4))}
     hardware = qr.Hardware()
     if draw.random() < 0.7:
         hardware = qr.Hardware(
@@ -179,7 +194,7 @@ def random_bare(seed, protocol="simultaneous", objective="log", terms=False):
         )
     own = {name: getattr(hardware, name) for name in ("swap_success", "swap_fidelity", "coherence_time_s")}
     quirks = [{}, {}, {}, {}, {"swap_success": 0}, {"swap_success": 0.2}, {"coherence_time_s": 0.005}]
-    nodes = [qr.Node(site, **own | draw.choice(quirks)) for site in range(count)]
+    nodes = [qr.Node(site, **own | draw.choice(quirks)) for site in range(size)]
     links = []
     for a, b in sorted(pairs):
         km = draw.uniform(5, draw.choice([40, 120]))
@@ -188,7 +203,7 @@ def random_bare(seed, protocol="simultaneous", objective="log", terms=False):
         )
     demands = [
         qr.Demand(
-            *draw.sample(range(count), 2),
+            *draw.sample(range(size), 2),
             draw.choice(["skf", "de", "negativity"]),
             draw.choice([1, 1, 2.5]),
             draw.choice([None, None, 0.95]),
@@ -197,12 +212,12 @@ def random_bare(seed, protocol="simultaneous", objective="log", terms=False):
     ]
     asked = {"repeaters": draw.choice([1, 2, 3, 3, 3]), "bypass_loss_db": draw.choice([0, 0.5, 3])}
     if draw.random() < 0.25:
-        asked["built"] = [draw.randrange(count)]
+        asked["built"] = [draw.randrange(size)]
     if draw.random() < 0.25:
-        asked["sites"] = draw.sample(range(count), count - 2)
+        asked["sites"] = draw.sample(range(size), size - 2)
     if draw.random() < 0.3:
         asked |= {
-            "costs": {site: draw.choice([0, 1, 2, 3, 5]) for site in range(count)},
+            "costs": {site: draw.choice([0, 1, 2, 3, 5]) for site in range(size)},
             "budget": draw.randint(2, 7),
         }
     case = Bare(qr.Network(nodes, links, repeater_hardware=hardware), demands, protocol, objective, asked)
