@@ -52,6 +52,7 @@ def recompute(
             log_link_rates[i] += sum([network.swap_losses[node] for node in path[1:-1]])
             fixed[i] -= sum([network.swap_noises[node] for node in path[1:-1]])
             fixed[i] -= sum([network.link_noises[j] for j in routes[i]])
+    greatest = {measure: _worth(measure, 0.0) for measure in set(problem.resolved_measures)}
     fidelities, terms, doubts = [], [], []
     try:
         if problem.protocol == "queued":
@@ -63,7 +64,7 @@ def recompute(
             worth = _worth(measure, z)
             fidelities.append(1 + 0.75 * expm1(z))
             terms.append(log_rates[i] + log(worth))
-            doubts.append((_ROUNDING + blurs[i]) * 4 * _worth(measure, 0.0) / worth)
+            doubts.append((_ROUNDING + blurs[i]) * 4 * greatest[measure] / worth)
     except (ValueError, OverflowError, ZeroDivisionError):
         unknown = [nan] * len(paths)
         return Recomputed(unknown, nan, nan, nan, unknown, unknown, unknown)

@@ -71,7 +71,8 @@ class Demand:
             object.__setattr__(self, "max_rate", most)
         if self.route is not None:
             object.__setattr__(self, "route", self._listed_route(self.route))
-        object.__setattr__(self, "avoid", self._listed_avoid(self.avoid))
+        if type(self.avoid) is not tuple or self.avoid:
+            object.__setattr__(self, "avoid", self._listed_avoid(self.avoid))
 
     def _listed_route(self, route: object) -> tuple[NodeId, ...]:
         if isinstance(route, str | Mapping | Set) or not isinstance(route, Iterable):
@@ -94,4 +95,6 @@ class Demand:
     @property
     def terms(self) -> tuple[str, ...]:
         """Those of `TERMS` that this demand uses."""
+        if not (self.min_utility or self.max_rate or self.route or self.avoid):
+            return ()
         return tuple(term for term in TERMS if getattr(self, term))

@@ -41,7 +41,10 @@ def joined_problem(
 def _on_idle_links(problem: Problem, evaluation: Evaluation, added: Sequence[Demand]) -> list[Demand]:
     """The best rates leave nothing to spare, so any further load on a link in use costs someone utility."""
     network = problem.network
-    used = sorted({j for route in evaluation.route_links for j in route})
+    routes = [
+        route for i, route in enumerate(evaluation.route_links) if not _is_sated(problem, evaluation, i)
+    ]
+    used = sorted({j for route in routes for j in route})
     busy = [(network.links[j].source, network.links[j].target) for j in used]
     try:
         confined = [replace(demand, avoid=[*demand.avoid, *busy]) for demand in added]
@@ -57,3 +60,10 @@ def _on_idle_links(problem: Problem, evaluation: Evaluation, added: Sequence[Dem
             f"spare on the others, and those cannot serve {names}. Give a keep below 1, such as 0.99."
         )
     return confined
+
+
+def _is_sated(problem: Problem, evaluation: Evaluation, index: int) -> bool:
+    """The exception: a demand at its `max_rate`, under a measure that is flat there, may lose fidelity."""
+    measure, z = problem.resolved_measures[index], evaluation.log_werners[index]
+    log_rate = evaluation.terms[index] - measure.log_worth(z)
+    return measure.slope(z) == 0 and log_rate > problem.log_max_rates[index] + math.log(_MOST_KEPT)

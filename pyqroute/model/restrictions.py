@@ -45,6 +45,8 @@ def pinned_path(network: Network, demand: Demand) -> Path | None:
 
 def avoided_links(network: Network, demand: Demand) -> frozenset[int]:
     """The positions of the links that the demand may not use. A node stands for all of its links."""
+    if not demand.avoid:
+        return frozenset()
     links: set[int] = set()
     for entry in (_avoided(network, entry) for entry in demand.avoid):
         if len(entry) == 2:
