@@ -14,7 +14,7 @@ class HardwareOptions:
 
     hardware_file: Annotated[
         str | None,
-        Option("--hardware", metavar="FILE.toml", help="Lines such as swap_success = 0.5. Flags go first."),
+        Option("--hardware", metavar="FILE", help="Lines such as swap_success = 0.5. Flags go first."),
     ] = None
     efficiency: Annotated[
         float | None,

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pyqroute.report.numerals import counted
+from pyqroute.report.safety import plot_text
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -18,27 +19,31 @@ _LINEAR_BELOW_NATS = 1e-4  # the default gap, so that all proved cases stand nex
 
 
 def method_labels(table: pd.DataFrame) -> pd.Series[str]:
-    """Each row's method, marked if it is a bound or ran on Julia, such as "relaxation bound (julia)"."""
-    kinds, engines = table["kind"], table["engine"]
-    return (
-        table["method"]
-        + np.where(kinds == "bound", " bound", "")
-        + np.where(engines == "julia", " (julia)", "")
-    )
+    """Each row's method, with whatever is not the default, such as "relaxation bound (julia)"."""
+    labels = table["method"] + np.where(table["kind"] == "bound", " bound", "")
+    for column, unusual in (("engine", "julia"), ("protocol", "queued"), ("objective", "max-min")):
+        labels = labels + np.where(table[column] == unusual, f" ({unusual})", "")
+    return labels.str.replace(") (", ", ", regex=False)
 
 
 def utility_per_demand(table: pd.DataFrame) -> pd.Series[float]:
-    """Each row's log utility, or its value if it is a bound, shared out among the demands that it serves."""
-    values = table["log_utility"].where(table["kind"] == "method", table["upper_bound"])
-    return values.where(np.isfinite(values)) / (table["demands"] - table["left_out"].fillna(0))
+    """Each row's value or bound, shared out among the demands that it serves. Max-min's is one demand's."""
+    values = table["objective_value"].where(table["kind"] == "method", table["upper_bound"])
+    served = (table["demands"] - table["left_out"].fillna(0)).where(table["objective"] != "max-min", 1)
+    return values.where(np.isfinite(values)) / served
+
+
+def max_min_remark(table: pd.DataFrame) -> str:
+    """What an axis of `utility_per_demand` must add, if anything."""
+    return ";\nunder max-min, of the worst demand" if (table["objective"] == "max-min").any() else ""
 
 
 def utility_figure(table: pd.DataFrame) -> Figure:
     """The log utility per demand, and how far each method falls short of the best on the same problem."""
     shown = table[table["kind"] == "method"] if (table["kind"] == "method").any() else table
     figure, left, right = _two_panels(table, shown, "Utility")
-    value = shown["log_utility"]
-    label = f"log utility per {'served ' * bool(shown['left_out'].any())}demand (nats)"
+    value = shown["objective_value"]
+    label = f"log utility per {'served ' * bool(shown['left_out'].any())}demand (nats){max_min_remark(shown)}"
     _strips(left, table, utility_per_demand(shown).where(value.notna()), label, "no routing")
     shortfall = value.groupby(shown["problem"]).transform("max") - value
     _strips(right, table, shortfall, "below the best found for the same problem (nats)", "no routing")
@@ -51,8 +56,8 @@ def gap_figure(table: pd.DataFrame) -> Figure:
     """The gap that each method proves by itself, and the gap once all rows on a problem are pooled."""
     figure, left, right = _two_panels(table, table, "Gap")
     by_problem = table.groupby("problem")
-    pooled = (by_problem["upper_bound"].transform("min") - table["log_utility"]).where(
-        table["kind"] == "method", table["upper_bound"] - by_problem["log_utility"].transform("max")
+    pooled = (by_problem["upper_bound"].transform("min") - table["objective_value"]).where(
+        table["kind"] == "method", table["upper_bound"] - by_problem["objective_value"].transform("max")
     )
     _strips(left, table, table["gap"], "gap proved by the method alone (nats)", "proves no gap alone")
     label = "gap to the best bound found for the same problem (nats)"
@@ -77,7 +82,7 @@ def time_figure(table: pd.DataFrame) -> Figure:
     for label, colour in _colours(labels).items():
         medians = seconds[labels == label].groupby(table["demands"]).median().dropna()
         style = "o--" if " bound" in label else "o-"
-        right.plot(medians.index, medians, style, color=colour, markersize=4, label=label)
+        right.plot(medians.index, medians, style, color=colour, markersize=4, label=plot_text(label))
     right.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize="small")
     right.set(xlabel="demands", ylabel="median seconds", yscale="log")
     right.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
@@ -122,7 +127,7 @@ def _strips(ax: Axes, table: pd.DataFrame, values: pd.Series[float], xlabel: str
         low, median, high = np.quantile(found, [0.25, 0.5, 0.75])
         ax.fill_between([low, high], height - 0.32, height + 0.32, facecolor="none", edgecolor="0.35")
         ax.vlines(median, height - 0.32, height + 0.32, color="black", linewidth=2)
-    ax.set_yticks(range(len(names)), names)
+    ax.set_yticks(range(len(names)), [plot_text(name) for name in names])
     ax.set(xlabel=xlabel, ylim=(len(names) - 0.5, -0.5))
     ax.grid(axis="x", color="0.9")
 

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from pyqroute.model.hardware import PARAMETERS
-from pyqroute.report.sweep_charts import method_labels, utility_per_demand
+from pyqroute.report.safety import plot_text
+from pyqroute.report.sweep_charts import max_min_remark, method_labels, utility_per_demand
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -18,6 +19,7 @@ _MOST_ACROSS = 4
 _MOST_LINES = 10
 _MOST_TICKS = 8
 _INPUTS = ("network", "demands", "demand_file", "measure", "method", "engine", "seed")
+_QUESTION = ("protocol", "objective", "min_fidelity", "min_utility", "max_rate")
 _ABOVE: dict[str, Any] = {
     "loc": "lower center",
     "bbox_to_anchor": (0.5, 1),
@@ -61,14 +63,17 @@ def hardware_figure(table: pd.DataFrame) -> Figure:
             for row in range(rows)
         ]
         for line, cases in shown.groupby(lines):
-            _draw_line(axes, cases, name, steps, [*_INPUTS, *others], _text(line))
+            _draw_line(axes, cases, name, steps, [*_INPUTS, *_QUESTION, *others], _text(line))
         axes[0].legend(title=lines.name, ncols=2 if lines.name == "method" else 4, **_ABOVE)
         for ax in axes:
             _frame(ax, steps)
         axes[-1].set_xlabel(name)
         if not column:
             value = "log utility" if routed.any() else "upper bound"
-            labels = f"median {value}\nper served demand (nats)", "demands left out (%)"
+            labels = (
+                f"median {value}\nper served demand (nats){max_min_remark(shown)}",
+                "demands left out (%)",
+            )
             for ax, label in zip(axes, labels, strict=False):
                 ax.set_ylabel(label)
     if rows == 2:
@@ -110,4 +115,4 @@ def _frame(ax: Axes, steps: list[object]) -> None:
 
 
 def _text(value: object) -> str:
-    return f"{value:.9g}" if isinstance(value, float) else str(value).lower()
+    return f"{value:.9g}" if isinstance(value, float) else plot_text(str(value).lower())

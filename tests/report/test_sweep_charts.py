@@ -23,6 +23,8 @@ ROWS = [
 
 def table_of(rows):
     table = pd.DataFrame(rows, columns=COLUMNS)
+    table = table.assign(protocol="simultaneous", objective="log", objective_value=table["log_utility"])
+    table = table.assign(min_fidelity=math.nan, min_utility=math.nan, max_rate=math.nan)
     return table.assign(network="net", left_out=0, gap=table["upper_bound"] - table["log_utility"])
 
 
@@ -38,6 +40,18 @@ def test_utility_is_shown_per_demand_and_against_the_best_on_the_same_problem():
     assert dots(figure.axes[0]) == {"search": [-5, -2], "rounding (julia)": [-3]}
     assert dots(figure.axes[1]) == {"search": [0, 0], "rounding (julia)": [2]}
     assert "3 of 4 cases" in figure.get_suptitle()
+
+
+def test_each_protocol_and_objective_has_its_own_row_and_max_min_is_not_shared_out():
+    table = table_of([ROWS[0], ROWS[3], ROWS[0]])
+    table.loc[1, ["protocol", "objective", "objective_value"]] = "queued", "max-min", -7.0
+    table.loc[2, "method"] = "mine(unit='$_$')"
+    figure = utility_figure(table)
+    assert dots(figure.axes[0]) == {
+        "search": [-2],
+        "search (queued, max-min)": [-7],
+        r"mine(unit='\$_\$')": [-2],
+    }
 
 
 def test_gaps_are_shown_alone_and_pooled():

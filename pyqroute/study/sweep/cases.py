@@ -5,7 +5,7 @@ import os
 import pickle
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass
-from itertools import product
+from itertools import cycle, product
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -18,11 +18,15 @@ from pyqroute.model.errors import InputError
 from pyqroute.model.hardware import Hardware, unusual_parameters
 from pyqroute.model.network import Network
 from pyqroute.model.placing import placed_demands
-from pyqroute.model.problem import Problem, unservable_demands
+from pyqroute.model.problem import unservable_demands
 from pyqroute.model.random_demands import random_demands
+from pyqroute.study.sweep.functions import Packed
 from pyqroute.study.sweep.keys import case_key, network_key, problem_key
-from pyqroute.study.sweep.spec import NetworkEntry, Spec, blame
+from pyqroute.study.sweep.question import Question
+from pyqroute.study.sweep.sources import NetworkEntry
+from pyqroute.study.sweep.spec import Spec
 from pyqroute.study.sweep.task import Task
+from pyqroute.study.sweep.values import blame
 
 
 class Row(NamedTuple):
@@ -33,10 +37,10 @@ class Row(NamedTuple):
         demand_file: None for random demands, and for the network's own.
         max_span_km: None for no repeaters.
         coherence_time_s: None for an infinite one, which JSON cannot hold.
-        problem: The key of the network, demands and measure, which all methods on them share.
+        problem: The key of the network, demands and question, which all methods on them share.
         key: Names the result. Rows with the same inputs share it, and are solved once.
 
-    The fields with defaults came with format version 2.
+    The fields with defaults came with format version 2, and those from `protocol` on with version 3.
     """
 
     network: str
@@ -62,6 +66,11 @@ class Row(NamedTuple):
     swap_success: float = Hardware.swap_success
     swap_fidelity: float = Hardware.swap_fidelity
     coherence_time_s: float | None = None
+    protocol: str = "simultaneous"
+    objective: str = "log"
+    min_fidelity: float | None = None
+    min_utility: float | None = None
+    max_rate: float | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -76,15 +85,19 @@ class Case:
     row: Row
     network: bytes
     demands: Sequence[Demand] | None
+    question: Question
+    function: Packed | None
 
     def task(self, spec: Spec, threads: int) -> Task:
         """All that a worker needs to solve this case."""
         row = self.row
         settings = spec.settings._replace(engine=row.engine, seed=row.seed, threads=threads)
+        settings = settings._replace(certify=settings.certify and row.method == "search")
         demands = row.demands if self.demands is None else self.demands
         return Task(
-            *(row.key, self.network, demands, row.measure, row.kind, row.method),
+            *(row.key, self.network, demands, self.question, row.kind, row.method),
             *(settings, spec.kill_after_s, spec.skip_unservable),
+            self.function.pickled if self.function else None,
         )
 
 
@@ -132,38 +145,57 @@ def _cases_on(
     if span_km < math.inf:
         item += f" at spans of {span_km:g} km"
     for file, count, fixed in _demand_sets(network, spec, item):
-        for measure in spec.measures:
-            _check_problems(network, spec, item, file, count if fixed is None else fixed, measure)
-            if fixed is None:
-                problems = [problem_key(key, random_demands(network, count, s), measure) for s in spec.seeds]
-            else:
-                problems = [problem_key(key, fixed, measure)] * len(seeded)
-            for request in spec.requests:
-                for settings, problem in zip(seeded, problems, strict=True):
+        drawn = [random_demands(network, count, seed) for seed in spec.seeds] if fixed is None else [fixed]
+        for question in spec.questions:
+            _check_problems(network, spec, item, file, drawn, question, is_random=fixed is None)
+            problems = [problem_key(key, demands, question) for demands in drawn]
+            asked: dict[str, Any] = {
+                "protocol": question.protocol,
+                "objective": question.objective,
+                **question.terms._asdict(),
+            }
+            for request in (request for request in spec.requests if request.takes(question)):
+                for settings, problem in zip(seeded, cycle(problems)):
                     row = Row(
-                        *(entry.label, count, measure, request.method, settings.seed),
+                        *(entry.label, count, str(question.measure), request.method, settings.seed),
                         *(request.kind, request.engine, file),
                         problem=problem,
                         key=case_key(problem, request, settings),
-                        **facts,
+                        **(facts | asked),
                     )
-                    yield Case(row, pickled, fixed)
+                    yield Case(row, pickled, fixed, question, request.function)
 
 
 def _check_problems(
-    network: Network, spec: Spec, item: str, file: str | None, demands: Sequence[Demand] | int, measure: str
+    network: Network,
+    spec: Spec,
+    item: str,
+    file: str | None,
+    drawn: Sequence[Sequence[Demand]],
+    question: Question,
+    *,
+    is_random: bool,
 ) -> None:
-    """Refuses demands, or a count of random ones, that cannot be served and that the spec does not skip."""
-    if not isinstance(demands, int):
-        with blame("networks", item) if file is None else blame("demand_files", f"{file!r} on {item}"):
-            if not spec.skip_unservable:
-                Problem(network, demands, measure)
-            elif len(unservable_demands(network, demands, measure)) < len(demands):
-                Problem.servable(network, demands, measure)
-    elif not (spec.skip_unservable or network.is_ideal):  # random demands are connected
-        for seed in spec.seeds:
-            with blame("demand_counts", f"seed {seed} on {item}"):
-                Problem(network, random_demands(network, demands, seed), measure)
+    """Refuses demands that cannot be served and that the spec does not skip. Random ones differ by seed."""
+    if question.protocol != "simultaneous":
+        item += f" under the protocol {question.protocol!r}"
+    # Random demands are connected, so without noise the first seed speaks for all.
+    noiseless = network.is_ideal and question.protocol == "simultaneous" and not question.terms.min_fidelity
+    for seed, demands in zip(
+        spec.seeds, drawn[:1] if spec.skip_unservable or noiseless else drawn, strict=False
+    ):
+        if is_random:
+            culprit = "demand_counts", f"seed {seed} on {item}"
+        else:
+            culprit = ("networks", item) if file is None else ("demand_files", f"{file!r} on {item}")
+        with blame(*culprit):
+            if not (spec.skip_unservable and _none_can_be_served(network, demands, question)):
+                question.problem(network, demands, spec.skip_unservable)
+
+
+def _none_can_be_served(network: Network, demands: Sequence[Demand], question: Question) -> bool:
+    asked = question.terms.given_to(demands)
+    return len(unservable_demands(network, asked, question.measure, protocol=question.protocol)) == len(asked)
 
 
 def _demand_sets(

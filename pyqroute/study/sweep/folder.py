@@ -13,21 +13,27 @@ from pyqroute.io.disk.atomic import write_atomically
 from pyqroute.model.errors import InputError
 from pyqroute.model.solution import Status
 from pyqroute.processes.locks import file_lock
+from pyqroute.study.shortfalls import SHORTFALLS
 from pyqroute.study.sweep.cases import Row
 from pyqroute.study.sweep.keys import KEY_LENGTH
 from pyqroute.study.sweep.task import Outcome
 from pyqroute.version import __version__
 
 FORMAT = "pyqroute-sweep"
-FORMAT_VERSION = 2
-"""Version 1 lacks the columns for which `Row` has defaults. A run rewrites its index, and keeps its files."""
+FORMAT_VERSION = 3
+"""Older versions lack the last columns of `Row`. A run rewrites their index, and keeps their files."""
+_COLUMNS: dict[object, tuple[str, ...]] = {
+    1: Row._fields[: Row._fields.index("link_fidelity")],
+    2: Row._fields[: Row._fields.index("protocol")],
+    FORMAT_VERSION: Row._fields,
+}
 
 INDEX, TABLE, VERSIONS, LOCK = "sweep.json", "results.csv", "versions.json", ".sweep.lock"
 SPARE_TABLE = "results.pending.csv"
 PLOTS = ("utility.png", "gap.png", "time.png", "hardware.png")
 _FINISHED = {"method": "solutions", "bound": "bounds"}
-_FAILED = "errors"
-_SUBFOLDERS = (*_FINISHED.values(), _FAILED)
+_SHORT, _FAILED = "shortfalls", "errors"
+_SUBFOLDERS = (*_FINISHED.values(), _SHORT, _FAILED)
 _CASE_FILES = "[0-9a-f]" * KEY_LENGTH + ".json"
 
 
@@ -35,11 +41,13 @@ class Result(NamedTuple):
     """What the table says of a case's outcome.
 
     Attributes:
-        status: A solution's status, "bound", "error" or "pending".
+        status: A solution's status, "bound", "infeasible", "none-found", "error" or "pending".
         error: Why the case failed. Beside any other status than "error", it failed with an answer in hand.
         file: The case's file, from the sweep's folder.
         versions: Of pyqroute and its libraries, where the case ran.
         left_out: How many demands could not be served.
+        share, reason: Of a case that missed a `min_utility`, as in its `InfeasibleError`.
+        certified: Whether the case's file holds a certificate.
     """
 
     status: str
@@ -50,6 +58,10 @@ class Result(NamedTuple):
     file: str | None = None
     versions: Mapping[str, str] | None = None
     left_out: int | None = None
+    objective_value: float = math.nan
+    share: float = math.nan
+    reason: str | None = None
+    certified: bool = False
 
     @property
     def finished(self) -> bool:
@@ -123,12 +135,9 @@ class Folder:
                 f"up to {FORMAT_VERSION}; upgrade pyqroute, or choose another folder."
             )
         try:
-            names = [name for name in Row._fields if version != 1 or name not in Row._field_defaults]
-            places = [index["columns"].index(name) for name in names]
+            places = [index["columns"].index(name) for name in _COLUMNS[version]]
             rows = [Row(*(cells[place] for place in places)) for cells in index["cases"]]
-            if version not in (1, FORMAT_VERSION) or not all(
-                r.kind in _FINISHED and r.key.isalnum() for r in rows
-            ):
+            if not all(r.kind in _FINISHED and r.key.isalnum() for r in rows):
                 raise damaged
         except (ValueError, LookupError, TypeError, AttributeError):
             raise damaged from None
@@ -147,7 +156,7 @@ class Folder:
 
     def result(self, kind: str, key: str) -> Result:
         """What is stored for a case. A damaged file counts as none, so its case runs again."""
-        for file in (f"{_FINISHED[kind]}/{key}.json", f"{_FAILED}/{key}.json"):
+        for file in (f"{subfolder}/{key}.json" for subfolder in (_FINISHED[kind], _SHORT, _FAILED)):
             with contextlib.suppress(FileNotFoundError, ValueError, LookupError, TypeError, RecursionError):
                 record = json.loads((self.path / file).read_bytes())
                 if record["sweep"]["key"] == key:
@@ -156,39 +165,49 @@ class Folder:
 
     def store(self, kind: str, key: str, outcome: Outcome) -> Result:
         """Writes a case's file, and returns what `result` will give from now on."""
-        failure = f"{_FAILED}/{key}.json"
-        if outcome.record is None:
-            file, text = failure, json.dumps({"error": outcome.error, "sweep": {"key": key}})
-        else:
-            file, text = f"{_FINISHED[kind]}/{key}.json", outcome.record
+        text = outcome.record or json.dumps({"error": outcome.error, "sweep": {"key": key}})
+        record = json.loads(text)
+        finished = _SHORT if record.get("status") in SHORTFALLS else _FINISHED[kind]
+        file = f"{finished if outcome.record else _FAILED}/{key}.json"
         try:
             (self.path / file).parent.mkdir(exist_ok=True)
             write_atomically(self.path / file, text + "\n")
-            if file != failure:
-                (self.path / failure).unlink(missing_ok=True)
+            if outcome.record:
+                (self.path / _FAILED / f"{key}.json").unlink(missing_ok=True)
         except OSError as error:
             raise self._refusal(error) from None
-        # The answer that an earlier failure left is worth more than this failure.
-        return self.result(kind, key) if file == failure else self._summary(json.loads(text), file)
+        # An answer that an earlier failure left goes before a failure or a shortfall now.
+        return self._summary(record, file) if file.startswith(_FINISHED[kind]) else self.result(kind, key)
 
     def _summary(self, record: Mapping[str, Any], file: str) -> Result:
         if file.startswith(_FAILED):
             return Result("error", error=str(record["error"]), file=file)
-        versions = dict(record["sweep"]["versions"])
-        versions = self._versions.setdefault(repr(versions), versions)  # one copy for thousands of cases
-        if file.startswith(_FINISHED["bound"]):
+        if file.startswith(_SHORT):
+            result = Result(record["status"], share=float(record["share"]), reason=record["reason"])
+        elif file.startswith(_FINISHED["bound"]):
             status = Status.TIME_LIMIT.value if record["timed_out"] else "bound"
-            value, bound = math.nan, record["value"]
-            left_out = record.get("left_out", ())
+            result = Result(status, upper_bound=_bound(record["value"]))
         else:
-            status = Status(record["status"]).value
-            value, bound = float(record["log_utility"]), record["upper_bound"]
-            left_out = dict(record["problem"]).get("left_out", ())
-        bound = math.inf if bound is None else float(bound)
-        failure = dict(record.get("details", {})).get("failure")
-        return Result(status, value, bound, float(record["seconds"]), failure, file, versions, len(left_out))
+            value = float(record["log_utility"])
+            result = Result(
+                *(Status(record["status"]).value, value, _bound(record["upper_bound"])),
+                objective_value=float(record.get("objective_value", value)),
+                certified=record.get("certificate") is not None,
+            )
+        versions = dict(record["sweep"]["versions"])
+        return result._replace(
+            seconds=float(record["seconds"]),
+            error=dict(record.get("details", {})).get("failure"),
+            file=file,
+            versions=self._versions.setdefault(repr(versions), versions),  # one copy for thousands of cases
+            left_out=len(dict(record.get("problem", record)).get("left_out", ())),
+        )
 
     def _refusal(self, error: OSError) -> InputError:
         return InputError(
             f"Cannot use the folder {self._name}: {error.strerror or error}; mend that, or choose another."
         )
+
+
+def _bound(saved: float | None) -> float:
+    return math.inf if saved is None else float(saved)

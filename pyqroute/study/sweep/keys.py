@@ -5,13 +5,16 @@ These rules are part of the folder format: a release that changed them would sol
 
 import hashlib
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
 
 from pyqroute.model.answer import Settings
 from pyqroute.model.demand import Demand
 from pyqroute.model.hardware import NODE_PARAMETERS, unusual_parameters
+from pyqroute.model.measures import Measure
 from pyqroute.model.network import Network
-from pyqroute.study.sweep.spec import Request
+from pyqroute.study.sweep.question import Question
+from pyqroute.study.sweep.requests import Request
 
 KEY_LENGTH = 24
 
@@ -35,10 +38,25 @@ def network_key(network: Network) -> str:
     return _digest(nodes, links)
 
 
-def problem_key(network: str, demands: Iterable[Demand], measure: str) -> str:
-    """Covers a network, given by its key, and the demands on it."""
-    rows = [[d.source, d.target, d.measure, d.weight, d.min_fidelity, d.name] for d in demands]
-    return _digest(network, rows, measure)
+def problem_key(network: str, demands: Sequence[Demand], question: Question) -> str:
+    """Covers a network, given by its key, the demands on it, and what is asked of them."""
+    # What came with format version 3 adds nothing unless it is used, so that the older keys hold.
+    rows = [
+        [
+            d.source,
+            d.target,
+            d.measure and _measure_key(d.measure),
+            d.weight,
+            d.min_fidelity,
+            d.name,
+        ]
+        + [[term, getattr(d, term)] for term in d.terms]
+        for d in question.terms.given_to(demands)
+    ]
+    choices = [
+        word for word in (question.protocol, question.objective) if word not in ("simultaneous", "log")
+    ]
+    return _digest(network, rows, _measure_key(question.measure), *choices)
 
 
 def case_key(problem: str, request: Request, settings: Settings) -> str:
@@ -52,7 +70,21 @@ def case_key(problem: str, request: Request, settings: Settings) -> str:
             read["estimator"] = settings.estimator
         if request.method in ("rounding", "min-congestion"):
             read["samples"] = settings.samples
+        if request.method == "search" and settings.certify:
+            read["certify"] = True
+    if request.function:
+        read = {"seed": settings.seed, "function": request.function.digest}
     return _digest(problem, request.kind, request.method, request.engine, read)
+
+
+@lru_cache(maxsize=64)
+def _measure_key(measure: str | Measure) -> str:
+    """An own measure counts by its worth at each knot, since the last bits of its fit differ by machine."""
+    if isinstance(measure, str):
+        return measure
+    knots, coefficients = measure.table
+    points = [f"{knot:z.8f} {worth:.8g}" for knot, worth in zip(knots, coefficients[:, 0], strict=False)]
+    return _digest(measure.name, measure.measured_at_once, points, f"{knots[-1]:z.8f}")
 
 
 def _unusual(owner: object, names: Iterable[str]) -> list[object]:

@@ -46,6 +46,7 @@ def sweep(
 ) -> pd.DataFrame:
     """Solves each case of a spec that the folder `out` lacks, and returns the table of all its cases.
 
+    A case that misses a `min_utility` is finished, with the status "infeasible" or "none-found".
     A case that fails, hangs or kills its worker becomes a row with its error, and the next run tries it
     again. Ctrl-C and SIGTERM keep every finished case, write results.csv and then raise `KeyboardInterrupt`.
 

@@ -16,6 +16,7 @@ from pyqroute.report.files import write_figure, write_frame
 from pyqroute.study.sweep.cases import Row
 from pyqroute.study.sweep.folder import PLOTS, SPARE_TABLE, TABLE, VERSIONS, Folder, Result
 from pyqroute.study.sweep.progress import notify
+from pyqroute.study.terms import Terms
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -27,6 +28,7 @@ COLUMNS = (
     *("nodes", "links", "problem", "version", "file"),
     *("link_fidelity", "modes", "midpoint", "wait_for_herald"),
     *("swap_success", "swap_fidelity", "coherence_time_s", "left_out"),
+    *("protocol", "objective", "objective_value", "certified", *Terms._fields, "share", "reason"),
 )
 
 
@@ -38,8 +40,8 @@ def sweep_frame(rows: Sequence[Row], results: Mapping[str, Result]) -> pd.DataFr
     frame = pd.concat(
         [pd.DataFrame(rows, columns=Row._fields), pd.DataFrame(found, columns=Result._fields)], axis=1
     )
-    frame["gap"] = frame["upper_bound"] - frame["log_utility"]
-    frame["max_span_km"] = frame["max_span_km"].astype(float)
+    frame["gap"] = frame["upper_bound"] - frame["objective_value"]
+    frame = frame.astype(dict.fromkeys(("max_span_km", *Terms._fields), float))
     frame["coherence_time_s"] = frame["coherence_time_s"].astype(float).fillna(math.inf)
     frame["left_out"] = pd.to_numeric(frame["left_out"])
     frame["version"] = [(result.versions or {}).get("pyqroute") for result in found]

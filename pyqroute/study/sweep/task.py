@@ -6,6 +6,7 @@ from typing import NamedTuple
 from pyqroute.model.answer import Settings
 from pyqroute.model.demand import Demand
 from pyqroute.model.errors import EngineError, InputError
+from pyqroute.study.sweep.question import Question
 
 STARTED = "started"
 """A worker's word that its engine is loaded and compiled, and that the case's clock may start."""
@@ -19,17 +20,19 @@ class Task(NamedTuple):
         network: Pickled.
         demands: The demands, or how many to draw with the settings' seed.
         kind: "method" or "bound".
+        function: An own method, pickled.
     """
 
     key: str
     network: bytes
     demands: Sequence[Demand] | int
-    measure: str
+    question: Question
     kind: str
     method: str
     settings: Settings
     kill_after_s: float
     skip_unservable: bool = False
+    function: bytes | None = None
 
 
 class Outcome(NamedTuple):

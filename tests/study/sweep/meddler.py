@@ -37,7 +37,7 @@ def meddle():
     def spoilt_solve(problem, method, **settings):
         seed = settings["seed"]
         with (HERE / "solves.log").open("a") as log:
-            log.write(json.dumps({"pid": os.getpid(), "method": method, **settings}) + "\n")
+            log.write(json.dumps({"pid": os.getpid(), "method": str(method), **settings}) + "\n")
         fault = faults().get(str(seed))
         if fault == "raise":
             raise ZeroDivisionError("=on\npurpose")

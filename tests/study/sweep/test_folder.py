@@ -38,7 +38,7 @@ def test_the_results_of_a_version_1_folder_are_still_found_by_their_keys(study):
     pd.testing.assert_frame_equal(rerun(study, dry_run=True), qr.load_sweep(SAVED / "out"))
 
 
-def test_a_version_1_folder_resumes_as_version_2_and_keeps_its_files(study):
+def test_a_version_1_folder_resumes_as_version_3_and_keeps_its_files(study):
     spec, out = study / "spec.toml", study / "out"
     spec.write_text(
         spec.read_text().replace(', "rounding", "micp"', "").replace('bounds = ["relaxation"]', "")
@@ -48,7 +48,7 @@ def test_a_version_1_folder_resumes_as_version_2_and_keeps_its_files(study):
     table = rerun(study, workers=1, progress=tallies.append)
     assert (tallies[-1].reused, tallies[-1].solved) == (4, 4)
     assert {path: path.read_bytes() for path in before} == before
-    assert json.loads((out / "sweep.json").read_text())["format_version"] == 2
+    assert json.loads((out / "sweep.json").read_text())["format_version"] == 3
     assert set(zip(table["efficiency"], table["swap_success"], table["left_out"], strict=True)) == {
         (0.2, 1, 0)
     }
@@ -67,11 +67,21 @@ def test_a_version_2_folder_opens_and_its_results_are_found_by_their_keys():
     ]
 
 
+def test_a_version_2_folder_resumes_with_a_new_question_and_solves_only_that(tmp_path):
+    study = Path(shutil.copytree(SAVED.with_name("sweep-v2"), tmp_path / "study"))
+    spec, tallies = study / "spec.toml", []
+    before = qr.load_sweep(study / "out")
+    spec.write_text('protocols = "simultaneous"\nmin_fidelities = [0, 0.9]\n' + spec.read_text())
+    table = rerun(study, workers=1, progress=tallies.append)
+    assert (tallies[-1].reused, tallies[-1].solved) == (4, 4)
+    pd.testing.assert_frame_equal(table[table["min_fidelity"].isna()].reset_index(drop=True), before)
+
+
 def test_a_newer_format_is_refused_and_left_alone(study):
     index = study / "out/sweep.json"
-    index.write_text(newer := index.read_text().replace('"format_version": 1', '"format_version": 3'))
+    index.write_text(newer := index.read_text().replace('"format_version": 1', '"format_version": 4'))
     for attempt in (lambda: rerun(study), lambda: qr.load_sweep(study / "out")):
-        with pytest.raises(qr.InputError, match=r"format version 3.*upgrade pyqroute"):
+        with pytest.raises(qr.InputError, match=r"format version 4.*upgrade pyqroute"):
             attempt()
     assert index.read_text() == newer
 

@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 
 import pyqroute as qr
 from pyqroute.study.sweep.cases import expand
-from pyqroute.study.sweep.spec import KEYS
 from pyqroute.study.sweep.spec_file import read_spec
+from pyqroute.study.sweep.values import KEYS
 
 BASE = {"networks": ["BREN"], "demand_counts": [2]}
 TRIANGLE = "source,target,length\nA,B,10\nB,C,20\nA,C,45\n"
@@ -108,6 +108,37 @@ def test_python_may_give_graphs_networks_and_ranges():
     assert list(table["network"]) == ["line", "line", "BREN", "BREN"]
 
 
+def test_graphs_without_a_name_or_with_the_same_are_numbered():
+    graphs = [nx.Graph([(1, 2, {"length_km": km}), (2, 3, {"length_km": 7})]) for km in (5, 6, 7)]
+    twins = [qr.load_network("BREN"), qr.load_network("BREN", hardware=qr.Hardware(efficiency=0.5))]
+    table = plan(BASE | {"networks": [*graphs[:2], {"source": graphs[2], "name": "network 2"}, *twins]})
+    assert list(table["network"]) == ["network", "network 3", "network 2", "BREN", "BREN 2"]
+    assert table["problem"][:3].is_unique
+
+
+def test_the_papers_programs_are_left_out_of_the_questions_that_they_cannot_take(capsys):
+    spec = BASE | {"methods": ["search", "micp"], "certify": True}
+    spec |= {"protocols": ["simultaneous", "queued"], "objectives": ["log", "max-min"]}
+    table = qr.sweep(spec, "out", dry_run=True, progress=True)
+    assert table.groupby("method")["problem"].nunique().to_dict() == {"search": 4, "micp": 1}
+    assert len(table) == read_spec(spec).size == 5
+    assert capsys.readouterr().err.count("Note:") == 2
+    changed = [a != b for a, b in zip(keys(spec), keys(spec | {"certify": False}), strict=True)]
+    assert changed == list(table["method"] == "search")
+
+
+def test_own_measures_count_by_their_content():
+    def key(middle, **options):
+        Path("mine.csv").write_text(f"fidelity,worth\n0.7,0\n0.85,{middle}\n1,1\n")
+        return keys(BASE | {"measures": {"source": "mine.csv", **options}})[0]
+
+    assert len({key(0.6), key(0.61), key(0.6, measured_at_once=True)}) == 3
+    assert keys(BASE | {"measures": qr.load_measure("mine.csv")}) == [key(0.6)]
+    assert list(plan(BASE | {"measures": ["*.csv", "de"]})["measure"]) == ["mine", "de"]
+    with pytest.raises(qr.InputError, match="give each measure its own name"):
+        plan(BASE | {"measures": ["mine.csv", qr.Measure("mine", lambda fidelity: fidelity - 0.5)]})
+
+
 @pytest.mark.parametrize(
     ("change", "message"),
     [
@@ -144,6 +175,18 @@ def test_python_may_give_graphs_networks_and_ranges():
         ({"gap": [0.1, 0.2]}, "'gap'.*one value"),
         ({"kill_after_s": 30}, "'kill_after_s'.*time_limit_s of 60"),
         ({"length_unit": "parsec"}, "'length_unit'.*parsec"),
+        ({"protocols": ["queue"]}, "'protocols'.*simultaneous, queued"),
+        ({"objective": "max-min"}, "did you mean 'objectives'"),
+        ({"min_utilities": [1, -1]}, "'min_utilities'.*-1"),
+        ({"avoid": [1]}, "'avoid'.*demand_files"),
+        ({"measures": "rate"}, "min_fidelity above"),
+        ({"measures": ["gone.csv"]}, "'measures'.*gone.csv"),
+        ({"measures": {"source": "de", "measured_at_once": True}}, "'measures'.*'de' is no file"),
+        ({"methods": "micp", "protocols": "queued"}, "'methods'.*'micp'.*only the protocol"),
+        ({"methods": "micp", "objectives": ["log", "max-min"]}, "'objectives'.*add the method search"),
+        ({"methods": "local-search", "certify": True}, "'certify'.*Only the method 'search'"),
+        ({"methods": "nowhere:mine"}, "'methods'.*'nowhere:mine' cannot be imported"),
+        ({"methods": len, "engines": "julia"}, "'methods'.*needs the embedded engine"),
         ({"drop_unlocated": "false"}, "'drop_unlocated'.*without quotes"),
     ],
 )
@@ -230,6 +273,9 @@ class TestKeys:
             {"time_limit_s": 61},
             {"gap": 1e-3},
             {"samples": 5},
+            {"min_utilities": 1},
+            {"max_rates": 1},
+            {"min_fidelities": 0.9},
         ],
         ids=str,
     )
