@@ -22,6 +22,9 @@ IMPROVEMENTS = {
 }
 """For each parameter, the merit whose logarithm `hardware_values` differentiates by."""
 
+STEP = 1.01
+"""The factor by which `Solution.hardware_gains` raises a merit."""
+
 
 class Prices(NamedTuple):
     """For each demand, the multipliers of its ln U, of its floor on z and of its ln `max_rate`."""

@@ -212,6 +212,16 @@ class Solution:
         return hardware_values(self.problem, self.evaluation, self.prices)
 
     @cached_property
+    def hardware_gains(self) -> dict[str, float]:
+        """For each parameter, the nats that 1% more merit really gains on these routes; the greatest first.
+
+        The rates are solved again for each parameter, so the first use loads the engine.
+        """
+        from pyqroute.gains import hardware_gains
+
+        return hardware_gains(self)
+
+    @cached_property
     def warnings(self) -> tuple[str, ...]:
         """Sentences on what went wrong during the solve, and on where the model flatters this solution."""
         failures = [self.failure] if self.failure else []
@@ -312,6 +322,12 @@ class Solution:
         from pyqroute.report.charts.tradeoff import plot_tradeoff
 
         return plot_tradeoff(self, ax, pick=pick)
+
+    def plot_utilities(self, ax: Axes | None = None) -> Axes:
+        """Draws the demands' utilities in rising order, with each `min_utility` and the max-min level."""
+        from pyqroute.report.charts.utilities import plot_utilities
+
+        return plot_utilities(self, ax)
 
     def plot_progress(self, ax: Axes | None = None) -> Axes:
         """Draws the value and the bound over time."""
