@@ -11,9 +11,10 @@ from typing import TYPE_CHECKING, NamedTuple
 from pyqroute.model.demand import Demand
 from pyqroute.model.elements import NodeId
 from pyqroute.model.errors import InputError
+from pyqroute.model.evaluation import fair_terms
 from pyqroute.model.solution import Solution
 from pyqroute.report import numerals
-from pyqroute.report.digest import MOST_LISTED, Digest, Route
+from pyqroute.report.digest import MOST_LISTED, Digest, Route, utility_unit
 from pyqroute.report.safety import printable
 from pyqroute.report.tables import STEP, Column, Table
 from pyqroute.report.text import WIDTH, table_text
@@ -124,12 +125,16 @@ def difference_text(before: Solution, after: Solution, *, all_rows: bool = False
         )
     ]
     if shown:
-        blocks.append(table_text(_figure_table(shown), width))
+        unit, other = (utility_unit(solution.problem) for solution in (before, after))
+        blocks.append(table_text(_figure_table(shown, unit if unit == other else "utility"), width))
     if rerouted := [pair for pair in shown if pair.change in ("rerouted", "added", "served")]:
         blocks.append(
             "\n".join(["Routes", *(line for pair in rerouted for line in _route_lines(pair, width))])
         )
     remarks = [_tally(pairs), _totals(before, after, pairs)]
+    if "max-min" in (before.problem.objective, after.problem.objective):
+        old, new = (min(fair_terms(each.problem, each.log_utilities)) for each in (before, after))
+        remarks.append(f"Least log utility: {numerals.nats(old)} before, {numerals.nats(new)} after.")
     if len(shown) < len(changed):
         remarks.append(
             f"These are the {len(shown)} that fare worst of the {len(changed):,} that change. For every row, "
@@ -174,7 +179,7 @@ def _paired(before: Solution, after: Solution) -> list[_Pair]:
     return pairs + [_Pair(None, entry) for k, entry in enumerate(new) if k not in taken]
 
 
-def _figure_table(pairs: Sequence[_Pair]) -> Table:
+def _figure_table(pairs: Sequence[_Pair], unit: str) -> Table:
     def both(heading: str, show: Callable[[Route], str]) -> list[Column]:
         return [
             Column(title, [show(route) if (route := pair.routes[side]) else "" for pair in pairs])
@@ -190,7 +195,7 @@ def _figure_table(pairs: Sequence[_Pair]) -> Table:
         Column("to", [entry.digest.name_of(entry.demand.target) for entry in firsts], False),
         *both("pairs/s", lambda route: numerals.from_log(route.log_rate)),
         *both("fidelity", lambda route: numerals.fidelity_text(route.fidelity)),
-        *both("utility", lambda route: numerals.from_log(route.log_utility)),
+        *both(unit, lambda route: numerals.from_log(route.log_utility)),
         Column("gain", [numerals.change(pair.gain) if all(pair.routes) else "" for pair in pairs]),
         Column("change", [pair.change for pair in pairs], False),
     ]

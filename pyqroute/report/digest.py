@@ -10,7 +10,9 @@ from pyqroute.model.chains import find_chains
 from pyqroute.model.demand import Demand
 from pyqroute.model.elements import Node, NodeId
 from pyqroute.model.errors import InputError
-from pyqroute.model.measures import log_quality
+from pyqroute.model.evaluation import fair_terms
+from pyqroute.model.measures import Measure
+from pyqroute.model.problem import Problem
 from pyqroute.model.solution import Solution
 from pyqroute.report.safety import printable
 
@@ -33,11 +35,12 @@ class Route:
         quality: The value of the demand's measure.
         log_utility: ln(rate × measure), before the weight.
         at_floor: Whether the fidelity floor holds the rate down.
+        origin: The position of the end at which its requests start.
     """
 
     number: int
     demand: Demand
-    measure: str
+    measure: Measure
     stops: tuple[int, ...]
     fibres: tuple[int, ...]
     length_km: float
@@ -48,6 +51,7 @@ class Route:
     quality: float
     log_utility: float
     at_floor: bool
+    origin: int
 
 
 @dataclass(frozen=True)
@@ -57,7 +61,7 @@ class Fibre:
     Attributes:
         nodes, links: Positions in the network, from end to end.
         users: The positions of the demands that cross it.
-        load: σ on its busiest span.
+        load: That of its busiest span: σ, or under the queued protocol the share of its time in use.
         upgrade_value: The gain for each unit of ln d on all its spans together.
     """
 
@@ -81,6 +85,7 @@ class Digest:
         names: For each node, a printable label that tells it from the others.
         sites: The positions of the nodes that are not inside a chain.
         left_out_ends: The positions of the two ends of each demand that is left out.
+        queued, fair: Whether the protocol is the queued one, and whether the objective is max-min.
         many: Whether the demands are too many to take in one by one.
     """
 
@@ -89,6 +94,7 @@ class Digest:
         network = problem.network
         self.solution, self.network = solution, network
         self.many = len(problem.demands) > MOST_LISTED
+        self.queued, self.fair = problem.protocol == "queued", problem.objective == "max-min"
         self.names = _distinct_names(network.nodes)
         self.left_out_ends = [
             (network.position(entry.demand.source), network.position(entry.demand.target))
@@ -101,7 +107,7 @@ class Digest:
 
         users: list[list[int]] = [[] for _ in chains]
         self.routes: list[Route] = []
-        fidelities = solution.fidelities
+        fidelities, measures = solution.fidelities, problem.resolved_measures
         for i, path in enumerate(problem.paths(solution.routes)):
             links = evaluation.route_links[i]
             crossed = tuple(index for index, _ in groupby(chain_of[link] for link in links))
@@ -112,7 +118,7 @@ class Digest:
                 Route(
                     number=i + 1,
                     demand=problem.demands[i],
-                    measure=problem.measures[i],
+                    measure=measures[i],
                     stops=tuple(node for node in path if node not in inner),
                     fibres=crossed,
                     length_km=math.fsum(network.links[link].length_km for link in links),
@@ -120,9 +126,10 @@ class Digest:
                     repeaters=sum(network.nodes[node].repeater for node in path[1:-1]),
                     log_rate=solution.log_rates[i],
                     fidelity=fidelities[i],
-                    quality=math.exp(log_quality(problem.measures[i], evaluation.log_werners[i])),
+                    quality=math.exp(measures[i].log_worth(evaluation.log_werners[i])),
                     log_utility=evaluation.terms[i],
                     at_floor=floor is not None and 1 - fidelities[i] >= (1 - floor) * (1 - 1e-5),
+                    origin=path[-1 if evaluation.from_target[i] else 0],
                 )
             )
         self.fibres = [
@@ -146,11 +153,14 @@ class Digest:
 
     def by_load(self) -> list[int]:
         """The positions of the fibres in use, the busiest first."""
-        return sorted(self.by_upgrade_value(), key=lambda index: -round(self.fibres[index].load, 12))
+        return sorted(self.by_upgrade_value(), key=lambda index: -float(f"{self.fibres[index].load:.7g}"))
 
     def worst_served(self) -> list[int]:
-        """The positions of the demands, the one with the least rate × measure first."""
-        return sorted(range(len(self.routes)), key=lambda i: round(self.routes[i].log_utility, 9))
+        """The positions of the demands, by rising utility; under max-min, by utility / weight."""
+        terms = self.solution.evaluation.terms
+        if self.fair:
+            terms = fair_terms(self.solution.problem, terms)
+        return sorted(range(len(terms)), key=lambda i: round(terms[i], 6 if self.fair else 9))
 
     def name_of(self, node: NodeId) -> str:
         """The label of the node with this id."""
@@ -169,6 +179,11 @@ class Digest:
             if node in self._holding and other in self.fibres[self._holding[node]].nodes:
                 return self._holding[node]
         return self._between.get(frozenset(pair))
+
+
+def utility_unit(problem: Problem) -> str:
+    """What tables call a demand's utility."""
+    return "secret bits/s" if set(problem.measures) == {"skf"} else "utility"
 
 
 def _distinct_names(nodes: Sequence[Node]) -> list[str]:

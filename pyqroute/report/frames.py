@@ -10,18 +10,19 @@ from pyqroute.model.problem import Problem
 from pyqroute.model.sensitivity import IMPROVEMENTS
 from pyqroute.model.solution import Solution
 from pyqroute.report.digest import Digest
-from pyqroute.report.hardware import settings
+from pyqroute.report.hardware import settings, step_gains
 from pyqroute.report.node_table import node_traffic
 from pyqroute.report.tables import STEP
 
 _ASKED = ("name", "source", "target", "source_name", "target_name", "measure", "weight", "min_fidelity")
+_TERMS = ("min_utility", "max_rate", "pinned_route", "avoid")
 
 
 def demand_frame(solution: Solution) -> pd.DataFrame:
     """One row per demand, in order. The column `log_utility` adds up to the solution's."""
     digest, evaluation = Digest(solution), solution.evaluation
     nodes, optimistic = digest.network.nodes, set(optimistic_demands(solution.problem, evaluation))
-    rows = []
+    rows, utilities = [], solution.utilities
     for i, route in enumerate(digest.routes):
         demand = route.demand
         rows.append(
@@ -45,8 +46,43 @@ def demand_frame(solution: Solution) -> pd.DataFrame:
                 "fixed_noise": evaluation.fixed_noises[i],
                 "load_noise": evaluation.load_noises[i],
                 "optimistic": i in optimistic,
+                "utility": utilities[i],
+                **dict(zip(_TERMS, _terms(demand), strict=True)),
+                "origin": solution.origins[i],
+                "latency_s": solution.latencies_s[i],
+                "waiting_noise": solution.waiting_noises[i],
+                "waiting_cost": solution.waiting_costs[i],
             }
         )
+    return pd.DataFrame(rows)
+
+
+def hop_frame(solution: Solution) -> pd.DataFrame:
+    """One row per link of each route, in the order of `routes`. `step` counts from the origin."""
+    network, evaluation = solution.problem.network, solution.evaluation
+    rows = []
+    for i, (demand, path) in enumerate(zip(solution.problem.demands, evaluation.paths, strict=True)):
+        for h, j in enumerate(evaluation.route_links[i]):
+            source, target = network.nodes[path[h]], network.nodes[path[h + 1]]
+            rows.append(
+                {
+                    "demand": i + 1,
+                    "name": demand.name,
+                    "hop": h + 1,
+                    "source": source.id,
+                    "target": target.id,
+                    "source_name": source.label,
+                    "target_name": target.label,
+                    "link": j,
+                    "length_km": network.links[j].length_km,
+                    "origin": solution.origins[i],
+                    "step": len(path) - 1 - h if evaluation.from_target[i] else h + 1,
+                    "bright_state": solution.bright_states[i][h],
+                    "werner": 1 - evaluation.settings[i][h],
+                    "load": evaluation.loads[j],
+                    "wait_s": evaluation.waits_s[i][h],
+                }
+            )
     return pd.DataFrame(rows)
 
 
@@ -58,6 +94,7 @@ def link_frame(solution: Solution) -> pd.DataFrame:
     rows = []
     for j, (link, (source, target)) in enumerate(zip(network.links, network.link_ends, strict=True)):
         load, users = solution.evaluation.loads[j], digest.fibres[chain_of[j]].users
+        setting = math.nan if digest.queued and users else load  # each user has its own
         rows.append(
             {
                 "source": link.source,
@@ -70,8 +107,8 @@ def link_frame(solution: Solution) -> pd.DataFrame:
                 "demands": len(users),
                 "demand_numbers": tuple(user + 1 for user in users),
                 "load": load,
-                "werner": 1 - load,
-                "bright_state": 0.75 * load,
+                "werner": 1 - setting,
+                "bright_state": 0.75 * setting,
                 "upgrade_value": solution.upgrade_values[j],
                 "chain": chain_of[j],
                 "fixed_noise": network.link_noises[j],
@@ -93,6 +130,7 @@ def node_frame(solution: Solution) -> pd.DataFrame:
             "demands_ending": traffic.ending[n],
             "demands_swapping": traffic.swapping[n],
             "demands_left_out": traffic.left_out[n],
+            "memories": solution.memories[n],
         }
         for n, node in enumerate(solution.problem.network.nodes)
     ]
@@ -101,11 +139,11 @@ def node_frame(solution: Solution) -> pd.DataFrame:
 
 def hardware_frame(solution: Solution) -> pd.DataFrame:
     """One row per hardware parameter, the one most worth improving first."""
-    rows = []
-    for name, value in solution.hardware_values.items():
+    rows, values, gains = [], solution.hardware_values, step_gains(solution)
+    for name in gains or values:
         found = settings(solution.problem.network, name)
-        rows.append((name, found[0], found[-1], IMPROVEMENTS[name], value))
-    return pd.DataFrame(rows, columns=["parameter", "least", "most", "merit", "value"])
+        rows.append((name, found[0], found[-1], IMPROVEMENTS[name], values[name], gains.get(name, math.nan)))
+    return pd.DataFrame(rows, columns=["parameter", "least", "most", "merit", "value", "gain"])
 
 
 def left_out_frame(solution: Solution) -> pd.DataFrame:
@@ -117,10 +155,13 @@ def left_out_frame(solution: Solution) -> pd.DataFrame:
             math.nan if entry.best_fidelity is None else entry.best_fidelity,
             entry.needed_fidelity,
             entry.cause,
+            *_terms(entry.demand),
         )
         for entry in solution.problem.left_out
     ]
-    return pd.DataFrame(rows, columns=["given_as", *_ASKED, "best_fidelity", "needed_fidelity", "cause"])
+    return pd.DataFrame(
+        rows, columns=["given_as", *_ASKED, "best_fidelity", "needed_fidelity", "cause", *_TERMS]
+    )
 
 
 def saved_frame(solution: Solution) -> pd.DataFrame:
@@ -128,7 +169,7 @@ def saved_frame(solution: Solution) -> pd.DataFrame:
     served = demand_frame(solution)
     if not solution.problem.left_out:
         return served
-    others = left_out_frame(solution)[[*_ASKED, "cause"]].rename(columns={"cause": "left_out"})
+    others = left_out_frame(solution)[[*_ASKED, *_TERMS, "cause"]].rename(columns={"cause": "left_out"})
     # As objects, whole numbers stay whole beside the gaps.
     return pd.concat([served.astype(object), others.astype(object)], ignore_index=True)
 
@@ -137,5 +178,10 @@ def _as_asked(problem: Problem, demand: Demand) -> tuple[object, ...]:
     """The cells of the columns `_ASKED`."""
     labels = (problem.network.node(end).label for end in (demand.source, demand.target))
     floor = math.nan if demand.min_fidelity is None else demand.min_fidelity
-    measure = demand.measure or problem.measure
+    measure = str(demand.measure or problem.measure)
     return demand.name, demand.source, demand.target, *labels, measure, demand.weight, floor
+
+
+def _terms(demand: Demand) -> tuple[object, ...]:
+    """The cells of the columns `_TERMS`."""
+    return demand.min_utility or math.nan, demand.max_rate or math.nan, demand.route, demand.avoid or None

@@ -38,6 +38,7 @@ def solution_geojson(solution: Solution) -> str:
         "scope": verdict.scope(solution),
         "status": solution.status.value,
         "log_utility": _property(solution.log_utility),
+        "objective_value": _property(solution.objective_value),
         "proof": verdict.proof(solution),
         "cautions": verdict.cautions(solution),
     }

@@ -1,45 +1,67 @@
 """What real hardware does to a solution: its swaps and noise, what to improve, and who is left out."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from pyqroute.model.elements import Link, Node
+from pyqroute.model.errors import EngineError, InputError
 from pyqroute.model.hardware import NODE_PARAMETERS, PARAMETERS, Hardware
-from pyqroute.model.measures import LOG_WERNER_ZEROS, log_werner
+from pyqroute.model.measures import log_werner, resolved_measure
 from pyqroute.model.network import Network
-from pyqroute.model.sensitivity import IMPROVEMENTS
+from pyqroute.model.sensitivity import IMPROVEMENTS, STEP
 from pyqroute.model.service import LeftOut
+from pyqroute.model.solution import Solution
 from pyqroute.report import numerals
 from pyqroute.report.digest import Digest
 from pyqroute.report.safety import printable
-from pyqroute.report.tables import Column, Table, label_columns
+from pyqroute.report.tables import Column, Table, label_columns, measure_label
+from pyqroute.report.verdict import beneficiary, sharers
 
-_STEP = 1.01  # near a measure's zero, the first order fails well before 10%
+_MOST_HOPS_FOR_STEPS = 20_000  # beyond this, solving the rates again for each parameter holds up a print
+
+
+def noise_parts(digest: Digest) -> dict[str, Sequence[float]]:
+    """The parts of each demand's -ln(Werner parameter) by their headings, if there is more than one."""
+    evaluation = digest.solution.evaluation
+    parts: dict[str, Sequence[float]] = {
+        "fixed noise": evaluation.fixed_noises,
+        "load noise": evaluation.load_noises,
+        "waiting noise": evaluation.waiting_noises,
+    }
+    parts = {name: values for name, values in parts.items() if any(values) or name == "load noise"}
+    return parts if len(parts) > 1 else {}
 
 
 def noise_table(digest: Digest, shown: Sequence[int]) -> Table:
-    """For these demands, what the swaps take from the rate, and what takes from the fidelity."""
+    """For these demands, how they wait, what swaps take from the rate, and what takes from the fidelity."""
     solution, routes = digest.solution, [digest.routes[position] for position in shown]
-    evaluation = solution.evaluation
     columns, notes = [Column("swaps", [f"{route.hops - 1:,}" for route in routes])], []
+    if digest.queued:
+        columns = [
+            Column("origin", [digest.names[route.origin] for route in routes], numeric=False),
+            Column("latency s", [numerals.unbounded(solution.latencies_s[i]) for i in shown]),
+        ]
+        notes.append("Origin: the end that starts the requests. Latency: the mean time from one to its pair.")
     if loses_pairs(digest):
-        columns.append(
-            Column("link pairs/s", [numerals.from_log(evaluation.log_link_rates[i]) for i in shown])
-        )
+        log_link_rates = solution.evaluation.log_link_rates
+        columns.append(Column("link pairs/s", [numerals.from_log(log_link_rates[i]) for i in shown]))
         notes.append(
             "Link pairs/s: what each link makes for the demand. Pairs/s: what the swaps then deliver."
         )
-    if any(evaluation.fixed_noises):
-        parts = {"fixed noise": evaluation.fixed_noises, "load noise": evaluation.load_noises}
+    if parts := noise_parts(digest):
         columns += [Column(name, [numerals.noise(part[i]) for i in shown]) for name, part in parts.items()]
-        notes.append("The two noises add up to -ln(Werner parameter). Lower rates remove only load noise.")
-    return Table("Swaps and noise", columns, notes, demands=shown)
+        notes.append(
+            "The noises add up to -ln(Werner parameter). Load noise is that of the bright states."
+            if digest.queued
+            else "The two noises add up to -ln(Werner parameter). Lower rates remove only load noise."
+        )
+    return Table("Waits and noise" if digest.queued else "Swaps and noise", columns, notes, demands=shown)
 
 
 def with_noise(digest: Digest, table: Table) -> Table:
-    """A table of demands with the columns of `noise_table` added, unless the hardware is ideal."""
-    if digest.network.is_ideal:
+    """A table of demands with the columns of `noise_table` added, if they have anything to say."""
+    if digest.network.is_ideal and not digest.queued:
         return table
     noise = noise_table(digest, table.demands)
     return replace(table, columns=[*table.columns, *noise.columns], notes=[*table.notes, *noise.notes])
@@ -47,7 +69,7 @@ def with_noise(digest: Digest, table: Table) -> Table:
 
 def noise_apart(digest: Digest, shown: Sequence[int]) -> list[Table]:
     """`noise_table` with the demands' labels, to follow a table that has no room for it."""
-    if digest.network.is_ideal or not shown:
+    if not shown or (digest.network.is_ideal and not digest.queued):
         return []
     noise, routes = noise_table(digest, shown), [digest.routes[position] for position in shown]
     columns = [*label_columns(digest, routes), *noise.columns]
@@ -103,20 +125,32 @@ def _extent(values: Sequence[float]) -> str:
     return " to ".join(dict.fromkeys(f"{value:.9g}" for value in (values[0], values[-1])))
 
 
+def step_gains(solution: Solution) -> Mapping[str, float]:
+    """`Solution.hardware_gains`, or none where showing a result should not wait for them or risk them."""
+    if solution.failure or sum(map(len, solution.evaluation.route_links)) > _MOST_HOPS_FOR_STEPS:
+        return {}
+    try:
+        return solution.hardware_gains
+    except (InputError, EngineError, MemoryError):
+        return {}
+
+
 def _worth_table(digest: Digest) -> Table:
-    solution = digest.solution
-    values = {name: value for name, value in solution.hardware_values.items() if value > 0}
-    gain = math.log(_STEP) / sum(solution.problem.weights)
+    solution, values = digest.solution, digest.solution.hardware_values
+    real = step_gains(solution)
+    gains = real or {name: math.log(STEP) * value for name, value in values.items()}
+    names = [name for name, gain in gains.items() if values[name] > 0 or gain > 1e-6]
     columns = [
-        Column("parameter", list(values), numeric=False),
-        Column("now", [_extent(settings(digest.network, name)) for name in values]),
-        Column("merit", [IMPROVEMENTS[name] for name in values], numeric=False),
-        Column("value", [numerals.significant(value) for value in values.values()]),
-        Column("gain", [numerals.growth(gain * value) for value in values.values()]),
+        Column("parameter", names, numeric=False),
+        Column("now", [_extent(settings(digest.network, name)) for name in names]),
+        Column("merit", [IMPROVEMENTS[name] for name in names], numeric=False),
+        Column("value", [numerals.significant(values[name]) for name in names]),
+        Column("gain", [numerals.growth(gains[name] / sharers(solution)) for name in names]),
     ]
+    how = "with the rates solved again" if real else "also to first order; hardware_gains takes the real step"
     notes = [
-        "Value: nats gained for each unit of ln(merit) everywhere, to first order and at these routes. Gain: "
-        f"about how much {_STEP - 1:.0%} more merit raises the typical demand's utility. "
+        "Value: nats gained for each unit of ln(merit) everywhere, to first order and at these routes. "
+        f"Gain: how much {STEP - 1:.0%} more merit raises the {beneficiary(solution)}'s utility, {how}. "
         "The odds of p are p / (1 - p)."
     ]
     return Table("What better hardware is worth", columns, notes)
@@ -153,8 +187,12 @@ def _fidelities(best: float | None, needed: float) -> tuple[str, str]:
 def _cause(digest: Digest, entry: LeftOut) -> str:
     demand, network = entry.demand, digest.network
     if entry.best_fidelity is None:
-        parts = {network.components[network.position(end)] for end in (demand.source, demand.target)}
-        return "not connected" if len(parts) > 1 else "every path passes a node that cannot swap"
-    measure = demand.measure or digest.solution.problem.measure
-    floored = log_werner(demand.min_fidelity or 0) > LOG_WERNER_ZEROS[measure]
-    return "too noisy for its floor" if floored else f"too noisy for {measure}"
+        if len({network.components[network.position(end)] for end in (demand.source, demand.target)}) > 1:
+            return "not connected"
+        if demand.avoid and not demand.route:
+            return "no path is open, with what it avoids"
+        return f"{'its route' if demand.route else 'every path'} passes a node that cannot swap"
+    measure = resolved_measure(demand.measure or digest.solution.problem.measure)
+    floored = log_werner(demand.min_fidelity or 0) > measure.zero
+    where = " on its route" if demand.route else " with what it avoids" if demand.avoid else ""
+    return f"too noisy for {'its floor' if floored else measure_label(measure)}{where}"

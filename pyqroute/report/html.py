@@ -5,6 +5,7 @@ import hashlib
 import re
 import unicodedata
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -15,19 +16,21 @@ from pyqroute.model.solution import Solution
 from pyqroute.report import numerals, style, verdict
 from pyqroute.report.brief import spread_table, top_link_tables, worst_table
 from pyqroute.report.charts.inline import inline_charts
-from pyqroute.report.digest import MOST_ROWS, Digest
+from pyqroute.report.digest import MOST_LISTED, MOST_ROWS, Digest
 from pyqroute.report.hardware import left_out_tables, unusual_settings, with_noise, worth_tables
 from pyqroute.report.map.scene import build_scene
 from pyqroute.report.map.shapes import DASHES
 from pyqroute.report.map.view import View, choose_view
 from pyqroute.report.node_table import node_table, node_traffic
 from pyqroute.report.plan_tables import plan_tables
+from pyqroute.report.queued import hop_count, hop_table
 from pyqroute.report.safety import printable
 from pyqroute.report.tables import Table, demand_table, link_table
 from pyqroute.version import __version__
 
 _SCRIPTS = ("figures", "query", "atlas", "labels", "zoom", "overlay", "tables", "pick")
 _PAGE_ROWS = 12
+_MOST_HOPS = 5_000
 _THE_REST = (
     'For every row, use to_frame(), link_frame() or left_out_frame(), or save("report.html"), which sorts '
     "and filters. plot(pick=NUMBER) draws any demand's route."
@@ -47,6 +50,7 @@ def report_html(solution: Solution, *, pick: Pick = None, view: str | None = Non
         beside=[
             with_noise(digest, demands),
             *left_out_tables(digest),
+            *_hop_tables(digest, picked),
             *plan_tables(digest),
             link_table(digest),
             node_table(digest),
@@ -56,7 +60,9 @@ def report_html(solution: Solution, *, pick: Pick = None, view: str | None = Non
         hardware=unusual_settings(digest.network),
         notes=[printable(note) for note in digest.network.notes],
         details=[
-            (printable(name).replace("_", " "), _detail(value)) for name, value in solution.details.items()
+            (printable(name).replace("_", " "), _detail(value))
+            for name, value in solution.details.items()
+            if name != "failure"
         ],
         script_hash=base64.b64encode(hashlib.sha256(_script().encode()).digest()).decode(),
         version=__version__,
@@ -80,10 +86,23 @@ def notebook_html(solution: Solution) -> str:
             with_noise(digest, demands),
             *left_out_tables(digest, MOST_ROWS),
             *plan_tables(digest, MOST_ROWS),
+            *([node_table(digest, MOST_ROWS)] if digest.queued else []),
         ],
         below=[*overall, *worth_tables(digest)],
         the_rest=_THE_REST if digest.many or len(solution.problem.left_out) > MOST_ROWS else None,
     )
+
+
+def _hop_tables(digest: Digest, picked: Sequence[int]) -> list[Table]:
+    """Under the queued protocol the hops: if they are too many, those of the picked and the worst served."""
+    if not digest.queued:
+        return []
+    if hop_count(digest) <= _MOST_HOPS:
+        return [hop_table(digest)]
+    shown = list(dict.fromkeys([*picked, *digest.worst_served()[:MOST_LISTED]]))
+    table = hop_table(digest, shown)
+    notes = [*table.notes, "hop_frame() and a saved workbook have every hop."]
+    return [replace(table, title=f"Hops of {numerals.counted(len(shown), 'demand')}", notes=notes)]
 
 
 def _render(template: str, digest: Digest, view: View, **more: Any) -> str:
@@ -97,6 +116,7 @@ def _render(template: str, digest: Digest, view: View, **more: Any) -> str:
             status=solution.status.value,
             proof=verdict.proof(solution),
             facts=verdict.facts(solution)[:-1],
+            failed=bool(solution.failure),
             cautions=verdict.cautions(solution),
             digest=digest,
             view=view,
@@ -121,12 +141,14 @@ def _tips(digest: Digest, view: View) -> dict[str, Sequence[str]]:
     links = [
         f"{' – '.join(names[end] for end in fibre.ends)}: {numerals.kilometres(fibre.length_km)} km, "
         + (f"{len(fibre.links)} spans, " if len(fibre.links) > 1 else "")
-        + f"{numerals.counted(len(fibre.users), 'demand')}, load {fibre.load:.3g}, "
+        + f"{numerals.counted(len(fibre.users), 'demand')}, load {numerals.load(fibre.load)}, "
         f"upgrade value {fibre.upgrade_value:.3g}."
         for fibre in digest.fibres
     ]
     traffic = node_traffic(digest)
     nodes = [f"{name}: {traffic.sentence(node)}" for node, name in enumerate(names)]
+    for node in digest.sites if digest.queued else ():
+        nodes[node] += f" Memories: {numerals.unbounded(digest.solution.memories[node], whole=True)}."
     gaps = [f"Left out: {names[source]} – {names[target]}." for source, target in digest.left_out_ends]
     return {"routes": routes, "links": links, "nodes": nodes, "left-out": gaps}
 

@@ -1,8 +1,9 @@
-"""What happens at each node: the demands that end and swap there, and those that are left out."""
+"""What happens at each node: the demands that end and swap there, and the memories that they need."""
 
 from collections import Counter
 from typing import NamedTuple
 
+from pyqroute.model.memories import SHARE_OF_TIME
 from pyqroute.report import numerals
 from pyqroute.report.digest import Digest
 from pyqroute.report.tables import Column, Table
@@ -33,13 +34,24 @@ def node_traffic(digest: Digest) -> Traffic:
     )
 
 
-def node_table(digest: Digest) -> Table:
-    """A row for each node in use, the one where most demands end first."""
-    traffic = node_traffic(digest)
+def node_table(digest: Digest, most: int | None = None) -> Table:
+    """A row for each node in use, or the first `most`: by memories if queued, or else by demands ending."""
+    traffic, memories = node_traffic(digest), digest.solution.memories
     counts = {"ending": traffic.ending, "swapping": traffic.swapping, "left out": traffic.left_out}
     used = [site for site in digest.sites if any(count[site] for count in traffic)]
-    shown = sorted(used, key=lambda site: -traffic.ending[site])
+    shown = sorted(used, key=lambda n: (-memories[n] if digest.queued else 0, -traffic.ending[n]))[:most]
     columns = [Column("node", [digest.names[site] for site in shown], numeric=False)]
     columns += [Column(name, [f"{count[n]:,}" for n in shown]) for name, count in counts.items() if count]
-    notes = ["The figures count demands."]
-    return Table("Nodes in use", columns, notes, order=("ending", "descending"), nodes=shown)
+    columns.append(Column("memories", [numerals.unbounded(memories[n], whole=True) for n in shown]))
+    enough = (
+        f"enough for {SHARE_OF_TIME:.0%} of the time" if digest.queued else "one for each demand on each link"
+    )
+    notes = [f"Ending and swapping count demands. Memories: {enough}."]
+    sites = set(digest.sites)
+    if inner := max((count for n, count in enumerate(memories) if n not in sites), default=0):
+        notes.append(f"The most at a repeater inside a chain: {numerals.unbounded(inner, whole=True)}.")
+    title = "Nodes in use"
+    if len(shown) < len(used):
+        title = f"Nodes that need most memories ({len(shown)} of {len(used):,} in use)"
+    order = ("memories" if digest.queued else "ending", "descending")
+    return Table(title, columns, notes, order=order, nodes=shown)

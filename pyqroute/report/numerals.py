@@ -71,6 +71,18 @@ def significant(value: float) -> str:
     return f"{value:,.0f}" if 99.95 <= value < 1e9 else f"{value:#.3g}"
 
 
+def unbounded(value: float, *, whole: bool = False) -> str:
+    """A wait in seconds, or a `whole` count, which a queue that never empties makes infinite."""
+    if value == math.inf:
+        return "unbounded"
+    return f"{value:,.0f}" if whole and value < 1e9 else significant(value)
+
+
+def load(value: float) -> str:
+    """A link's load to three digits, or as many as it takes to tell it from 1 where it is not full."""
+    return fidelity_text(value) if 0.9995 <= value < 1 - 2e-9 else f"{value:#.3g}"
+
+
 def kilometres(length_km: float) -> str:
     """A length, without its unit."""
     return f"{length_km:.2g}" if 0 < length_km < 1 else f"{length_km:,.1f}"

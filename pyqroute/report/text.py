@@ -20,6 +20,8 @@ _GUTTER = "  "
 _MOST_LINES_BESIDE = 3
 _LEAST_REMARK_WIDTH = 36
 _MOST_LINKS = 5
+_MOST_HOPS = 60
+_THE_HOPS = "For the bright state and the wait at each hop, use --pick NUMBER, --all-rows or hop_frame()."
 _THE_REST = (
     "For every row, use --all-rows or --json, or --out with a .csv, .html or .json file. --pick NUMBER shows "
     "one demand's route. In Python: to_text(all_rows=True), to_frame(), link_frame() and plot(pick=NUMBER)."
@@ -49,12 +51,21 @@ def solution_text(
     tables += plan_tables(digest, None if all_rows else MOST_LISTED)
     if picked := picked_demands(solution.problem, pick):
         tables.append(demand_table(digest, picked, "Picked demands"))
-    if solution.problem.left_out or not digest.network.is_ideal:
+    remarks = cautions(solution)
+    if digest.queued:
+        from pyqroute.report.node_table import node_table
+        from pyqroute.report.queued import hop_count, hop_table
+
+        if picked or all_rows or hop_count(digest) <= _MOST_HOPS:
+            tables.append(hop_table(digest, None if all_rows else picked or None))
+        else:
+            remarks.insert(0, _THE_HOPS)
+        tables.append(node_table(digest, _MOST_LINKS if brief else most))
+    if digest.queued or solution.problem.left_out or not digest.network.is_ideal:
         from pyqroute.report.hardware import left_out_tables, noise_apart, worth_tables
 
         explained = [each for table in tables for each in (table, *noise_apart(digest, table.demands))]
         tables = [*explained, *worth_tables(digest), *left_out_tables(digest, most)]
-    remarks = cautions(solution)
     if brief or (most and len(solution.problem.left_out) > most):
         remarks.insert(0, _THE_REST)
     return "\n\n".join(

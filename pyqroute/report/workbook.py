@@ -40,6 +40,7 @@ def solution_workbook(solution: Solution) -> bytes:
         "Summary": _summary(solution),
         "Demands": frames.saved_frame(solution),
         "Links": frames.link_frame(solution),
+        "Hops": frames.hop_frame(solution),
         "Nodes": frames.node_frame(solution),
         "Hardware": frames.hardware_frame(solution),
     }

@@ -89,6 +89,16 @@ def germany_solution():
     return routed(qr.Problem.servable(network, demands))
 
 
+def queued_solution(coherence_time_s=100.0, busy=0.5):
+    """Two demands keep their shared tail `busy`, at settings of 0.02. The first starts at its target."""
+    network = kite(qr.Hardware(coherence_time_s=coherence_time_s, efficiency=1))
+    problem = qr.Problem(network, [("Ash", "Dale"), qr.Demand("Birch", "Dale", "de")], protocol="queued")
+    rates = [busy / 2 * 0.02 * network.links[3].rate_constant_hz] * 2
+    routes = [("Ash", "Cedar", "Dale"), ("Birch", "Cedar", "Dale")]
+    states = [[0.03, 0.015], [0.03, 0.015]]
+    return qr.evaluate(problem, routes, rates, origins=["Dale", "Birch"], bright_states=states)
+
+
 def planned_solution(**changes):
     """Weights, a floor, mixed measures, two repeaters placed and two cuts tried."""
     demands = [

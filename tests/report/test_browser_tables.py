@@ -81,7 +81,7 @@ def test_a_link_or_a_node_narrows_the_table_to_its_demands(page):
 def test_a_click_on_a_point_of_the_cloud_finds_its_row_behind_a_filter(page):
     best = FRAME["rate_hz"].idxmax()
     type_filter(page, "swaps>3")
-    points = "[id$=cloud-skf] :is(use, path):not(defs *)"
+    points = "[id$=cloud-0] :is(use, path):not(defs *)"
     page.value(f"document.querySelectorAll('{points}')[{best - 1}].id = 'best'")
     page.click("#best")
     assert page.each("tbody.picked[data-demand]", "+e.dataset.demand + 1") == [best]

@@ -9,7 +9,8 @@ from tests.report.samples import FAINT_NOISE, kite_solution, noisy_solution, pla
 
 DEMAND_COLUMNS = """demand name source target source_name target_name measure weight min_fidelity rate_hz
     log_rate fidelity werner measure_value log_utility length_km hops repeaters route_names route
-    swaps link_rate_hz log_link_rate fixed_noise load_noise optimistic"""
+    swaps link_rate_hz log_link_rate fixed_noise load_noise optimistic utility min_utility max_rate
+    pinned_route avoid origin latency_s waiting_noise waiting_cost"""
 LINK_COLUMNS = """source target source_name target_name length_km rate_constant_hz log_rate_constant demands
     demand_numbers load werner bright_state upgrade_value chain fixed_noise"""
 

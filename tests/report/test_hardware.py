@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given, settings
 
 import pyqroute as qr
+from pyqroute.report import numerals
 from pyqroute.report.digest import Digest
 from pyqroute.report.hardware import unusual_settings
 from pyqroute.report.html import report_html
@@ -69,13 +70,50 @@ def test_the_page_calls_only_ideal_hardware_ideal():
 def test_parameters_are_ranked_by_worth_and_the_perfect_are_not_listed():
     solution = noisy_solution()
     rows = rows_under(str(solution), "What better hardware is worth")
-    worth = {name: value for name, value in solution.hardware_values.items() if name != "coherence_time_s"}
-    assert [row[0] for row in rows] == sorted(worth, key=worth.get, reverse=True)
+    assert [row[0] for row in rows] == [
+        name for name in solution.hardware_gains if name != "coherence_time_s"
+    ]
     # One of two demands swaps once: 0.5 nats for each unit of ln(odds), and 1.01^(0.5 / 2) is 1.0025.
     assert ["swap_success", "0.5", "odds of a swap's success", "0.500", "0.25%"] in rows
     frame = solution.hardware_frame().set_index("parameter")
     assert frame["value"].to_dict() == solution.hardware_values
     assert list(frame.loc["link_fidelity", ["least", "most"]]) == [0.99, 0.99]
+
+
+def test_the_gain_is_that_of_the_real_step_where_the_first_order_misleads():
+    """Ash to Dale is a hair above the zero of its measure, where a derivative holds for no step at all."""
+    hardware = qr.Hardware(
+        link_fidelity=0.91314, swap_success=0.5, coherence_time_s=1e5, wait_for_herald=True
+    )
+    demands, routes = [("Ash", "Dale"), ("Ash", "Birch")], [("Ash", "Cedar", "Dale"), ("Ash", "Birch")]
+    solution = qr.allocate(qr.Problem(kite(hardware), demands), routes)
+
+    def odds(p):
+        return 1.01 * p / (1.01 * p + 1 - p)
+
+    steps = {
+        **{name: odds(getattr(hardware, name)) for name in ("link_fidelity", "swap_success", "efficiency")},
+        **{"loss_db_per_km": 0.2 / 1.01, "attempt_period_s": 1e-3 / 1.01, "coherence_time_s": 1.01e5},
+    }
+    gains = solution.hardware_frame().set_index("parameter")["gain"]
+    for name, value in steps.items():
+        better = qr.allocate(qr.Problem(kite(replace(hardware, **{name: value})), demands), routes)
+        assert gains[name] == pytest.approx(better.log_utility - solution.log_utility, abs=1e-6)
+    assert gains["modes"] == pytest.approx(2 * math.log(1.01), abs=1e-6)
+    assert solution.hardware_values["link_fidelity"] * math.log(1.01) > 1.4 * gains["link_fidelity"]
+    first = rows_under(str(solution), "What better hardware is worth")[0]
+    assert (first[0], first[-1]) == ("link_fidelity", numerals.growth(gains["link_fidelity"] / 2))
+    assert gains.round(7).is_monotonic_decreasing
+
+
+def test_after_a_failure_no_rates_are_solved_again_and_the_table_says_so():
+    solution = replace(noisy_solution(), details={"failure": "A worker <died>."})
+    text, page, fragment = every_form(solution)
+    assert "also to first order" in text
+    assert "hardware_gains" not in vars(solution)
+    assert "Warning: A worker <died>." in text
+    assert all("Warning: A worker &lt;died&gt;." in form for form in (page, fragment))
+    assert "Stopped by a failure." in " ".join(str(replace(solution, status=qr.Status.FEASIBLE)).split())
 
 
 def test_settings_that_differ_from_place_to_place_are_given_as_ranges():
@@ -150,14 +188,22 @@ def test_a_warning_is_in_every_form_and_its_names_stay_text():
         w.text for group in build_scene(Digest(solution)).layers["caption"] for w in group.words
     )
     text, page, fragment = every_form(solution)
-    assert all("The fidelity is optimistic for demand 1" in form for form in (text, page, fragment, caption))
+    assert all("The fidelity is optimistic" in form for form in (text, page, fragment, caption))
     assert "coherence_time_s 0.5" in caption
     assert "<u>" not in page + fragment
 
 
 def test_the_frame_marks_each_demand_that_the_warning_is_about():
     problem = qr.Problem(kite(qr.Hardware(coherence_time_s=0.5)), [("Ash", "Birch"), ("Ash", "Dale")])
-    assert list(routed(problem).to_frame()["optimistic"]) == [False, True]
+    solution = routed(problem)
+    assert list(solution.to_frame()["optimistic"]) == [False, True]
+    assert tuple(solution.to_frame()["waiting_cost"]) == solution.waiting_costs
+    direct, swapped = str(solution).splitlines()[4:6]
+    assert (" 0.0% " in direct, f" {solution.waiting_costs[1]:.1%}! " in swapped) == (True, True)
+    assert report_html(solution).count('class="number warned"') == 1
+    assert "waiting cost" not in str(
+        routed(qr.Problem(kite(qr.Hardware(coherence_time_s=1e4)), problem.demands))
+    )
     assert not kite_solution().to_frame()["optimistic"].any()
 
 

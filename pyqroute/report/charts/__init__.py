@@ -1,1 +1,1 @@
-"""Two charts of a solution: rate against fidelity, and value and bound over time."""
+"""Charts of a solution: rate against fidelity, the utilities, and value and bound over time."""

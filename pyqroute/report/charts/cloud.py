@@ -2,16 +2,18 @@
 
 import math
 from collections.abc import Sequence
+from itertools import cycle
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
+from pyqroute.model.measures import Measure
+from pyqroute.model.problem import Problem
 from pyqroute.model.solution import Solution
 from pyqroute.report import style
 
-MARKERS = {"skf": "o", "de": "s", "negativity": "D"}
-
+_MARKERS = "osD^vPX*<>ph"
 _MOST_CLASSES = 5
 _MOST_FLOORS = 5
 _MOST_VECTORS = 300  # more points than this are stored as a picture, which keeps an SVG or a page light
@@ -25,19 +27,19 @@ def draw_cloud(ax: Axes, solution: Solution, points: Sequence[tuple[float, float
     shades = [style.load_colour(share) for share in np.linspace(1, 0.15, len(classes))[::-1]]
     colours = np.array(shades)[np.searchsorted([most for _, most in classes], hops)]
     sizes = np.array(mark_sizes(problem.weights, min(max(12 / len(points) ** 0.2, 2.0), 5.0)))
-    for measure, marker in MARKERS.items():
-        if (chosen := np.array(problem.measures) == measure).any():
-            ax.scatter(
-                places[chosen, 0],
-                places[chosen, 1],
-                s=sizes[chosen] ** 2,
-                c=colours[chosen],
-                marker=marker,
-                alpha=0.8,
-                linewidths=0,
-                rasterized=len(points) > _MOST_VECTORS,
-                gid=f"cloud-{measure}",
-            )
+    for number, (measure, marker) in enumerate(markers(problem).items()):
+        chosen = np.array([own == measure for own in problem.resolved_measures])
+        ax.scatter(
+            places[chosen, 0],
+            places[chosen, 1],
+            s=sizes[chosen] ** 2,
+            c=colours[chosen],
+            marker=marker,
+            alpha=0.8,
+            linewidths=0,
+            rasterized=len(points) > _MOST_VECTORS,
+            gid=f"cloud-{number}",
+        )
     key = [
         Line2D([], [], ls="none", marker="o", markersize=5, color=shade, label=_class_name(*limits))
         for limits, shade in zip(classes, shades, strict=True)
@@ -49,6 +51,11 @@ def draw_cloud(ax: Axes, solution: Solution, points: Sequence[tuple[float, float
         ]
         key += lines[:1]
     return key
+
+
+def markers(problem: Problem) -> dict[Measure, str]:
+    """A shape for each measure in use."""
+    return dict(zip(dict.fromkeys(problem.resolved_measures), cycle(_MARKERS)))
 
 
 def mark_sizes(weights: Sequence[float], largest: float) -> list[float]:

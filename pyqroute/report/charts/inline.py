@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 
 from pyqroute.report.charts.progress import plot_progress
 from pyqroute.report.charts.tradeoff import plot_tradeoff, tradeoff_points
+from pyqroute.report.charts.utilities import plot_utilities
 from pyqroute.report.digest import Digest
 from pyqroute.report.files import figure_bytes
 
@@ -15,7 +16,7 @@ _CLOUD_DPI = 250
 
 
 def inline_charts(digest: Digest) -> list[str]:
-    """Rate against fidelity, and the progress of the solve if it recorded any."""
+    """Rate against fidelity, the utilities if they were asked for, and any progress of the solve."""
     solution = digest.solution
     ax = plot_tradeoff(solution, _new_axes())
     charts = [_svg(ax, "tradeoff")]
@@ -25,6 +26,8 @@ def inline_charts(digest: Digest) -> list[str]:
         width, height = (72 * inches for inches in _SIZE_INCHES)
         places = " ".join(f"{x * width:.1f},{(1 - y) * height:.1f}" for x, y in shares)
         charts[0] = charts[0].replace("<svg", f'<svg data-points="{places}"', 1)
+    if digest.fair or "min_utility" in solution.problem.terms_used:
+        charts.append(_svg(plot_utilities(solution, _new_axes()), "utilities"))
     if len(solution.trace) > 1:
         charts.append(_svg(plot_progress(solution, _new_axes()), "progress"))
     return charts

@@ -10,7 +10,7 @@ from matplotlib.ticker import FuncFormatter, NullFormatter
 from pyqroute.model.solution import Solution
 from pyqroute.report import numerals, style
 from pyqroute.report.charts.axes import add_legend, prepared
-from pyqroute.report.verdict import headline
+from pyqroute.report.verdict import headline, objective_name
 
 _LABEL_WIDTH = 56
 
@@ -18,7 +18,7 @@ _LABEL_WIDTH = 56
 def plot_progress(solution: Solution, ax: Axes | None = None) -> Axes:
     """Draws the best value and the proved bound over time, on `ax` or on a new pyplot figure."""
     ax = prepared(ax, "Value and bound")
-    trace = np.array(solution.trace or [(solution.seconds, solution.log_utility, solution.upper_bound)])
+    trace = np.array(solution.trace or [(solution.seconds, solution.objective_value, solution.upper_bound)])
     seconds, values, bounds = np.where(np.isfinite(trace), trace, np.nan).T
     line: dict[str, Any] = {
         "drawstyle": "steps-post",
@@ -47,6 +47,6 @@ def plot_progress(solution: Solution, ax: Axes | None = None) -> Axes:
     ax.xaxis.set_minor_formatter(NullFormatter())
     ax.ticklabel_format(axis="y", useOffset=False)
     ax.set_xlabel(textwrap.fill(f"time ({headline(solution)})", _LABEL_WIDTH))
-    ax.set_ylabel("log utility (nats)")
+    ax.set_ylabel(f"{objective_name(solution).lower()} (nats)")
     add_legend(ax, handles)
     return ax

@@ -13,10 +13,11 @@ from pyqroute.model.picks import Pick, picked_demands
 from pyqroute.model.solution import Solution
 from pyqroute.report import style
 from pyqroute.report.charts.axes import add_legend, prepared
-from pyqroute.report.charts.cloud import MARKERS, draw_cloud, mark_sizes
+from pyqroute.report.charts.cloud import draw_cloud, mark_sizes, markers
 from pyqroute.report.digest import MOST_LISTED
 from pyqroute.report.labels import Room
-from pyqroute.report.verdict import MEASURE_NAMES
+from pyqroute.report.safety import plot_text
+from pyqroute.report.verdict import measure_title
 
 _LEAST_LOG_RATE = -200.0  # a logarithmic axis needs room below its lowest point, within a double's range
 _LN10 = math.log(10)
@@ -39,9 +40,12 @@ def plot_tradeoff(solution: Solution, ax: Axes | None = None, *, pick: Pick = No
         colours, key = {i: style.demand_colour(i) for i in picked or range(len(points))}, []
         sizes = mark_sizes(problem.weights, 9.0 if len(points) <= style.MOST_NUMBERED else 5.0)
     faded = {} if many else {i: style.faded(style.demand_colour(i)) for i in range(len(points))}
+    shapes = markers(problem)
     for i, colour in (faded | colours).items():
         (fidelity, height), floor = points[i], problem.demands[i].min_fidelity or 0
-        (mark,) = ax.plot(fidelity, height, MARKERS[problem.measures[i]], gid=f"point-{i}", color=colour)
+        (mark,) = ax.plot(
+            fidelity, height, shapes[problem.resolved_measures[i]], gid=f"point-{i}", color=colour
+        )
         mark.set(markersize=sizes[i], markeredgecolor=style.PAPER, markeredgewidth=0.7)
         mark.set_zorder(4 if i in colours else 3)
         if floor > 0.5:
@@ -51,8 +55,9 @@ def plot_tradeoff(solution: Solution, ax: Axes | None = None, *, pick: Pick = No
     ax.set_ylabel("log₁₀ of pairs per second" if as_logs else "pairs per second")
     _frame_tradeoff(ax, as_logs, 0.04 if many else 0.1)
     numbered = colours if len(colours) <= style.MOST_NUMBERED else {}
-    # Across many decades of rate, the curves would be flat lines.
-    curved = numbered if max(solution.log_rates) - min(solution.log_rates) < 4 * _LN10 else {}
+    # Across many decades of rate the curves would be flat lines, and a queued demand's depends on settings.
+    near = max(solution.log_rates) - min(solution.log_rates) < 4 * _LN10
+    curved = numbered if near and problem.protocol != "queued" else {}
     for i, colour in curved.items():
         curve, log_rates = _own_curve(solution, i)
         heights = log_rates / _LN10 if as_logs else np.exp(log_rates)
@@ -93,12 +98,14 @@ def _frame_tradeoff(ax: Axes, as_logs: bool, padding: float) -> None:
 
 
 def _own_curve(solution: Solution, demand: int) -> tuple[np.ndarray, np.ndarray]:
-    """The fidelities and log rates of a demand that alone goes from half its rate to twice it."""
+    """The fidelities and log rates of a demand that alone goes from half its rate to twice it, or its cap."""
     evaluation, links = solution.evaluation, solution.problem.network.links
     route, log_rate = evaluation.route_links[demand], solution.log_rates[demand]
     loads = np.array([evaluation.loads[link] for link in route])
     own = np.exp([evaluation.log_link_rates[demand] - links[link].log_rate_constant for link in route])
-    changes = np.linspace(-math.log(2), math.log(2), 25)
+    changes = np.linspace(
+        -math.log(2), min(math.log(2), solution.problem.log_max_rates[demand] - log_rate), 25
+    )
     werners = np.maximum(1 - loads - np.outer(np.expm1(changes), own), 0).prod(axis=1)
     werners *= math.exp(-evaluation.fixed_noises[demand])
     return (1 + 3 * werners) / 4, log_rate + changes
@@ -126,10 +133,8 @@ def _number_points(
 def _tradeoff_key(solution: Solution, floors: bool, curves: bool) -> list[Line2D]:
     problem = solution.problem
     entries: list[tuple[str, str, Any]] = []
-    if len(set(problem.measures)) > 1:
-        entries += [
-            (MEASURE_NAMES[name], mark, "none") for name, mark in MARKERS.items() if name in problem.measures
-        ]
+    if len(shapes := markers(problem)) > 1:
+        entries += [(plot_text(measure_title(measure)), shape, "none") for measure, shape in shapes.items()]
     if len(set(problem.weights)) > 1:
         entries.append(("larger mark: more weight", "o", "none"))
     if floors:

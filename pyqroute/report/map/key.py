@@ -10,7 +10,8 @@ from pyqroute.report.map.gauge import Gauge
 from pyqroute.report.map.shapes import LEAST_TYPE, Dot, Entry, Group, Line, Words
 from pyqroute.report.plan_tables import plan_warning
 from pyqroute.report.safety import printable, shortened
-from pyqroute.report.verdict import headline, scope
+from pyqroute.report.tables import measure_label
+from pyqroute.report.verdict import headline, objective_name, scope
 
 CHIP_RADIUS = 5.8
 PAD = 8.0
@@ -20,16 +21,19 @@ _GUTTER = 16.0
 _GAP = 5.0
 
 
-def chip(centre: complex, demand: int, colour: str) -> Group:
+def chip(centre: complex, demand: int, colour: str, *, hollow: bool = False) -> Group:
     """A demand's number on a disc of its colour, which is drawn out for a long number."""
-    number = Words(
-        centre, str(demand + 1), 7.6 if demand < 9 else LEAST_TYPE, style.ink_on(colour), "middle", True
+    ink = style.INK if hollow else style.ink_on(colour)
+    group = Group(
+        demand, words=[Words(centre, str(demand + 1), 7.6 if demand < 9 else LEAST_TYPE, ink, "middle", True)]
     )
-    if reach := chip_width([demand]) / 2 - CHIP_RADIUS:
-        return Group(
-            demand, [Line([centre - reach, centre + reach], colour, 2 * CHIP_RADIUS)], words=[number]
-        )
-    return Group(demand, dots=[Dot(centre, CHIP_RADIUS, colour)], words=[number])
+    reach = chip_width([demand]) / 2 - CHIP_RADIUS
+    for radius, fill in [(CHIP_RADIUS, colour), (CHIP_RADIUS - 1.2, style.PAPER)][: 1 + hollow]:
+        if reach:
+            group.lines.append(Line([centre - reach, centre + reach], fill, 2 * radius))
+        else:
+            group.dots.append(Dot(centre, radius, fill))
+    return group
 
 
 def chip_width(demands: Iterable[int]) -> float:
@@ -101,7 +105,7 @@ class Sheet:
 def caption(digest: Digest, width: float, *, brief: bool = False) -> Sheet:
     """The size of the problem, the log utility and what was proved. A `brief` one only counts warnings."""
     solution, sheet = digest.solution, Sheet(width)
-    value = f"Log utility {solution.log_utility:z.4f}".replace("-", "−")
+    value = f"{objective_name(solution)} " + f"{solution.objective_value:z.4f}".replace("-", "−")
     warnings = list(filter(None, [plan_warning(solution.plan), *solution.warnings]))
     if brief:
         sheet.write(f"{value}, {solution.status.value}", style.INK)
@@ -141,13 +145,19 @@ def add_demands(sheet: Sheet, digest: Digest, colours: Mapping[int, str]) -> Non
     sheet.new_row(skip=5)
 
 
+def add_origin(sheet: Sheet) -> None:
+    """What a hollow number means."""
+    at = sheet.write("origin of the requests", indent=2 * CHIP_RADIUS + 4)
+    sheet.groups.append(Group(dots=chip(at + CHIP_RADIUS, 0, style.MUTED, hollow=True).dots))
+
+
 def add_strand_scale(sheet: Sheet, digest: Digest) -> None:
     """What the strands and their borders mean."""
     highest = max(fibre.load for fibre in digest.fibres)
     at = sheet.write("one strand for each demand", indent=21)
     strands = [Line([at + 2.6j * k, at + 15 + 2.6j * k], style.demand_colour(k + 1), 1.8) for k in (-1, 0, 1)]
     sheet.groups.append(Group(lines=strands))
-    at = sheet.write(f"link load, 0 to {highest:.2g}", indent=42)
+    at = sheet.write(f"{_load_name(digest)}, 0 to {highest:.2g}", indent=42)
     ramp = [Line([at + 4 + 3.5 * k, at + 5 + 3.5 * k], style.load_shade(k / 8), 7) for k in range(9)]
     sheet.groups.append(Group(lines=ramp))
 
@@ -156,7 +166,7 @@ def add_load_scale(sheet: Sheet, digest: Digest, gauge: Gauge) -> None:
     """What the colours and the widths of the bands mean, with samples as wide as on the map."""
     highest = max(fibre.load for fibre in digest.fibres)
     ramp = [Line([2 * k, 2 * k + 2], style.load_colour(k / 35), 8) for k in range(36)]
-    _add_scale(sheet, ["link load  0", ramp, f"{highest:.2g}"])
+    _add_scale(sheet, [f"{_load_name(digest)}  0", ramp, f"{highest:.2g}"])
     widths = {len(fibre.users): width for fibre, width in zip(digest.fibres, gauge.widths, strict=True)}
     crowds = sorted(widths.keys() - {0})
     middling = min(crowds, key=lambda crowd: abs(crowd - crowds[-1] / 4))
@@ -185,6 +195,8 @@ def _add_scale(sheet: Sheet, parts: Sequence[str | list[Line]]) -> None:
 
 def add_symbols(sheet: Sheet, digest: Digest, entries: Sequence[tuple[str, str]]) -> None:
     """What the other lines and marks mean, followed by these (text, colour) entries."""
+    if digest.queued:
+        sheet.write("▤ memories that a node needs")
     if digest.left_out_ends:
         if len(digest.left_out_ends) <= left_out.MOST_ARCS:
             at = sheet.write("demand left out", indent=21)
@@ -205,6 +217,10 @@ def add_symbols(sheet: Sheet, digest: Digest, entries: Sequence[tuple[str, str]]
         sheet.write(text, colour)
 
 
+def _load_name(digest: Digest) -> str:
+    return "share of time in use" if digest.queued else "link load"
+
+
 def _ends(digest: Digest, route: Route) -> str:
     if route.demand.name:
         return shortened(printable(route.demand.name), 34)
@@ -215,6 +231,8 @@ def _figures(route: Route, mixed: bool) -> str:
     parts = [f"{numerals.from_log(route.log_rate, 3)}/s", f"F {numerals.fidelity_text(route.fidelity)}"]
     if route.demand.min_fidelity is not None:
         parts[-1] += f" ≥ {route.demand.min_fidelity:.12g}"
+    if route.demand.route:
+        parts.append("fixed route")
     if route.demand.weight != 1:
         parts.append(f"weight {route.demand.weight:g}")
-    return ", ".join([*parts, route.measure] if mixed else parts)
+    return ", ".join([*parts, measure_label(route.measure)] if mixed else parts)

@@ -1,10 +1,11 @@
 """The names, demand numbers and badges on a map, each in the freest place beside what it names."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from pyqroute.report import style
+from pyqroute.report import numerals, style
 from pyqroute.report.digest import Digest
 from pyqroute.report.labels import Room
 from pyqroute.report.map import key, left_out, marks
@@ -83,7 +84,7 @@ class Lettering:
         names, chips, texts = [], [], _brief_names(digest)
         ranked = sorted(digest.sites, key=lambda site: (site not in ending, site not in passed, -radii[site]))
         for site in ranked[:_MOST_LABELS]:
-            place, text = self._ground.places[site], texts[site]
+            place, text = self._ground.places[site], texts[site] + _memories(digest, site)
             size = max(full_size - (0 if site in ending else 0.8), LEAST_TYPE)
             demands = ending.get(site, []) if numbered else []
             box, name_at, chips_at = _arranged(style.text_width(text, size), size + 1, len(demands), pitch)
@@ -104,8 +105,15 @@ class Lettering:
                     Line([place + away * radii[site] / abs(away), place + away], colour, 0.5)
                 )
             for at, demand in zip(chips_at, demands, strict=True):
-                chips.append(replace(key.chip(centre + at, demand, numbered[demand]), site=site))
+                starts = digest.queued and digest.routes[demand].origin == site
+                chip = key.chip(centre + at, demand, numbered[demand], hollow=starts)
+                chips.append(replace(chip, site=site))
         return names, chips
+
+
+def _memories(digest: Digest, site: int) -> str:
+    count = digest.solution.memories[site] if digest.queued else 0
+    return f" ▤{'∞' if count == math.inf else numerals.unbounded(count, whole=True)}" if count else ""
 
 
 def _brief_names(digest: Digest) -> dict[int, str]:

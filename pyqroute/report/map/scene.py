@@ -52,6 +52,8 @@ def build_scene(
             key.add_load_scale(foot, digest, gauge)
         else:
             key.add_strand_scale(foot, digest)
+        if digest.queued and view.numbered:
+            key.add_origin(foot)
         key.add_symbols(foot, digest, entries)
         if ground.displaced:
             foot.write("Crowded nodes are drawn apart.")

@@ -20,6 +20,7 @@ class Picker {
     this.listings = [...root.querySelectorAll("section.table")].map((section) => new Listing(section, this.atlas));
     this.demands = this.listings[0];
     this.lacking = this.listings.find((listing) => listing.given[0]?.dataset.left);
+    this.hops = this.listings.find((listing) => listing.given[0]?.dataset.of);
     this.rows = new Map(this.demands.given.map((row) => [row.dataset.demand, row]));
     this.byLoad = this.map.dataset.view === "load";
     this.zoom = new Zoom(this.map, root.querySelectorAll(".viewer button[value]"));
@@ -77,6 +78,7 @@ class Picker {
     const before = source.getBoundingClientRect().top;
     this.unmark();
     this.choice = choice;
+    if (!demand) this.hops?.narrow(null);
     if (demand) this.pickDemands([this.rows.get(demand)]);
     else if (link) this.pickLink(link);
     else if (node) this.pickNode(node);
@@ -173,7 +175,11 @@ class Picker {
       const strand = this.map.querySelector(`.routes [data-demand="${row.dataset.demand}"]`);
       strand.parentNode.append(strand); // above the other routes
     }
-    this.mark("of", chosen.map((row) => row.dataset.demand));
+    const numbers = chosen.map((row) => row.dataset.demand);
+    const hops = this.hops?.given.filter((row) => numbers.includes(row.dataset.of)) ?? [];
+    this.mark("of", numbers, "section:not(.paged)");
+    this.hops?.narrow(hops.length ? hops : null, `of demand ${numbers.map((number) => Number(number) + 1).join(", ")}`);
+    if (hops.length) this.caption.append(button(`List ${counted(hops.length, "hop")}`, { jump: "hops" }));
     this.demands.reveal(chosen[0]);
   }
 

@@ -47,7 +47,8 @@ class Query {
   // A heading may be cut short, as long as it still means one column.
   columnsLike(name) {
     const plain = (text) => tidied(text).replace(/[ _"]/g, "");
-    const fitting = this.listing.headings.filter((heading) => plain(heading).startsWith(plain(name)));
+    const names = (heading) => (heading === "secret bits/s" ? [heading, "utility"] : [heading]);
+    const fitting = this.listing.headings.filter((heading) => names(heading).some((own) => plain(own).startsWith(plain(name))));
     const exact = fitting.filter((heading) => plain(heading) === plain(name));
     return exact.length ? exact : fitting;
   }
@@ -147,8 +148,12 @@ class Query {
     if (names.length === 1) return this.byName(first);
     const stops = names.map((name) => this.atlas.nodes.called(name));
     const link = joiner === DASH && stops.length === 2 && this.atlas.linkBetween(...stops);
-    if (link && this.listing.ofDemands) {
+    if (link && this.listing.given[0].dataset.links) {
       return { test: (row) => row.links.includes(link), meaning: `across the link ${this.atlas.linkName(link)}` };
+    }
+    if (this.listing.given[0].dataset.of) {
+      const [from, to] = names.map((name) => this.byName(name));
+      return { test: (row) => from.test(row) && to.test(row), meaning: `between ${names[0]} and ${names[1]}` };
     }
     const among = (part) => (row) => stops.every((nodes) => part(row).some((node) => nodes.has(node)));
     if (joiner !== ARROW) return { test: among((row) => row.ends), meaning: `between ${names.join(" and ")}` };

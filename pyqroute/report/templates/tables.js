@@ -7,7 +7,6 @@ class Listing {
     this.headings = this.heads.map((head) => head.textContent);
     this.numeric = this.heads.map((head) => head.matches(".number"));
     this.given = this.sorted = this.passing = [...this.table.tBodies];
-    this.ofDemands = this.given[0]?.matches("[data-demand], [data-of]");
     this.shown = this.given.filter((row) => !row.hidden);
     this.pageRows = Number(section.dataset.pageRows ?? this.given.length);
     // Rows that each hold another quantity, under no heading, have no order.
