@@ -63,4 +63,7 @@ def _place(error: BaseException) -> str:
     frames = traceback.extract_tb(error.__traceback__)
     outside = [frame for frame in frames if _PACKAGE not in Path(frame.filename).parents]
     own = [frame for frame in outside if frame.filename == outside[0].filename]
-    return f" at line {own[-1].lineno} of {Path(own[-1].filename).name}" if own else ""
+    if not own:
+        return ""
+    file = Path(own[-1].filename).name
+    return f" at line {own[-1].lineno}" + (f", in {own[-1].name}" if file.startswith("<") else f" of {file}")

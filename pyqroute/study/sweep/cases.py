@@ -113,6 +113,10 @@ def expand(spec: Spec) -> tuple[list[Case], list[str]]:
             notes[f"{entry.label}: {' '.join(network.notes)}"] = None
         for span_km in spec.max_spans_km:
             with blame("max_spans_km", item):
+                if entry.stations and span_km < math.inf:
+                    raise InputError(
+                        "Spans put repeaters on every link, and its stations only at some sites; use one."
+                    )
                 spanned = network if span_km == math.inf else network.with_repeaters(span_km)
             cases += _cases_on(spanned, spec, entry, hardware, span_km)
     return cases, list(notes)
@@ -146,7 +150,7 @@ def _cases_on(
         item += f" at spans of {span_km:g} km"
     for file, count, fixed in _demand_sets(network, spec, item):
         drawn = [random_demands(network, count, seed) for seed in spec.seeds] if fixed is None else [fixed]
-        for question in spec.questions:
+        for question in (question._replace(stations=entry.stations) for question in spec.questions):
             _check_problems(network, spec, item, file, drawn, question, is_random=fixed is None)
             problems = [problem_key(key, demands, question) for demands in drawn]
             asked: dict[str, Any] = {
@@ -181,6 +185,7 @@ def _check_problems(
         item += f" under the protocol {question.protocol!r}"
     # Random demands are connected, so without noise the first seed speaks for all.
     noiseless = network.is_ideal and question.protocol == "simultaneous" and not question.terms.min_fidelity
+    noiseless = noiseless and question.stations is None
     for seed, demands in zip(
         spec.seeds, drawn[:1] if spec.skip_unservable or noiseless else drawn, strict=False
     ):
@@ -194,7 +199,7 @@ def _check_problems(
 
 
 def _none_can_be_served(network: Network, demands: Sequence[Demand], question: Question) -> bool:
-    asked = question.terms.given_to(demands)
+    network, asked = question.posed(network, demands)
     return len(unservable_demands(network, asked, question.measure, protocol=question.protocol)) == len(asked)
 
 

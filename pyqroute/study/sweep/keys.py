@@ -35,6 +35,7 @@ def network_key(network: Network) -> str:
     for row, link in zip(links, network.links, strict=True):
         row += _unusual(link, ("link_fidelity", "modes", "midpoint", "wait_for_herald"))
         row += [] if link.loss_db is None else ["loss_db", _text(link.loss_db)]
+        row += ["via", link.via] if link.via else []
     return _digest(nodes, links)
 
 
@@ -56,7 +57,8 @@ def problem_key(network: str, demands: Sequence[Demand], question: Question) -> 
     choices = [
         word for word in (question.protocol, question.objective) if word not in ("simultaneous", "log")
     ]
-    return _digest(network, rows, _measure_key(question.measure), *choices)
+    stations = [question.stations] if question.stations else []
+    return _digest(network, rows, _measure_key(question.measure), *choices, *stations)
 
 
 def case_key(problem: str, request: Request, settings: Settings) -> str:

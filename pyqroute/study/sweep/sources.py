@@ -6,10 +6,13 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from pyqroute.io.rules.options import checked_options
+from pyqroute.model.checks import not_negative
+from pyqroute.model.elements import node_id
 from pyqroute.model.errors import InputError
 from pyqroute.model.measures import Measure
 from pyqroute.study.measures import named_or_read
 from pyqroute.study.own_methods import numbered
+from pyqroute.study.sweep.question import Stations
 from pyqroute.study.sweep.values import (
     READER_KEYS,
     blame,
@@ -32,6 +35,7 @@ class NetworkEntry(NamedTuple):
     label: str
     source: Any
     options: Mapping[str, Any]
+    stations: Stations | None
     is_named: bool = True
 
 
@@ -74,9 +78,11 @@ def _reader_options(table: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _networks(entry: Any, options: Mapping[str, Any], folder: Path) -> list[NetworkEntry]:
-    name = None
+    name = stations = None
     if isinstance(entry, Mapping):
-        refuse_unknown_keys(entry, ("source", "name", "nodes", *READER_KEYS), "key")
+        refuse_unknown_keys(
+            entry, ("source", "name", "nodes", "stations", "bypass_loss_db", *READER_KEYS), "key"
+        )
         if "source" not in entry:
             raise InputError('A table has no source; write {source = "mine.gml", name = "Mine"}.')
         options = {**options, **_reader_options(entry)}
@@ -84,8 +90,19 @@ def _networks(entry: Any, options: Mapping[str, Any], folder: Path) -> list[Netw
             nodes = folder / os.path.expanduser(file_name(nodes))
         options = {**options, "nodes": nodes}
         name = file_name(entry["name"]) if "name" in entry else None
-        entry = entry["source"]
+        stations, entry = _stations(entry), entry["source"]
     if hasattr(entry, "nodes") or hasattr(entry, "itertuples"):  # a Network, a graph or a data frame
         own = "" if hasattr(entry, "itertuples") else str(entry.name)
-        return [NetworkEntry(name or own or "network", entry, options, is_named=name is not None)]
-    return [NetworkEntry(name or match, match, options) for match in matches(file_name(entry), folder)]
+        return [NetworkEntry(name or own or "network", entry, options, stations, is_named=name is not None)]
+    return [
+        NetworkEntry(name or match, match, options, stations) for match in matches(file_name(entry), folder)
+    ]
+
+
+def _stations(entry: Mapping[str, Any]) -> Stations | None:
+    if "stations" not in entry:
+        if "bypass_loss_db" in entry:
+            raise InputError("bypass_loss_db is for sites that light passes; list the stations too.")
+        return None
+    loss_db = not_negative(entry.get("bypass_loss_db", 0), "bypass_loss_db")
+    return Stations([node_id(node) for node in entries(entry["stations"])], loss_db)

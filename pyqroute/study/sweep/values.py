@@ -45,6 +45,8 @@ def refuse_unknown_keys(table: Mapping[str, Any], known: Collection[str], kind: 
             remedy = "it belongs to a demand, so give it as a column of one of the demand_files."
         elif key in KEYS:
             remedy = "move it above the first line in [brackets], since what follows belongs to that table."
+        elif key in ("stations", "bypass_loss_db"):
+            remedy = 'give it with its network, as {source = "ARNES", stations = ["Ljubljana"]}.'
         elif key == "nodes":
             remedy = 'give it with its network, as {source = "links.csv", nodes = "nodes.csv"}.'
         elif key in PARAMETERS:

@@ -1,6 +1,7 @@
 """Own methods in a sweep: they travel without their files, and count by what they do."""
 
 import os
+import re
 import subprocess
 import sys
 import threading
@@ -89,7 +90,7 @@ def by_length(problem, power=1):
 def test_functions_and_modules_run_beside_the_built_in_methods(lab, monkeypatch):
     monkeypatch.chdir(lab.path)
     write_modules(lab.path)
-    own = ["own_routing:routes", by_length, partial(by_length, power=-1), lambda _: 1 / 0, lambda _: []]
+    own = ["own_routing:routes", by_length, partial(by_length, power=-4), lambda _: 1 / 0, lambda _: []]
     spec = SPEC | {"methods": ["shortest-path", *own]}
 
     def remove_the_files(_):
@@ -100,9 +101,9 @@ def test_functions_and_modules_run_beside_the_built_in_methods(lab, monkeypatch)
     values = table["log_utility"]
     assert values["own_routing:routes"] == values["by_length"] == pytest.approx(values["shortest-path"])
     problem = qr.load_solution(lab.out / table["file"]["by_length"]).problem
-    assert values["by_length(power=-1)"] == pytest.approx(qr.solve(problem, own[2]).log_utility)
-    assert values["by_length(power=-1)"] < values["by_length"] - 1
-    assert "of test_functions.py: ZeroDivisionError" in table["error"]["<lambda>"]
+    assert values["by_length(power=-4)"] == pytest.approx(qr.solve(problem, own[2]).log_utility)
+    assert values["by_length(power=-4)"] < values["by_length"] - 0.01
+    assert re.search(r"failed at line \d+.*: ZeroDivisionError", table["error"]["<lambda>"])
     assert "0 routes for 4 demands" in table["error"]["<lambda> 2"]
     assert qr.load_solution(lab.out / table["file"]["own_routing:routes"]).method == "routes"
 

@@ -168,3 +168,16 @@ def test_files_that_cannot_be_replaced_cost_a_warning_and_are_tried_again(lab, m
     assert run(lab, {"seed_count": 2}, progress=close_excel).attrs["saved_as"] == "results.csv"
     assert list(pd.read_csv(lab.out / "results.csv")["status"]) == ["optimal"] * 2
     assert not (lab.out / "results.pending.csv").exists()
+
+
+def test_stations_swap_and_light_passes_the_other_sites(lab):
+    arnes, choices = qr.load_network("ARNES"), {"none": [], "capital": ["Ljubljana"]}
+    networks = [
+        {"source": "ARNES", "name": name, "stations": sites, "bypass_loss_db": 1}
+        for name, sites in choices.items()
+    ]
+    table = run(lab, {"networks": networks})
+    assert table["problem"].is_unique
+    for sites, value in zip(choices.values(), table["log_utility"], strict=True):
+        network = arnes.with_stations(sites, 1, demands=qr.random_demands(arnes, 3, 0))
+        assert value == pytest.approx(qr.solve(qr.Problem(network)).log_utility, abs=2e-4)
