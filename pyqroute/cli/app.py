@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup
 
-from pyqroute.cli.groups import with_groups_spread
+from pyqroute.cli.groups import GroupedCommand, with_groups_spread
 from pyqroute.cli.streams import emit
 from pyqroute.version import __version__
 
@@ -27,7 +27,7 @@ COMMANDS = (
 )
 """Modules of this package. Each defines a function `command`, or a typer `app` of subcommands.
 
-A class `Command` beside the function takes the place of typer's.
+A class `Command` beside the function takes the place of `GroupedCommand`.
 """
 
 # Plain help starts faster than rich's, and reads no markup in what the user typed.
@@ -50,7 +50,9 @@ class _LateGroup(TyperGroup):
         module = import_module(f"pyqroute.cli.{cmd_name}")
         holder = typer.Typer(**_STYLE)
         if hasattr(module, "command"):
-            holder.command(cmd_name, cls=getattr(module, "Command", None))(with_groups_spread(module.command))
+            holder.command(cmd_name, cls=getattr(module, "Command", GroupedCommand))(
+                with_groups_spread(module.command)
+            )
         else:
             holder.add_typer(module.app, name=cmd_name)
         command = typer.main.get_group(holder).commands[cmd_name]

@@ -62,7 +62,7 @@ class TermOptions:
 
 @dataclass(frozen=True)
 class DemandOptions:
-    """One of four ways to give demands, and their terms."""
+    """The demands, given in one of four ways."""
 
     demand_file: Annotated[
         str | None, Option("--demands", metavar="FILE", help="A table, matrix or workbook of demands.")

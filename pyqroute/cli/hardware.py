@@ -10,7 +10,7 @@ from pyqroute.model.hardware import Hardware, parameters_of
 
 @dataclass(frozen=True)
 class HardwareOptions:
-    """A file of parameters, and a flag for each that goes before it. None stands for a flag not given."""
+    """The hardware. A flag goes before the file, and None stands for a flag not given."""
 
     hardware_file: Annotated[
         str | None,

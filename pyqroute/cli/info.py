@@ -4,16 +4,16 @@ import json
 from typing import Annotated, Any
 
 from typer import Option
-from typer.core import TyperCommand
 
 from pyqroute.cli import options
+from pyqroute.cli.groups import GroupedCommand
 from pyqroute.cli.inputs import NetworkOptions
 from pyqroute.cli.streams import emit, emit_json
 from pyqroute.model.network import Network
 from pyqroute.report.safety import printable
 
 
-class Command(TyperCommand):
+class Command(GroupedCommand):
     """Reads `--nodes` with no file after it as `--list-nodes`."""
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:

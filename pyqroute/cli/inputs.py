@@ -104,7 +104,7 @@ class Parts(NamedTuple):
 
 @dataclass(frozen=True)
 class ProblemOptions:
-    """A network, its demands, and what is asked of them."""
+    """What is asked. This group also holds the network and its demands."""
 
     network: NetworkOptions
     demands: DemandOptions = field(default_factory=DemandOptions)

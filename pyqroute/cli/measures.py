@@ -11,7 +11,7 @@ from pyqroute.study.measures import named_or_read
 
 @dataclass(frozen=True)
 class MeasureOptions:
-    """A built-in measure's name, or a table of one's own."""
+    """What a pair is worth."""
 
     measure: Annotated[
         str | None,

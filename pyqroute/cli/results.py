@@ -65,8 +65,12 @@ def deliver(solution: Solution, outs: Sequence[str], showing: ShowOptions, *, as
 
 
 def save_all(solution: Solution, outs: Sequence[str], showing: ShowOptions) -> list[str]:
-    """Tries each file, says how it went, and lists those that were written."""
-    return [out for out in outs if _saved(solution, out, showing)]
+    """Tries each file, says how it went, and lists those that were written.
+
+    JSON comes first. It holds everything, and needs the least of the time or memory that may be running out.
+    """
+    in_turn = sorted(outs, key=lambda out: not out.lower().endswith(".json"))
+    return [out for out in in_turn if _saved(solution, out, showing)]
 
 
 def _same_file(first: str, second: str) -> bool:

@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Sequence
 from contextlib import redirect_stdout
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Annotated
 
 from typer import Option
@@ -24,7 +24,6 @@ from pyqroute.study.own_methods import guarded
 class SolveOptions:
     """How to solve a problem, and where its solution goes."""
 
-    showing: ShowOptions
     method: options.Method = None
     engine: options.Engine = "embedded"
     time_limit: options.TimeLimit = 60
@@ -41,6 +40,7 @@ class SolveOptions:
     ] = None
     outs: options.Outs = None
     as_json: options.AsJson = False
+    showing: ShowOptions = field(default_factory=ShowOptions)
 
     def check(self, inputs: Sequence[str]) -> None:
         """Refuses, before anything is read, an output that cannot be written or that is among `inputs`."""
