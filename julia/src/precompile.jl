@@ -8,8 +8,8 @@
     ]
     demands = [
         Demand(1, 3; min_fidelity = 0.97),
-        Demand(2, 4; measure = :negativity),
-        Demand(1, 2),
+        Demand(2, 4; measure = :negativity, max_rate = 1.0),
+        Demand(1, 2; min_utility = 0.1),
     ]
     problem = Problem(links, demands, [Node(2; swap_success = 0.5)])
     @compile_workload begin

@@ -65,7 +65,7 @@ function test_landmarks_are_the_known_ones()
 end
 
 function test_lines_stay_on_their_safe_side()
-    for measure in PyQRoute.MEASURES, (estimator, side) in (
+    for measure in setdiff(PyQRoute.MEASURES, [:rate]), (estimator, side) in (
             (:envelope, 1),
             (:underestimator, -1),
         )
@@ -95,6 +95,20 @@ function test_bad_input_is_refused_by_name()
     @test_throws "weight 0" Demand(1, 2; weight = 0)
     @test_throws "floor 0.99999" Demand(1, 2; min_fidelity = 0.99999)
     @test_throws ":key" Demand(1, 2; measure = :key)
+    @test_throws "above 0.25" Demand(1, 2; measure = :rate)
+    @test_throws ":key" PyQRoute.log_quality(:key, -0.1)
+    @test_throws "min_utility -1" Demand(1, 2; min_utility = -1)
+    @test_throws "max_rate 0" Demand(1, 2; max_rate = 0)
+    @test_throws "route [2, 1]" Demand(1, 2; route = [2, 1])
+    @test_throws "names (1, 3)" link_instance(Problem(
+        [link],
+        [Demand(1, 2; route = [1, 3, 2])],
+    ))
+    @test_throws "names 7" link_instance(Problem([link], [Demand(1, 2; avoid = [7])]))
+    @test_throws "no route that it may" link_instance(Problem(
+        [link],
+        [Demand(1, 2; avoid = [(2, 1)])],
+    ))
     @test_throws "-1 km" Link(1, 2; length_km = -1)
     @test_throws "link_fidelity 0.2" Link(1, 2; length_km = 1, link_fidelity = 0.2)
     @test_throws "swap_success 2" Node(1; swap_success = 2)

@@ -143,6 +143,63 @@ function test_a_solver_that_fails_is_noted_and_highs_goes_on(solver)
     return
 end
 
+"Leaves a HiGHS model for the garbage collector, which `finalised` hears of."
+@noinline function drop_a_model(finalised)
+    finalizer(_ -> finalised[] += 1, PyQRoute.HiGHS.Optimizer())
+    return
+end
+
+"To finalise a HiGHS model inside the callback of another would crash that solve, or corrupt it."
+function test_a_collection_inside_the_callback_finalises_nothing(solver)
+    case = CASES["crowded"]
+    instance = link_instance(problem_of(case))
+    finalised, inside = Ref(0), Int[]
+    collect_now = function (_)
+        if any(frame -> frame.func == :observe, stacktrace())
+            before = finalised[]
+            drop_a_model(finalised)
+            GC.gc()
+            push!(inside, finalised[] - before)
+        end
+        return
+    end
+    outcome = link_micp(instance; solver, on_progress = collect_now)
+    test_reaches(instance, outcome, case["envelope"])
+    @test !isempty(inside) && all(iszero, inside)
+    GC.gc()
+    @test finalised[] == length(inside)
+    return
+end
+
+"The negativity of one link with d = 60 is (2 - x / 20) / 4, so its utility is x (40 - x) / 80."
+function test_caps_and_least_utilities_have_their_closed_forms(solver)
+    link = Link(1, 2; rate_constant_hz = 60.0)
+    demand = (; terms...) -> Demand(1, 2; measure = :negativity, terms...)
+    capped = link_instance(Problem([link], [demand(; max_rate = 10.0)]))
+    outcome = link_micp(capped; solver)
+    test_reaches(capped, outcome, log(10 * 30 / 80))
+    @test log(10) - 1.0e-3 <= only(log_rates(capped, outcome)) <= log(10) + 1.0e-12
+    # A utility of 3 at the rate x leaves the other 40 - x - 240 / x, at a negativity of 3 / x.
+    shared = link_instance(Problem([link], [demand(; min_utility = 3.0), demand()]))
+    best = maximum(x -> 3 * (40 - x - 240 / x) * 3 / x, 8.0:0.001:30.0)
+    test_reaches(shared, link_micp(shared; solver), log(best))
+    beyond = link_instance(Problem([link], [demand(; min_utility = 10.0)]))
+    @test_throws "only 0.5 of its min_utility" routes(beyond, link_micp(beyond; solver))
+    return
+end
+
+function test_route_and_avoid_are_kept(solver)
+    links = problem_of(CASES["ring"]).links
+    demands = [
+        Demand(1, 3; route = [1, 4, 3]),
+        Demand(1, 2; avoid = [4, (2, 1)]),
+        Demand(4, 5; measure = :rate, min_fidelity = 0.9),
+    ]
+    instance = link_instance(Problem(links, demands))
+    @test routes(instance, link_micp(instance; solver)) == [[1, 4, 3], [1, 3, 2], [4, 5]]
+    return
+end
+
 function test_an_infeasible_program_is_an_error_in_words(solver)
     instance = link_instance(problem_of(CASES["ring"]))
     instance.arc_noises .= 1.0
@@ -187,6 +244,9 @@ end
         test_reports_improve_and_enclose_the_optimum(solver)
         test_one_round_reads_its_milps(solver)
         test_a_solver_that_fails_is_noted_and_highs_goes_on(solver)
+        test_a_collection_inside_the_callback_finalises_nothing(solver)
+        test_caps_and_least_utilities_have_their_closed_forms(solver)
+        test_route_and_avoid_are_kept(solver)
         test_an_infeasible_program_is_an_error_in_words(solver)
         test_the_bridge_answers_in_text(solver)
     end

@@ -21,6 +21,8 @@ LINK_FAMILIES = (
     "add_swap_losses",  # C = Σ loss y, taken off the objective
     "add_fidelity_floors",  # z ≥ floor
     "add_estimator",  # f ≤ slope (z - least noise) + intercept
+    "add_max_rates",  # Σ t - C ≤ ln max_rate
+    "add_min_utilities",  # Σ t - C + f ≥ ln min_utility, or the objective pays for the shortfall
 )
 CONGESTION_LP_FAMILIES = (
     "add_route_conservation",
@@ -34,6 +36,8 @@ CONGESTION_FAMILIES = (
     "add_plain_log_rates",  # t ≤ ln x
     "add_fidelity_floors",
     "add_estimator",
+    "add_max_rates",
+    "add_min_utilities",
 )
 
 

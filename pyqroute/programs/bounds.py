@@ -1,4 +1,4 @@
-"""The paper's upper bounds. All three hold with weights, fidelity floors, mixed measures and any hardware."""
+"""The paper's upper bounds. All three hold with any measures, any hardware and all that a demand asks for."""
 
 import math
 from collections.abc import Callable, Mapping
@@ -16,7 +16,7 @@ _LP_SHARE = 0.7  # of the time limit, so that a slow min-congestion LP still lea
 
 def relaxation(problem: Problem, settings: Settings) -> Bound:
     """The optimum of the link MICP's convex relaxation, under the envelope."""
-    run = Run(settings)
+    run = Run(problem, settings)
     try:
         instance = link_instance(problem, "envelope", settings.gap)
     except KeyboardInterrupt:
@@ -27,13 +27,13 @@ def relaxation(problem: Problem, settings: Settings) -> Bound:
 
 def min_congestion(problem: Problem, settings: Settings) -> Bound:
     """The optimum of the min-congestion MICP."""
-    run = Run(settings)
+    run = Run(problem, settings)
     return _optimistic("min-congestion", problem, run, run.backend.congestion_micp)
 
 
 def min_congestion_relaxed(problem: Problem, settings: Settings) -> Bound:
     """The optimum of the min-congestion MICP's convex relaxation."""
-    run = Run(settings)
+    run = Run(problem, settings)
     return _optimistic("min-congestion-relaxed", problem, run, run.backend.congestion_relaxation)
 
 

@@ -21,10 +21,12 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from pyqroute.model.problem import Path, Problem
-from pyqroute.programs.estimators import Floats, clearance_for, lines
+from pyqroute.model.demand import UTILITY_TOLERANCE
+from pyqroute.model.problem import Problem
+from pyqroute.programs.estimators import Floats
 from pyqroute.programs.fixed_terms import FixedTerms
 from pyqroute.programs.reach import Reach
+from pyqroute.programs.stand_ins import StandIns
 
 Ints: TypeAlias = NDArray[np.int64]
 
@@ -32,6 +34,10 @@ MIN_LOAD = 1e-8
 MAX_LOAD = 1e6
 MIN_ROOM = 1e-6
 """A demand's least noise is lowered until it leaves this much room for load. That too only flatters."""
+
+SHORTFALL_PRICE = 1000.0
+"""Any price gives valid bounds. The optimum misses a `min_utility` that it could meet only if that gains more
+than this, for each nat missed and with 1 as the largest weight. A higher price would strain the solvers."""
 
 
 @dataclass(frozen=True)
@@ -47,6 +53,9 @@ class Objective:
         line_slopes, line_intercepts: f_i ≤ slope (z_i - least_noises[i]) + intercept. Demands share lines.
         log_units: For each demand, ln of its unit of rate in pairs per second.
         weight_unit: The largest of the problem's weights.
+        log_max_rates, log_min_utilities: For each demand, in its unit; infinite if it has none.
+        shortfall_price: What the objective loses for each nat by which the demand that is furthest from its
+            `min_utility` misses it.
     """
 
     weights: Floats
@@ -59,6 +68,9 @@ class Objective:
     line_intercepts: Floats
     log_units: Floats
     weight_unit: float
+    log_max_rates: Floats
+    log_min_utilities: Floats
+    shortfall_price: float
 
     def log_utility(self, scaled: float) -> float:
         """The log utility that a program's value or bound stands for."""
@@ -69,11 +81,11 @@ class Objective:
 class LinkInstance:
     """The data of the link MICP, its relaxation and the min-congestion LP.
 
-    A *use* is a demand with a link that lies on one of its simple routes; it carries γ and v. An *arc*
-    is a use in one direction; it carries x and y. Arcs into a demand's source or out of its target are
-    left out, and so are those that no route quiet enough to serve it can take. Uses and arcs are both
-    sorted by demand. A demand's unit of rate is d on the worst link of its widest route that is quiet
-    enough, so on a single route x ≤ 1.
+    A *use* is a demand with a link that lies on a simple route which its `route` and `avoid` allow; it
+    carries γ and v. An *arc* is a use in one direction; it carries x and y. Arcs into a demand's source or
+    out of its target are left out, and so are those that no route quiet enough to serve it can take. Uses
+    and arcs are both sorted by demand. A demand's unit of rate is d on the worst link of its widest route
+    that is quiet enough, so on a single route x ≤ 1.
 
     Attributes:
         sources, targets: For each demand, a node.
@@ -144,20 +156,11 @@ class _Arcs(NamedTuple):
         )
 
 
-def link_instance(
-    problem: Problem, estimator: str = "envelope", gap: float = 1e-4, paths: Sequence[Path] | None = None
-) -> LinkInstance:
-    """The arrays of `problem`, with lines fine enough for `gap`. `paths` holds each demand to one route."""
+def link_instance(problem: Problem, estimator: str = "envelope", gap: float = 1e-4) -> LinkInstance:
+    """The arrays of `problem`, with lines fine enough for `gap`."""
     network, reach = problem.network, Reach(problem)
     log_constants, terms = reach.log_constants, FixedTerms(problem)
-    if paths is not None:
-        usable = [np.array(network.links_along(path)) for path in paths]
-        arcs, log_units = (
-            _arcs_over(problem, usable),
-            np.array([log_constants[links].min() for links in usable]),
-        )
-        least_noises = np.array([network.fixed_noise(path) for path in paths])
-    elif network.is_ideal:
+    if network.is_ideal:
         arcs, log_units = _arcs_over(problem, reach.usable_links()), reach.log_widths()
         least_noises = np.zeros(len(log_units))
     else:
@@ -235,25 +238,24 @@ def _objective(
     weights = np.array(problem.weights)
     tolerance = min(max(gap / (3 * float(weights.sum())), 1e-6), 1e-4)  # the lines take a third of the gap
     least_noises = np.minimum(least_noises, np.maximum(-MIN_ROOM - np.array(problem.least_log_werners), 0.0))
-    noisy = any(problem.network.link_noises) or any(problem.network.swap_noises)
-    kinds = [
-        (measure, clearance_for(measure, noise) if noisy else None)
-        for measure, noise in zip(problem.measures, least_noises, strict=True)
-    ]
-    forms = {kind: lines(kind[0], estimator, tolerance, kind[1]) for kind in kinds}
-    stops = dict(zip(forms, np.cumsum([len(form.slopes) for form in forms.values()]), strict=True))
+    forms = StandIns(problem).lines(estimator, tolerance, least_noises.tolist())
+    distinct = {id(form): form for form in forms}
+    stops = dict(zip(distinct, np.cumsum([len(form.slopes) for form in distinct.values()]), strict=True))
     floors = np.array(problem.log_werner_floors)
     return Objective(
         weights=weights / weights.max(),
         least_noises=least_noises,
         floors=floors + least_noises,
-        min_log_werners=np.maximum(floors, [forms[kind].start for kind in kinds]) + least_noises,
-        line_starts=_ints(np.array([stops[kind] - len(forms[kind].slopes) for kind in kinds])),
-        line_stops=_ints(np.array([stops[kind] for kind in kinds])),
-        line_slopes=np.concatenate([form.slopes for form in forms.values()]),
-        line_intercepts=np.concatenate([form.intercepts for form in forms.values()]),
+        min_log_werners=np.maximum(floors, [form.start for form in forms]) + least_noises,
+        line_starts=_ints(np.array([stops[id(form)] - len(form.slopes) for form in forms])),
+        line_stops=_ints(np.array([stops[id(form)] for form in forms])),
+        line_slopes=np.concatenate([form.slopes for form in distinct.values()]),
+        line_intercepts=np.concatenate([form.intercepts for form in distinct.values()]),
         log_units=log_units,
         weight_unit=float(weights.max()),
+        log_max_rates=np.array(problem.log_max_rates) - log_units,
+        log_min_utilities=np.array(problem.log_min_utilities) - UTILITY_TOLERANCE - log_units,
+        shortfall_price=SHORTFALL_PRICE,
     )
 
 

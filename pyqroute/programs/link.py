@@ -11,11 +11,13 @@ from pyqroute.programs.estimators import Floats
 from pyqroute.programs.instance import Ints, LinkInstance
 from pyqroute.programs.program import Logs, Program, Term
 from pyqroute.programs.utility import (
-    LEAST_LOG_RATE,
     LEAST_RATE,
     add_estimator,
     add_fidelity_floors,
+    add_max_rates,
+    add_min_utilities,
     add_plain_log_rates,
+    least_log_rates,
     log_werners,
     max_loads,
 )
@@ -39,12 +41,14 @@ def link_program(instance: LinkInstance, *, integer: bool) -> tuple[Program, Int
     z = add_log_werners(program, instance, y, gamma)
     if integer:
         add_own_loads(program, instance, x, gamma)
-        add_plain_log_rates(program, instance.objective, add_whole_rates(program, instance, x))
+        log_rates = add_plain_log_rates(program, instance.objective, add_whole_rates(program, instance, x))
     else:
-        add_log_rates(program, instance, x, y)
-    add_swap_losses(program, instance, y)
+        log_rates = add_log_rates(program, instance, x, y)
+    losses = add_swap_losses(program, instance, y)
     add_fidelity_floors(program, instance.objective, z)
-    add_estimator(program, instance.objective, z)
+    log_worths = add_estimator(program, instance.objective, z)
+    add_max_rates(program, instance.objective, log_rates, losses)
+    add_min_utilities(program, instance.objective, log_rates, losses, log_worths)
     return program, y
 
 
@@ -105,25 +109,29 @@ def add_log_werners(program: Program, instance: LinkInstance, y: Ints, gamma: In
     return log_werners(program, instance.objective, instance.use_demands, gamma, np.ones(len(gamma)), noises)
 
 
-def add_swap_losses(program: Program, instance: LinkInstance, y: Ints) -> None:
-    """C = Σ loss y, which each demand's weight takes off the objective."""
-    if instance.arc_losses.any():
-        demands, weights = instance.arc_demands, instance.objective.weights
-        most = np.bincount(demands, instance.arc_losses, len(weights))
-        losses = program.variables(len(weights), 0.0, most, gain=-weights)
-        program.equate(len(losses), Term(-1.0, losses), Term(instance.arc_losses, y, demands))
+def add_swap_losses(program: Program, instance: LinkInstance, y: Ints) -> Term:
+    """C = Σ loss y, which each demand's weight takes off the objective. Returns -C."""
+    if not instance.arc_losses.any():
+        return Term(-1.0, y[:0])
+    demands, weights = instance.arc_demands, instance.objective.weights
+    most = np.bincount(demands, instance.arc_losses, len(weights))
+    losses = program.variables(len(weights), 0.0, most, gain=-weights)
+    program.equate(len(losses), Term(-1.0, losses), Term(instance.arc_losses, y, demands))
+    return Term(-1.0, losses)
 
 
-def add_log_rates(program: Program, instance: LinkInstance, x: Ints, y: Ints) -> None:
-    """The perspective t ≤ y ln(x / y) on each arc out of a source, with its weight in the objective."""
+def add_log_rates(program: Program, instance: LinkInstance, x: Ints, y: Ints) -> Term:
+    """The perspective t ≤ y ln(x / y) on each arc out of a source, weighted in the objective. Returns Σ t."""
     first = _first_arcs(instance)
     demands = instance.arc_demands[first]
     weights = instance.objective.weights[demands]
-    t = program.variables(len(first), LEAST_LOG_RATE, instance.max_rates[demands], gain=weights)
+    least = least_log_rates(instance.objective)[demands]
+    t = program.variables(len(first), least, instance.max_rates[demands], gain=weights)
     points = tuple(np.geomspace(0.01, 300, 28))
     program.curves.append(
         Logs(t, x[first], y[first], 0.0, np.ones(len(t)), LEAST_RATE, 1 / LEAST_RATE, points, weights)
     )
+    return Term(1.0, t, demands)
 
 
 def add_own_loads(program: Program, instance: LinkInstance, x: Ints, gamma: Ints) -> None:

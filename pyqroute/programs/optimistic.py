@@ -1,7 +1,7 @@
 """The paper's min-congestion MICP: every route is as short and as good as can be, but one link is shared.
 
 Its proof bounds each demand's z on its own, so the bound holds with weights, floors and mixed measures,
-and with each demand's least fixed noise and least swap loss.
+with each demand's least fixed noise and least swap loss, and with its `max_rate` and `min_utility`.
 x and η count in the demand's unit of rate, and S, δ, ζ and γ in units of d_(1).
 """
 
@@ -13,6 +13,8 @@ from pyqroute.programs.program import Program, Term
 from pyqroute.programs.utility import (
     add_estimator,
     add_fidelity_floors,
+    add_max_rates,
+    add_min_utilities,
     add_plain_log_rates,
     log_werners,
     max_loads,
@@ -31,9 +33,11 @@ def optimistic_program(instance: CongestionInstance, *, integer: bool) -> Progra
     eta, total = add_shared_rates(program, instance, x, alpha)
     add_shared_loads(program, instance, x, alpha, eta, total, gamma, gamma_caps.max() if integer else 1.0)
     z = add_hop_werners(program, instance, x, gamma)
-    add_plain_log_rates(program, objective, x)
+    log_rates = add_plain_log_rates(program, objective, x)
     add_fidelity_floors(program, objective, z)
-    add_estimator(program, objective, z)
+    log_worths = add_estimator(program, objective, z)
+    add_max_rates(program, objective, log_rates)
+    add_min_utilities(program, objective, log_rates, log_worths)
     if integer:
         add_order_of_twins(program, instance, alpha)
     return program
@@ -85,7 +89,15 @@ def add_order_of_twins(program: Program, instance: CongestionInstance, alpha: In
     objective = instance.objective
     hops = np.bincount(instance.hop_demands, minlength=len(alpha))
     traits = np.array(
-        [hops, objective.line_starts, objective.weights, objective.min_log_werners, objective.least_noises]
+        [
+            hops,
+            objective.line_starts,
+            objective.weights,
+            objective.min_log_werners,
+            objective.least_noises,
+            objective.log_max_rates,
+            objective.log_min_utilities,
+        ]
     )
     order = np.lexsort(traits)
     twins = (traits[:, order[:-1]] == traits[:, order[1:]]).all(axis=0)

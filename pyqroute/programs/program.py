@@ -188,6 +188,12 @@ class Program:
         """Adds `count` rows Σ terms = `to`."""
         self.constrain(count, *terms, lower=to, upper=to)
 
+    def least(self, count: int, *terms: Term) -> Floats:
+        """For each of `count` rows, the least Σ terms that the variables' boxes allow."""
+        columns, rows = self.columns(), rows_of(count, *terms)
+        ends = np.where(rows.factors > 0, columns.lower[rows.variables], columns.upper[rows.variables])
+        return np.bincount(rows.rows, rows.factors * ends, count).astype(np.float64)
+
     def columns(self) -> Columns:
         """All variables, in order."""
         return Columns(*map(np.concatenate, zip(*self._columns, strict=True)))

@@ -6,6 +6,8 @@ from time import perf_counter
 from typing import TypeVar
 
 from pyqroute.model.answer import Settings
+from pyqroute.model.errors import InputError
+from pyqroute.model.problem import Problem
 from pyqroute.processes.cores import usable_cores
 from pyqroute.programs.backend import backend_of
 from pyqroute.programs.instance import CongestionInstance, LinkInstance
@@ -14,10 +16,26 @@ from pyqroute.programs.outcome import OUT_OF_MEMORY, Outcome, Request
 Instance = TypeVar("Instance", LinkInstance, CongestionInstance)
 
 
-class Run:
-    """Starts the engine, and then the clock."""
+def require_fit(problem: Problem) -> None:
+    """Refuses a problem that the paper's programs do not state."""
+    if problem.protocol != "simultaneous":
+        raise InputError(
+            f"The paper's programs cannot take the protocol {problem.protocol!r}: they give each link one "
+            "setting for all its demands, and know nothing of waiting. Use the embedded search or its bounds."
+        )
+    if problem.objective != "log":
+        raise InputError(
+            f"The paper's programs cannot take the objective {problem.objective!r}: they maximise and bound "
+            "the weighted sum of log utilities. Use the embedded search or its bounds."
+        )
 
-    def __init__(self, settings: Settings) -> None:
+
+class Run:
+    """Checks the problem, starts the engine, and then the clock."""
+
+    def __init__(self, problem: Problem, settings: Settings) -> None:
+        require_fit(problem)
+        self.problem = problem
         self.settings = settings
         self.backend = backend_of(settings.engine)
         self.backend.start(settings.julia_solver)

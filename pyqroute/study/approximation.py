@@ -2,17 +2,19 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from pyqroute.model.answer import Settings
 from pyqroute.model.elements import NodeId
-from pyqroute.model.problem import Problem
+from pyqroute.model.errors import EngineError
+from pyqroute.model.problem import Problem, require_problem
 from pyqroute.model.settings import checked_settings
 from pyqroute.model.solution import Solution
-from pyqroute.programs.estimators import is_exact
 from pyqroute.programs.instance import link_instance
 from pyqroute.programs.methods import require_reached
-from pyqroute.programs.run import Run
+from pyqroute.programs.run import Run, require_fit
+from pyqroute.programs.stand_ins import StandIns
 from pyqroute.solve import allocate, solve
 
 _FINE_GAP = 1e-6
@@ -58,9 +60,12 @@ def approximation_error(
         time_limit_s: For each of the two programs.
 
     Raises:
-        EngineError: If the solver cannot resolve the problem.
+        InputError: If the paper's programs cannot take the problem.
+        EngineError: If the solver cannot resolve the problem, or is lost.
         KeyboardInterrupt: On Ctrl-C.
     """
+    require_problem(problem)
+    require_fit(problem)
     settings = checked_settings(
         engine=engine, time_limit_s=time_limit_s, gap=_FINE_GAP, julia_solver=julia_solver
     )
@@ -78,22 +83,28 @@ def approximation_error(
         )
         if found.interrupted:
             raise KeyboardInterrupt
+        if found.failure:
+            raise EngineError(found.failure)
         return math.nan if found.model_value is None else found.model_value, found
 
     held = None if routes is None else allocate(problem, routes)
     envelope, solution = optimum("envelope")
-    if math.isfinite(envelope) and is_exact(problem.measures, solution.evaluation.log_werners):
+    if math.isfinite(envelope) and StandIns(problem).is_exact(solution.evaluation.log_werners):
         return Approximation(envelope, envelope, True, solution)
     return Approximation(envelope, optimum("underestimator")[0], False, solution)
 
 
 def _on_routes(held: Solution, estimator: str, settings: Settings) -> float:
     """With one route for each demand, the relaxation is the MICP."""
-    run = Run(settings)
-    instance = link_instance(held.problem, estimator, settings.gap, held.evaluation.paths)
+    run = Run(held.problem, settings)
+    pairs = zip(held.problem.demands, held.routes, strict=True)
+    pinned = held.problem.replace(demands=[replace(demand, route=route) for demand, route in pairs])
+    instance = link_instance(pinned, estimator, settings.gap)
     outcome = run.solve(run.backend.link_relaxation, instance)
     if outcome.interrupted:
         raise KeyboardInterrupt
+    if "failure" in outcome.details:
+        raise EngineError(str(outcome.details["failure"]))
     if outcome.value is None or outcome.timed_out:
         return math.nan
     value = instance.objective.log_utility(outcome.value)

@@ -3,11 +3,14 @@
 import itertools
 import math
 import random
+from contextlib import suppress
 from dataclasses import replace
+from functools import cache
 
 import networkx as nx
 
 import pyqroute as qr
+from pyqroute.model.measures import log_werner
 from pyqroute.search.allocator import Allocator
 from tests.cases import network_of
 
@@ -58,6 +61,66 @@ def noisy_problem(seed, lengths=(0, 150), rooms=(1e-2, 1e-4)):
         return qr.Problem(problem.network, demands, problem.measure)
 
 
+def key_with_costly_correction(fidelity):
+    error = 2 * (1 - fidelity) / 3
+    return 1 + 2.16 * (error * math.log2(error) + (1 - error) * math.log2(1 - error))
+
+
+@cache
+def own_measures():
+    """One with the paper's shape, one with no zero, and one that bends twice."""
+    return (
+        qr.Measure("costly key", key_with_costly_correction, measured_at_once=True),
+        qr.Measure("power", lambda fidelity: math.exp(-2 * math.sqrt(-log_werner(max(fidelity, 0.26))))),
+        qr.Measure.from_table("rows", [0.7, 0.8, 0.9, 0.97, 1.0], [0.0, 0.42, 0.7, 0.92, 1.0]),
+    )
+
+
+def with_any_measures(problem, seed):
+    """`problem` with own measures and the further built-in ones, less any demand left unserved."""
+    dice = random.Random(seed)
+    demands = [
+        replace(
+            demand,
+            measure=dice.choice([*own_measures(), "log-negativity", "rate"]),
+            min_fidelity=demand.min_fidelity or dice.choice([0.4, 0.6]),
+        )
+        for demand in problem.demands
+    ]
+    try:
+        return qr.Problem.servable(problem.network, demands)
+    except qr.InputError:
+        return problem
+
+
+def with_terms(problem, seed, terms=("route", "avoid", "max_rate", "min_utility")):
+    """`problem` with some of `terms` on each demand, near what some routing gives it, so that they bind."""
+    dice = random.Random(seed)
+    ids, choices = problem.network.ids, simple_paths(problem)
+    routes = [[ids[node] for node in dice.choice(paths)] for paths in choices]
+    plain = qr.allocate(problem, routes)
+    demands = []
+    for demand, route, rate, utility in zip(
+        problem.demands, routes, plain.rates, plain.utilities, strict=True
+    ):
+        steps = [set(step) for step in itertools.pairwise(route)]
+        links = [(ids[a], ids[b]) for a, b in problem.network.link_ends]
+        spare = [node for node in ids if node not in route] + [
+            ends for ends in links if set(ends) not in steps
+        ]
+        offers = {
+            "route": route,
+            "avoid": dice.sample(spare, min(2, len(spare))),
+            "max_rate": rate * dice.choice([1e-9, 0.3, 0.9, 0.9, 3]),
+            "min_utility": utility * dice.choice([0.5, 0.95, 1.05, 1.2]),
+        }
+        chosen = {term: offers[term] for term in terms if dice.random() < (0.25 if term == "route" else 0.5)}
+        if chosen.get("max_rate", math.inf) < rate / 2:
+            chosen.pop("min_utility", None)
+        demands.append(replace(demand, **chosen))
+    return problem.replace(demands=demands)
+
+
 def simple_paths(problem):
     """For each demand, every route that can serve it."""
     graph = nx.Graph(problem.network.link_ends)
@@ -72,8 +135,12 @@ def simple_paths(problem):
 
 
 def enumerated_optimum(problem):
-    allocator = Allocator(problem)
-    return max(allocator.allocate(paths).log_utility for paths in itertools.product(*simple_paths(problem)))
+    """Minus infinity if no routing meets every `min_utility`."""
+    allocator, best = Allocator(problem), -math.inf
+    for paths in itertools.product(*simple_paths(problem)):
+        with suppress(qr.InfeasibleError):
+            best = max(best, allocator.allocate(paths).log_utility)
+    return best
 
 
 def grid_problem(side, count):

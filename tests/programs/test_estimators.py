@@ -5,8 +5,16 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pyqroute.model.measures import MEASURES, log_quality, log_quality_slope
-from pyqroute.programs.estimators import estimate, is_exact, landmarks, largest_error, lines
+import pyqroute as qr
+from pyqroute.model.measures import MEASURES, log_quality, log_quality_slope, resolved_measure
+from pyqroute.model.settings import ESTIMATORS
+from pyqroute.programs.estimators import estimate, landmarks, largest_error, lines
+from pyqroute.programs.hulls import hull_lines
+from pyqroute.programs.stand_ins import StandIns
+from tests.cases import network_of
+from tests.programs.small import own_measures
+
+LINK = network_of([(1, 2, 10)])
 
 # u at the zero, inflection point, knee, slope at the knee, and the two estimators' largest errors.
 TABLE = {
@@ -48,5 +56,47 @@ def test_lines_keep_their_tolerance_away_from_the_pole(measure, estimator):
 
 
 def test_exactness_needs_every_demand_at_or_below_its_knee():
-    assert is_exact(["skf", "de", "negativity"], [-0.074, -0.081, -1e-9])
-    assert not is_exact(["skf", "de"], [-0.074, -0.074])
+    stand_ins = StandIns(qr.Problem(LINK, [qr.Demand(1, 2, measure) for measure in MEASURES]))
+    assert stand_ins.is_exact([-0.074, -0.081, -1e-9])
+    assert not stand_ins.is_exact([-0.074, -0.074, -1e-9])
+
+
+def any_measures():
+    return [*own_measures(), *map(resolved_measure, ("skf", "log-negativity", "rate"))]
+
+
+@pytest.mark.parametrize("tolerance", [1e-6, 1e-4])
+@pytest.mark.parametrize("number", range(6))
+def test_hulls_err_only_on_the_safe_side(number, tolerance):
+    measure = any_measures()[number]
+    least = measure.least_log_werner(0.4)
+    upper, lower = (hull_lines(measure, name, tolerance, 1e-4, least) for name in ESTIMATORS)
+    shares = np.concatenate([np.geomspace(1e-12, 0.5, 300), 1 - np.geomspace(1e-9, 0.5, 700), [0.0]])
+    assert all(upper.at(z) >= measure.log_worth(z) for z in least * shares)
+    assert all(lower.at(z) <= measure.log_worth(z) for z in lower.start * shares)
+    for form in (upper, lower):
+        assert (np.diff(form.slopes) < 0).all()
+        assert form.slopes[-1] >= 0
+
+
+@pytest.mark.parametrize("estimator", ESTIMATORS)
+@pytest.mark.parametrize("name", ["skf", "negativity", "log-negativity"])
+def test_hulls_are_the_papers_estimators_where_it_has_them(name, estimator):
+    measure = resolved_measure(name)
+    form = hull_lines(measure, estimator, 1e-6, 1e-4, measure.zero)
+    points = np.linspace(0.999 * measure.zero, 0, 500)
+    assert [form.at(z) for z in points] == pytest.approx(
+        [estimate(name, estimator, z) for z in points], abs=5e-6
+    )
+
+
+def test_a_hull_is_judged_as_the_papers_envelope_is():
+    own = qr.Measure("copy", resolved_measure("skf"))
+    stand_ins = StandIns(qr.Problem(LINK, [qr.Demand(1, 2, own, weight=2)]))
+    assert stand_ins.largest_error() == pytest.approx(2 * TABLE["skf"][4], abs=1e-5)
+    assert [stand_ins.is_exact([z]) for z in (-0.074, -0.07)] == [True, False]
+
+
+def test_the_papers_estimators_refuse_a_measure_of_another_shape():
+    with pytest.raises(qr.InputError, match="do not fit the measure 'rate'"):
+        landmarks("rate")

@@ -36,7 +36,10 @@ def test_arrays_are_flat_and_finite_where_rate_constants_underflow():
                 if isinstance(array, np.ndarray):
                     assert (array.ndim, array.flags.c_contiguous) == (1, True)
                     assert array.dtype in (np.int64, np.float64)
-                    assert field.name == "floors" or np.isfinite(array).all()
+                    assert (
+                        field.name in ("floors", "log_max_rates", "log_min_utilities")
+                        or np.isfinite(array).all()
+                    )
     assert link_instance(problem).use_loads == pytest.approx([0, 1, MAX_LOAD, 1, MAX_LOAD, MAX_LOAD])
 
 

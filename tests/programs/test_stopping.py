@@ -53,7 +53,7 @@ def test_the_time_limit_ends_a_hard_case(method):
 
 def test_a_stopped_micp_keeps_its_routing_and_a_valid_bound():
     def stop_once_routed(progress):
-        if math.isfinite(progress.log_utility):
+        if progress.log_utility > PAPER_CASES["ARNES-10-skf"]["shortest_path"]:
             press_ctrl_c(progress)
 
     solution = qr.solve(paper_problem("ARNES-10-skf"), "micp", time_limit_s=None, progress=stop_once_routed)

@@ -3,7 +3,7 @@
 # F is concave up to its inflection point and convex beyond it. The envelope F̂ ≥ F goes
 # straight on from the knee, and the underestimator F̆ ≤ F from the inflection point.
 
-const MEASURES = (:skf, :de, :negativity)
+const MEASURES = (:skf, :de, :negativity, :log_negativity, :rate)
 const ESTIMATORS = (:envelope, :underestimator)
 const CLEARANCE = 1.0e-4 # The share of z by which the lines stay away from F's pole.
 
@@ -19,8 +19,15 @@ function measure_and_derivatives(measure::Symbol, z::Float64)
         good, bad = log2((1 + 3 * u) / 4), log2(noise / 4)
         bend = 0.75 * (3 / (1 + 3 * u) + 1 / noise) / log(2)
         return 1 + ((1 + 3 * u) * good + 3 * noise * bad) / 4, 0.75 * (good - bad), bend
+    elseif measure == :negativity
+        return (3 * u - 1) / 4, 0.75, 0.0
+    elseif measure == :log_negativity
+        rise = 3 / (1 + 3 * u)
+        return log2((1 + 3 * u) / 2), rise / log(2), -rise^2 / log(2)
+    elseif measure == :rate
+        return 1.0, 0.0, 0.0
     end
-    return (3 * u - 1) / 4, 0.75, 0.0
+    throw(ArgumentError("The measure is :$measure; give one of $MEASURES."))
 end
 
 "F, F′ and F″ at z. Where the measure is 0, F is `-Inf`."
@@ -43,6 +50,7 @@ end
 
 "The z up to which the measure is 0, the knee and the inflection point."
 function landmarks(measure::Symbol)
+    measure == :rate && return (; pole = -Inf, knee = 0.0, inflection = 0.0)
     pole = last_holding(z -> log_quality(measure, z).height == -Inf, -2.0, 0.0)
     top = log_quality(measure, 0.0)
     if top.curvature < 0
@@ -78,9 +86,11 @@ end
 """
 An estimator as min(`slopes` z + `intercepts`) for z from `start` to 0. The lines err only
 on its safe side: they are tangents above F̂, and chords below F̆. With a `clearance`
-they keep to `tolerance` all the way to it, as fixed noise can push an optimum that far.
+they keep to `tolerance` all the way to it, as fixed noise or a least utility can push an
+optimum that far.
 """
 function estimator_lines(measure::Symbol, estimator::Symbol, tolerance, clearance = nothing)
+    measure == :rate && return (; slopes = [0.0], intercepts = [0.0], start = -Inf)
     marks = landmarks(measure)
     joint = estimator == :envelope ? marks.knee : marks.inflection
     points = breakpoints(measure, marks.pole, joint, tolerance, clearance)

@@ -14,6 +14,9 @@ to 0 on any hardware.
   slopes of a demand's lines fall.
 - `log_units`: ln of each demand's unit of rate, in pairs per second.
 - `weight_unit`: what the weights were divided by, so that the largest is 1.
+- `log_max_rates`, `log_min_utilities`: in each demand's unit; infinite where it has none.
+- `shortfall_price`: what the objective loses for each nat by which the demand that is
+  furthest from its least utility misses it.
 """
 struct Objective
     weights::Vector{Float64}
@@ -26,14 +29,17 @@ struct Objective
     line_intercepts::Vector{Float64}
     log_units::Vector{Float64}
     weight_unit::Float64
+    log_max_rates::Vector{Float64}
+    log_min_utilities::Vector{Float64}
+    shortfall_price::Float64
 end
 
 """
 The data of the link MICP, its relaxation and the min-congestion LP.
 
 A *use* is a demand with a link on one of its simple routes, and an *arc* is a use in one
-direction. No arc enters its demand's source, leaves its target, or lies only on routes too
-noisy to serve it. A demand's unit of rate is d on the worst link of its widest route that
+direction. No arc enters its demand's source, leaves its target, or lies only on routes that
+it may not take or that are too noisy to serve it. A demand's unit of rate is d on the worst link of its widest route that
 is quiet enough, so on a single route x ≤ 1.
 
 - `max_rates`: a bound on each demand's x even if it splits.
@@ -79,6 +85,8 @@ end
 num_demands(instance) = length(instance.objective.weights)
 
 total_weight(instance) = sum(instance.objective.weights)
+
+has_min_utilities(objective::Objective) = any(isfinite, objective.log_min_utilities)
 
 "For each demand, the greatest σ on any link of its route: that link must leave z high enough."
 max_loads(objective::Objective) = -expm1.(objective.min_log_werners)
@@ -132,6 +140,12 @@ function check(objective::Objective)
     (; line_starts, line_stops, line_slopes, line_intercepts) = objective
     require_one_each("demand", weights, floors, min_log_werners, log_units)
     require_one_each("demand", weights, line_starts, line_stops, objective.least_noises)
+    require_one_each(
+        "demand",
+        weights,
+        objective.log_max_rates,
+        objective.log_min_utilities,
+    )
     require_one_each("line", line_slopes, line_intercepts)
     require_indices("line_starts", line_starts, length(line_slopes))
     require_indices("line_stops", line_stops, length(line_slopes))

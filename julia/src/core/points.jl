@@ -35,23 +35,40 @@ has_value(point::Point) = !isnan(point.value)
 "ln(1 - `load`), which is `-Inf` on a link that is overloaded."
 log_werner_at(load::Float64) = log1p(-min(load, 1.0))
 
-"Σ weight (ln x + f(z)), or `-Inf` if some z is too low."
-function objective_at(objective::Objective, rates::Vector{Float64}, z::Vector{Float64})
+"ln of each demand's delivered rate, given its x and its swap loss."
+function delivered(objective::Objective, rates::Vector{Float64}, losses::Vector{Float64})
+    return min.(log.(rates) .- losses, objective.log_max_rates)
+end
+
+"Each demand's log rate + f(z)."
+function log_utilities(objective::Objective, logs::Vector{Float64}, z::Vector{Float64})
+    return [logs[i] + first(lowest_line(objective, i, z[i])) for i in eachindex(z)]
+end
+
+"The nats by which the demand that is furthest from its least utility misses it, or 0."
+function shortfall(objective::Objective, logs::Vector{Float64})
+    return max(maximum(objective.log_min_utilities .- logs), 0.0)
+end
+
+"The objective at these log rates, or `-Inf` if some z is too low."
+function objective_at(objective::Objective, logs::Vector{Float64}, z::Vector{Float64})
     all(z .>= objective.min_log_werners) || return -Inf
-    return sum(enumerate(objective.weights)) do (demand, weight)
-        return weight *
-            (log(rates[demand]) + first(lowest_line(objective, demand, z[demand])))
-    end
+    each = log_utilities(objective, logs, z)
+    penalty = objective.shortfall_price * shortfall(objective, each)
+    return sum(objective.weights .* each) - penalty
 end
 
 """
 The greatest value among `rates` and shrunken copies, and the rates that give it. Shrinking
 mends a broken floor. `log_werners(rates)` gives z.
 """
-function best_shrunken(log_werners, objective::Objective, rates::Vector{Float64})
-    positive = max.(rates, LEAST_RATE .* max_loads(objective))
+function best_shrunken(log_werners, objective::Objective, rates::Vector{Float64}, losses)
+    capped = min.(rates, exp.(objective.log_max_rates .+ losses))
+    positive = max.(capped, LEAST_RATE .* max_loads(objective))
     tries = [shrink .* positive for shrink in SHRINKS]
-    best, position = findmax(x -> objective_at(objective, x, log_werners(x)), tries)
+    best, position = findmax(tries) do x
+        return objective_at(objective, delivered(objective, x, losses), log_werners(x))
+    end
     return best, tries[position]
 end
 
@@ -73,6 +90,22 @@ function route_arcs(instance::LinkInstance, flows::Vector{Float64})
     return walks
 end
 
+"Each demand's swap loss C on its walk."
+function losses_along(instance::LinkInstance, walks::Vector{Vector{Int}})
+    return [sum(instance.arc_losses[walk]) for walk in walks]
+end
+
+"Each demand's z on its walk, at the rates `x`."
+function log_werners_along(instance::LinkInstance, walks::Vector{Vector{Int}}, x)
+    links = instance.use_links[instance.arc_uses]
+    sigma = zeros(instance.num_links)
+    for (rate, walk) in zip(x, walks), arc in walk
+        sigma[links[arc]] += instance.use_loads[instance.arc_uses[arc]] * rate
+    end
+    term = arc -> log_werner_at(sigma[links[arc]]) - instance.arc_noises[arc]
+    return [sum(term, walk) for walk in walks]
+end
+
 "A feasible point with the same integer choices and nearly the same rates, or no point."
 function feasible_point(
     instance::LinkInstance,
@@ -81,21 +114,15 @@ function feasible_point(
 )
     walks = route_arcs(instance, flows)
     isnothing(walks) && return no_point()
-    links = instance.use_links[instance.arc_uses]
-    best, rates = best_shrunken(instance.objective, arc_rates[first.(walks)]) do x
-        sigma = zeros(instance.num_links)
-        for (rate, walk) in zip(x, walks), arc in walk
-            sigma[links[arc]] += instance.use_loads[instance.arc_uses[arc]] * rate
-        end
-        term = arc -> log_werner_at(sigma[links[arc]]) - instance.arc_noises[arc]
-        return [sum(term, walk) for walk in walks]
+    losses = losses_along(instance, walks)
+    best, rates = best_shrunken(instance.objective, arc_rates[first.(walks)], losses) do x
+        return log_werners_along(instance, walks, x)
     end
     isfinite(best) || return no_point()
     y, x = zeros(length(flows)), zeros(length(flows))
-    for (weight, rate, walk) in zip(instance.objective.weights, rates, walks)
+    for (rate, walk) in zip(rates, walks)
         y[walk] .= 1.0
         x[walk] .= rate
-        best -= weight * sum(instance.arc_losses[walk])
     end
     return Point(best, y, x)
 end
@@ -107,7 +134,7 @@ function feasible_point(
 )
     shares = alpha .> 0.5
     count(shares) == instance.congestion || return no_point()
-    best, shrunken = best_shrunken(instance.objective, rates) do x
+    best, shrunken = best_shrunken(instance.objective, rates, zero(rates)) do x
         loads = instance.shared_loads .* x
         z = log_werner_at.(ifelse.(shares, sum(loads[shares]), loads))
         for (demand, load) in zip(instance.hop_demands, instance.hop_loads)

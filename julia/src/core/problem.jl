@@ -76,9 +76,15 @@ function Node(number::Integer; swap_success::Real = 1.0, swap_fidelity::Real = 1
 end
 
 """
-    Demand(source, target; measure = :skf, weight = 1.0, min_fidelity = 0.0)
+    Demand(source, target; measure = :skf, weight = 1.0, min_fidelity = 0.0,
+           min_utility = 0.0, max_rate = Inf, route = [], avoid = [])
 
-A pair of nodes that wants entanglement. The measure is `:skf`, `:de` or `:negativity`.
+A pair of nodes that wants entanglement. The measure is `:skf`, `:de`, `:negativity`,
+`:log_negativity`, or `:rate` for a demand with a `min_fidelity`.
+
+Its delivered rate may not pass `max_rate`, and that rate times its measure must reach
+`min_utility`. `route` pins it to these nodes, from source to target. `avoid` lists nodes, and
+links as tuples of two nodes, that it may not use.
 """
 struct Demand
     source::Int
@@ -86,6 +92,10 @@ struct Demand
     measure::Symbol
     weight::Float64
     min_fidelity::Float64
+    min_utility::Float64
+    max_rate::Float64
+    route::Vector{Int}
+    avoid::Vector{Union{Int, Tuple{Int, Int}}}
 end
 
 function Demand(
@@ -94,13 +104,43 @@ function Demand(
     measure::Symbol = :skf,
     weight::Real = 1.0,
     min_fidelity::Real = 0.0,
+    min_utility::Real = 0.0,
+    max_rate::Real = Inf,
+    route::AbstractVector = Int[],
+    avoid::AbstractVector = Int[],
 )
     item = "The demand from $source to $target"
     require(measure in MEASURES, "$item has the measure :$measure; give one of $MEASURES.")
     require(0 < weight < Inf, "$item has the weight $weight; give a finite number above 0.")
     usable = 0 <= min_fidelity <= MAX_FIDELITY_FLOOR
     require(usable, "$item has the floor $min_fidelity; give 0 to $MAX_FIDELITY_FLOOR.")
-    return Demand(source, target, measure, weight, min_fidelity)
+    floored = measure != :rate || min_fidelity > 0.25
+    require(floored, "$item has the measure :rate; give it a min_fidelity above 0.25.")
+    require(
+        0 <= min_utility < Inf,
+        "$item has the min_utility $min_utility; give 0 or more, and finite.",
+    )
+    require(max_rate > 0, "$item has the max_rate $max_rate; give a number above 0.")
+    joins = isempty(route) || (first(route), last(route)) == (source, target)
+    require(
+        joins && allunique(route),
+        "$item has the route $route; go from its source to its target, and through no node twice.",
+    )
+    terms = (min_fidelity, min_utility, max_rate, route, avoid)
+    return Demand(source, target, measure, weight, terms...)
+end
+
+"The links along a route, each as its two nodes in rising order."
+steps_of(route::Vector{Int}) = [minmax(route[i - 1], route[i]) for i in 2:length(route)]
+
+"Whether the demand's `route` and `avoid` let it use the link."
+function may_use(demand::Demand, link::Link)
+    ends = minmax(link.source, link.target)
+    avoided = any(
+        part -> part isa Int ? part in ends : minmax(part...) == ends,
+        demand.avoid,
+    )
+    return !avoided && (isempty(demand.route) || ends in steps_of(demand.route))
 end
 
 "The fixed noise below which a route can serve the demand."
@@ -148,8 +188,19 @@ end
 
 function require_servable(problem::Problem, number::Int)
     demand = problem.demands[number]
-    noise = least_noises_from(problem, demand.source)[demand.target]
-    require(isfinite(noise), "Demand $number has no route; add a link or drop the demand.")
+    links = Set(minmax(link.source, link.target) for link in problem.links)
+    for part in vcat(demand.avoid, steps_of(demand.route))
+        known = part isa Int ? 1 <= part <= count_nodes(problem) : minmax(part...) in links
+        require(
+            known,
+            "Demand $number names $part in its route or avoid, which the network lacks.",
+        )
+    end
+    noise = least_noise(problem, demand)
+    require(
+        isfinite(noise),
+        "Demand $number has no route that it may take; add a link or drop the demand.",
+    )
     fidelity = round((1 + 3 * exp(-noise)) / 4; digits = 6)
     require(
         noise <= most_noise(demand),

@@ -7,6 +7,15 @@ directions(link::Link) = ((link.source, link.target), (link.target, link.source)
 "A route that leaves the demand no room for load, up to rounding, is too noisy."
 most_noise(demand::Demand) = max(allowance(demand) - ROUNDING / 2, 0.0)
 
+"The problem as one demand sees it: a link that it may not use is infinitely noisy."
+function open_to(problem::Problem, demand::Demand)
+    links = map(problem.links) do link
+        noise = may_use(demand, link) ? link.noise : Inf
+        return Link(link.source, link.target, link.log_rate_constant, noise)
+    end
+    return Problem(links, problem.demands, problem.nodes)
+end
+
 "`cost(node)` for each node; 0 for one that is not listed, and `Inf` for one that cannot swap."
 function swap_costs(cost, problem::Problem)
     costs = zeros(count_nodes(problem))
@@ -22,7 +31,7 @@ swap_losses(problem::Problem) = swap_costs(node -> node.loss, problem)
 
 """
 Each node's least cost from `start`, or `Inf`. A route pays `link_cost(link)` for each link,
-and `passing[node]` at each node between its ends.
+and `passing[node]` at each node between its ends. It takes no link of infinite noise.
 """
 function least_sums(link_cost, problem::Problem, start::Int, passing::Vector{Float64})
     costs = fill(Inf, length(passing))
@@ -32,7 +41,7 @@ function least_sums(link_cost, problem::Problem, start::Int, passing::Vector{Flo
         changed = false
         for link in problem.links, (tail, head) in directions(link)
             cost = costs[tail] + (link_cost(link) + (tail == start ? 0.0 : passing[tail]))
-            if cost < costs[head]
+            if cost < costs[head] && isfinite(link.noise)
                 costs[head] = cost
                 changed = true
             end
@@ -45,17 +54,24 @@ function least_noises_from(problem::Problem, start::Int)
     return least_sums(link -> link.noise, problem, start, swap_noises(problem))
 end
 
-function least_loss(problem::Problem, demand::Demand)
+function least_noise(problem::Problem, demand::Demand)
+    return least_noises_from(open_to(problem, demand), demand.source)[demand.target]
+end
+
+function least_loss(whole::Problem, demand::Demand)
+    problem = open_to(whole, demand)
     return least_sums(_ -> 0.0, problem, demand.source, swap_losses(problem))[demand.target]
 end
 
-function fewest_hops(problem::Problem, demand::Demand)
+function fewest_hops(whole::Problem, demand::Demand)
+    problem = open_to(whole, demand)
     passing = swap_costs(_ -> 0.0, problem)
     return Int(least_sums(_ -> 1.0, problem, demand.source, passing)[demand.target])
 end
 
 "ln d on the worst link of the widest route that is quiet enough for the demand."
-function log_width(problem::Problem, demand::Demand)
+function log_width(whole::Problem, demand::Demand)
+    problem = open_to(whole, demand)
     widths = sort([link.log_rate_constant for link in problem.links]; rev = true)
     passing = swap_noises(problem)
     widest = findfirst(widths) do width
@@ -88,7 +104,8 @@ The arcs that a route quiet enough for the demand may take, with their noises an
 The noises are reduced costs, with the least noise from the source as the potential. So they
 are not negative, and along any route they add up to its noise less the demand's least.
 """
-function open_arcs(problem::Problem, demand::Demand)
+function open_arcs(whole::Problem, demand::Demand)
+    problem = open_to(whole, demand)
     (; source, target) = demand
     noises, losses = swap_noises(problem), swap_losses(problem)
     behind, ahead = least_noises_from(problem, source), least_noises_from(problem, target)

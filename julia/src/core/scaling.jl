@@ -4,6 +4,8 @@
 const MIN_LOAD = 1.0e-8
 const MAX_LOAD = 1.0e6
 const MIN_ROOM = 1.0e-6 # A demand's least noise is lowered until it leaves this much for load.
+const UTILITY_TOLERANCE = 1.0e-7 # A least utility that is missed by fewer nats counts as met.
+const SHORTFALL_PRICE = 1000.0 # For each nat, where the largest weight is 1.
 
 function clipped_load(log_load::Float64)
     load = min(exp(log_load), MAX_LOAD)
@@ -11,8 +13,7 @@ function clipped_load(log_load::Float64)
 end
 
 function clipped_noise(problem::Problem, demand::Demand)
-    noise = least_noises_from(problem, demand.source)[demand.target]
-    return min(noise, max(allowance(demand) - MIN_ROOM, 0.0))
+    return min(least_noise(problem, demand), max(allowance(demand) - MIN_ROOM, 0.0))
 end
 
 function scaled_objective(problem::Problem, log_units, estimator::Symbol, gap::Real)
@@ -24,8 +25,9 @@ function scaled_objective(problem::Problem, log_units, estimator::Symbol, gap::R
     floors = [log_werner(demand.min_fidelity) for demand in demands]
     tolerance = clamp(gap / (3 * sum(weights)), 1.0e-6, 1.0e-4)
     noisy = any(part -> part.noise > 0, Iterators.flatten((problem.links, problem.nodes)))
+    pushed = noisy || any(demand -> demand.min_utility > 0, demands)
     kinds = [
-        (demand.measure, noisy ? clearance_for(demand.measure, noise) : nothing)
+        (demand.measure, pushed ? clearance_for(demand.measure, noise) : nothing)
         for (demand, noise) in zip(demands, noises)
     ]
     starts, stops = zeros(Int, length(demands)), zeros(Int, length(demands))
@@ -51,6 +53,9 @@ function scaled_objective(problem::Problem, log_units, estimator::Symbol, gap::R
         intercepts,
         log_units,
         unit,
+        [log(demand.max_rate) for demand in demands] .- log_units,
+        [log(demand.min_utility) - UTILITY_TOLERANCE for demand in demands] .- log_units,
+        SHORTFALL_PRICE,
     )
 end
 

@@ -25,6 +25,8 @@ function optimistic_program(instance::CongestionInstance, integer::Bool)
     z = add_fidelity_floors(program, add_hop_werners(program, instance, x, gamma))
     add_plain_log_rates(program, x, x_caps)
     add_estimator(program, z)
+    add_max_rates(program)
+    add_min_utilities(program, add_log_utilities(program))
     if integer
         add_order_of_twins(model, instance, alpha)
     end
@@ -86,6 +88,8 @@ function add_order_of_twins(model::Model, instance::CongestionInstance, alpha)
             objective.least_noises[demand],
             objective.min_log_werners[demand],
             objective.line_starts[demand],
+            objective.log_max_rates[demand],
+            objective.log_min_utilities[demand],
         )
         if haskey(latest, traits)
             at_most(model, alpha[demand], alpha[latest[traits]])

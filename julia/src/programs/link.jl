@@ -32,6 +32,8 @@ function link_program(instance::LinkInstance, integer::Bool)
     end
     add_swap_losses(program, instance, arcs, y)
     add_estimator(program, z)
+    add_max_rates(program)
+    add_min_utilities(program, add_log_utilities(program))
     return finish(program)
 end
 
@@ -141,22 +143,21 @@ function add_log_werners(program::Program, instance::LinkInstance, arcs::Arcs, y
     return sums
 end
 
-"C = Σ loss y, which each demand's weight takes off the objective."
+"C = Σ loss y, which comes off each demand's log rate."
 function add_swap_losses(program::Program, instance::LinkInstance, arcs::Arcs, y)
     for (arc, demand) in enumerate(arcs.demands)
-        loss = instance.objective.weights[demand] * instance.arc_losses[arc]
-        add_to_expression!(program.gain, -loss, y[arc])
+        add_to_expression!(program.log_rates[demand], -instance.arc_losses[arc], y[arc])
     end
     return
 end
 
-"The perspective t ≤ y ln(x / y) on each arc out of a source, weighted in the objective."
+"The perspective t ≤ y ln(x / y) on each arc out of a source. Their sum is the log rate."
 function add_log_rates(program::Program, instance::LinkInstance, arcs::Arcs, x, y)
-    for (demand, weight) in enumerate(instance.objective.weights)
+    for (demand, log_rate) in enumerate(program.log_rates)
         for arc in first_arcs(instance, arcs, demand)
             t = @variable(program.model)
             add_logarithm(program, Logarithm(t, y[arc], x[arc], 1.0), PERSPECTIVE_POINTS)
-            add_to_expression!(program.gain, weight, t)
+            add_to_expression!(log_rate, t)
         end
     end
     return

@@ -25,7 +25,7 @@ Linear rows in `model`, which hold a few tangents of each logarithm and a few li
 polyline. So the model alone is a relaxation of the program, and its optimum is a bound.
 
 `gain` is the objective. `choices` and `rates` are y and x for each arc, or α and x for each
-demand.
+demand. `log_rates` is ln of each demand's delivered rate.
 """
 struct Program
     model::Model
@@ -35,6 +35,7 @@ struct Program
     gain::AffExpr
     choices::Vector{VariableRef}
     rates::Vector{AffExpr}
+    log_rates::Vector{AffExpr}
 end
 
 function empty_program(objective::Objective, num_choices::Int)
@@ -49,6 +50,7 @@ function empty_program(objective::Objective, num_choices::Int)
         zero(AffExpr),
         choices,
         AffExpr[],
+        AffExpr[zero(AffExpr) for _ in objective.weights]
     )
 end
 

@@ -8,6 +8,12 @@
 const FIRST_GAP = 0.05 # For each unit of weight. The first round only has to find good choices.
 const MAX_ROUNDS = 100
 
+"""
+How far above each least utility `settle` aims, in nats. Its LP breaks the curves a little, and
+the true value of its point would otherwise pay the high price of that shortfall.
+"""
+const OVERSHOOT = 2.0e-6
+
 function solve_integer(build, instance, run::Run)
     linear = building(() -> build(instance, true), run)
     attach_highs(linear.model, run)
@@ -61,7 +67,10 @@ end
 
 "Finds the best rates for these choices. Returns the cuts that prove them the best."
 function settle(build, instance, run::Run, choices::Vector{Float64})
-    program = building(() -> build(instance, true), run)
+    aimed = deepcopy(instance)
+    aimed.objective.log_min_utilities .+= OVERSHOOT
+    gap = has_min_utilities(instance.objective) ? 0.0 : run.gap / 4
+    program = building(() -> build(aimed, true), run)
     foreach(
         (variable, choice) -> fix(variable, choice; force = true),
         program.choices,
@@ -69,7 +78,7 @@ function settle(build, instance, run::Run, choices::Vector{Float64})
     )
     attach_highs(program.model, run)
     added = []
-    if !cut_until_tight(Returns(nothing), program, run, run.gap / 4, added)
+    if !cut_until_tight(Returns(nothing), program, run, gap, added)
         return Cut[cut for (cut, _) in added]
     end
     offer_point!(run, feasible_point(instance, program, value))

@@ -6,6 +6,7 @@ from typing import NamedTuple, TypeVar
 
 from pyqroute.io.load.networks import load_network
 from pyqroute.model.answer import Bound, Settings
+from pyqroute.model.errors import EngineError
 from pyqroute.model.problem import Problem
 from pyqroute.model.solution import Solution, Status
 from pyqroute.solve import solve, upper_bound
@@ -63,7 +64,7 @@ def paper_problems(networks: Iterable[str], measures: Iterable[str]) -> list[Pro
 
 
 def evaluate_case(problem: Problem, settings: Settings, *, micp: bool) -> Findings:
-    """The optimum, both bounds, both heuristics and the approximation error. Ctrl-C passes through."""
+    """The optimum, both bounds, both heuristics and the approximation error. Ctrl-C and failures pass."""
     engine, limit, solver = settings.engine, settings.time_limit_s, settings.julia_solver
     searched = None if micp else _whole(solve(problem, "search", time_limit_s=limit, seed=settings.seed))
     routes = searched.routes if searched else None
@@ -95,7 +96,7 @@ def evaluate_case(problem: Problem, settings: Settings, *, micp: bool) -> Findin
     return Findings(
         network=problem.network.name,
         demands=len(problem.demands),
-        measure=problem.measure,
+        measure=str(problem.measure),
         optimum=best.log_utility,
         optimum_bound=best.upper_bound,
         optimum_from=best.method,
@@ -123,6 +124,8 @@ def evaluate_case(problem: Problem, settings: Settings, *, micp: bool) -> Findin
 def _whole(result: Result) -> Result:
     if result.interrupted:
         raise KeyboardInterrupt
+    if failure := result.details.get("failure"):
+        raise EngineError(str(failure))
     return result
 
 

@@ -1,6 +1,7 @@
 """What a Julia without packages can check: every file's syntax, and all that does not depend on JuMP."""
 
 import itertools
+import math
 import subprocess
 import tomllib
 
@@ -11,8 +12,11 @@ import pyqroute as qr
 from pyqroute.programs.backend import CONGESTION_FAMILIES, CONGESTION_LP_FAMILIES, LINK_FAMILIES, Request
 from pyqroute.programs.instance import congestion_instance, link_instance
 from pyqroute.programs.julia.messages import request_text
+from tests.cases import network_of
 from tests.programs.julia.cases import PACKAGE
-from tests.programs.small import noisy_problem, small_problem
+from tests.programs.small import noisy_problem, small_problem, with_terms
+
+NETWORK = network_of([(1, 2, 10), (2, 3, 20), (1, 3, 45)])
 
 # Prints each file that does not parse, and the name of each function.
 PARSE = """
@@ -31,7 +35,10 @@ include(ARGS[1])
 found = map(TOML.parsefile(ARGS[2])["problems"]) do given
     links = [Link(Int(a), Int(b), log_d, noise) for (a, b, log_d, noise) in given["links"]]
     nodes = [Node(Int(number), noise, loss) for (number, noise, loss) in given["nodes"]]
-    demands = [Demand(a, b, Symbol(name), weight, floor) for (a, b, name, weight, floor) in given["demands"]]
+    demands = map(given["demands"]) do (a, b, name, weight, min_fidelity, min_utility, max_rate, route, avoid)
+        terms = (; weight, min_fidelity, min_utility, max_rate, route, avoid = Tuple.(avoid))
+        return Demand(a, b; measure = Symbol(replace(name, "-" => "_")), terms...)
+    end
     problem = Problem(links, demands, nodes)
     built = (link_instance(problem; estimator = Symbol(given["estimator"])), congestion_instance(problem, 1))
     read = [read_instance(typeof(own), TOML.parse(text)) for (own, text) in zip(built, given["requests"])]
@@ -56,8 +63,17 @@ def as_toml(problem, estimator):
     ]
     nodes = list(map(list, zip(itertools.count(1), network.swap_noises, network.swap_losses)))
     demands = [
-        [a + 1, b + 1, measure, demand.weight, demand.min_fidelity or 0.0]
-        for (a, b), measure, demand in zip(problem.ends, problem.measures, problem.demands, strict=True)
+        [
+            *(end + 1 for end in problem.ends[i]),
+            problem.measures[i],
+            demand.weight,
+            demand.min_fidelity or 0.0,
+            demand.min_utility or 0.0,
+            demand.max_rate or math.inf,
+            [node + 1 for node in problem.pinned_paths[i] or ()],
+            [links[link][:2] for link in problem.avoided_links[i]],
+        ]
+        for i, demand in enumerate(problem.demands)
     ]
     instances = link_instance(problem, estimator), congestion_instance(problem, 1)
     requests = ", ".join(f'"""{request_text("any", instance, Request())}"""' for instance in instances)
@@ -82,6 +98,8 @@ def test_both_languages_build_the_same_instances(bare_julia, tmp_path):
         qr.Problem(qr.load_network("BREN")),
         *(small_problem(seed, lengths=(0, 2000 if seed % 2 else 150)) for seed in range(6)),
         *map(noisy_problem, range(12)),
+        *(with_terms(make(seed), seed) for make in (small_problem, noisy_problem) for seed in range(6)),
+        qr.Problem(NETWORK, [qr.Demand(1, 3, "log-negativity"), qr.Demand(1, 2, "rate", min_fidelity=0.7)]),
     ]
     estimators = itertools.cycle(["envelope", "envelope", "underestimator"])
     (tmp_path / "problems.toml").write_text("".join(map(as_toml, problems, estimators)))
