@@ -1,6 +1,10 @@
-"""Fibre maps: GeoJSON, the Open Fibre Data Standard, and lines as well-known text."""
+"""Fibre maps: GeoJSON, KML, the Open Fibre Data Standard, and lines as well-known text."""
 
 import math
+import re
+from io import BytesIO
+from itertools import pairwise
+from zipfile import ZipFile
 
 import pytest
 from hypothesis import given
@@ -207,3 +211,121 @@ def test_the_index_of_places_finds_what_a_full_search_does(places, km):
     chords = [2 * 6371 * math.sin(chord_km(places[0][::-1], other[::-1]) / 2 / 6371) for other in places]
     assert {i for i, chord in enumerate(chords) if chord < km - 1e-6} <= found
     assert found <= {i for i, chord in enumerate(chords) if chord <= km + 1e-6}
+
+
+SITES = point("A", 0), point("B", 30)
+
+
+def test_pieces_add_up_their_lengths_and_losses_under_the_users_attenuation():
+    pieces = (
+        line((0, 0), (10, 0), km=12, loss_db=3),
+        line((30, 0), (20, 0)),
+        line((10, 0), (20, 0), losscoef=0.4),
+    )
+    (link,) = read(*SITES, *pieces, hardware=qr.Hardware(loss_db_per_km=0.3)).links
+    assert (link.length_km, link.loss_db) == near((32, 3 + 10 * 0.3 + 10 * 0.4))
+
+
+@given(st.lists(st.integers(1, 29), unique=True, max_size=5), st.randoms(use_true_random=False))
+def test_a_cable_has_the_same_rate_in_any_pieces_order_and_direction(cuts, random):
+    pieces = [line(*random.sample([(a, 0), (b, 0)], 2)) for a, b in pairwise([0, *sorted(cuts), 30])]
+    network = read(*SITES, *random.sample(pieces, len(pieces)))
+    assert network.ids == ("A", "B")
+    assert [link.rate_constant_hz for link in network.links] == near([150 * 10**-0.6])
+
+
+def test_a_piece_that_is_drawn_twice_makes_no_fork():
+    network = read(*SITES, line((0, 0), (10, 0)), line((10, 0), (0, 0)), line((10, 0), (30, 0)))
+    assert lengths(network) == near({("A", "B"): 30})
+    assert "Warning: 1 piece of cable drawn again" in notes(network)
+
+
+def test_a_map_with_no_points_keeps_its_joints_until_it_is_told_to_merge_them():
+    lines = line((0, 0), (10, 0)), line((10, 0), (20, 0)), line((20, 0), (30, 0))
+    assert re.search("Warning: at 2 joints .* repeater.* merge_joints", notes(read(*lines)))
+    assert lengths(read(*lines, merge_joints=True)) == near({("J1", "J4"): 30})
+    assert "is unused" in notes(qr.load_network([("a", "b", 3)], merge_joints=True))
+
+
+def test_a_ring_of_joints_alone_stays_as_it_is():
+    ring = line((0, 0), (9, 0)), line((9, 0), (5, 5)), line((5, 5), (0, 0))
+    assert len(read(*ring, merge_joints=True).links) == 3
+
+
+def test_a_named_end_that_no_point_marks_is_warned_of():
+    lines = line((0, 0), (10, 0), u="A", v="splice"), line((10, 0), (30, 0), u="splice", v="B")
+    assert "Warning: two lines meet alone at 'splice'" in notes(read(*SITES, *lines))
+
+
+@pytest.mark.parametrize(
+    ("own", "message"), [({"modes": 2}, "different values of modes"), ({"rate_constant_hz": 9}, "whole link")]
+)
+def test_pieces_that_cannot_be_one_link_are_refused(own, message):
+    with pytest.raises(qr.InputError, match=f"Feature 3, Feature 4.*{message}"):
+        read(*SITES, line((0, 0), (10, 0), modes=3), line((10, 0), (30, 0), **own))
+
+
+def two_networks(form, folder):
+    """Both number their nodes 1 and 2. The second is out of use, and no node 2 is an access point."""
+    spans = {"A": {"fibreLength": 5}, "B": {"fibreLength": 7, "status": "decommissioned"}}
+    spans["B"]["transmissionMedium"] = ["microwave"]
+    networks = [ofds(name, **span) | {"id": name} for name, span in spans.items()]
+    for network in networks:
+        network["nodes"][1]["accessPoint"] = False
+    if form == "JSON":
+        return {"networks": networks}
+    if form == "GeoJSON":
+        ends = {n["id"]: dict(zip(("start", "end"), n["nodes"], strict=True)) for n in networks}
+        return [line((4, 0), (8, 0), network={"id": name}, **ends[name], **spans[name]) for name in spans]
+    (folder / "nodes.csv").write_text(
+        "id,nodes/0/id,nodes/0/name,nodes/0/accessPoint\nA,1,A1,\nA,2,A2,False\nB,1,B1,True\nB,2,B2,FALSE\n"
+    )
+    (folder / "spans.csv").write_text(
+        "id,spans/0/start,spans/0/end,spans/0/fibreLength,spans/0/status,spans/0/transmissionMedium\n"
+        "A,1,2,5,operational,fibre\nB,1,2,7,decommissioned,microwave\n"
+    )
+    return folder / "spans.csv"
+
+
+@pytest.mark.parametrize("form", ["JSON", "GeoJSON", "CSV"])
+def test_each_form_of_open_fibre_data_has_the_same_safeguards(tmp_path, form):
+    network = qr.load_network(two_networks(form, tmp_path))
+    assert lengths(network) == {("A1", "A2"): 5, ("B1", "B2"): 7}
+    assert [node.label for node in network.nodes if node.repeater] == ["A2", "B2"]
+    assert re.search("Warning: kept 1 span .*decommissioned.*microwave", notes(network))
+
+
+KML = """<kml:kml xmlns:kml="http://www.opengis.net/kml/2.2"><Folder>
+<Placemark id="7"><name><![CDATA[A & Co]]></name><Point><coordinates> 0, 0 </coordinates></Point>
+  <ExtendedData><SchemaData><SimpleData name="swap_success">0.5</SimpleData></SchemaData></ExtendedData>
+</Placemark>
+<Placemark><name>B</name><Point><coordinates>2,0,120</coordinates></Point></Placemark>
+<Placemark><name>Cable</name><MultiGeometry><Point><coordinates>1,0</coordinates></Point>
+  <LineString><coordinates>
+    0,0,5
+    2, 0, 5
+  </coordinates></LineString></MultiGeometry></Placemark>
+<Placemark><Polygon><LinearRing><coordinates>0,0 1,1 2,0</coordinates></LinearRing></Polygon></Placemark>
+<NetworkLink/></Folder></kml:kml>"""
+
+
+def zipped(**members):
+    content = BytesIO()
+    with ZipFile(content, "w") as package:
+        for name, text in members.items():
+            package.writestr(name, text)
+    return content.getvalue()
+
+
+@pytest.mark.parametrize("packed", [False, True])
+def test_kml_gives_sites_and_lines_but_not_labels_or_areas(load, packed):
+    network = load(zipped(**{"files/a.png": "", "Map.KML": KML, "__MACOSX/._Map.KML": ""}) if packed else KML)
+    assert lengths(network) == near({("A & Co", "B"): 2 * DEGREE_KM})
+    assert [node.swap_success for node in network.nodes] == [0.5, 1]
+    assert re.search("Left out 1 feature.* Warning: its links to other KML files", notes(network))
+
+
+def test_kml_may_be_the_table_of_nodes_and_a_kmz_holds_one_map(load, write):
+    assert load("A & Co,B\n", nodes=write(KML)).total_km == near(2 * DEGREE_KM)
+    with pytest.raises(qr.InputError, match="holds 2 KML files"):
+        load(zipped(**{"a.kml": KML, "b.kml": KML}))

@@ -115,6 +115,7 @@ def test_a_table_adds_hardware_to_the_nodes_of_any_network(write):
         ("ARNES", "name,swap_success\nKoper,0.5\nKOPER,0.6\n", "two rows for 'Koper'"),
         ("ARNES", "name,swap_success\nKoper,50\n", "Node 'Koper': swap_success is 50"),
         ("ARNES", "name,swap_success\n,0.5\n", "Line 2: The node's id is empty"),
+        ("ARNES", "name,repeater\nKoper,maybe\n", "repeater is 'maybe'; give true or false"),
         (qr.load_network("BREN"), NODES, "already has its lengths and hardware"),
     ],
 )
@@ -154,3 +155,33 @@ def test_a_node_in_two_places_is_refused_unless_the_lengths_are_stated(load):
     with pytest.raises(qr.InputError, match="Line 2 and Line 3 put 'b' 111 km apart"):
         load(content.format("", ""))
     assert "Warning: the first place is used" in notes(load(content.format(120, 130)))
+
+
+@pytest.mark.parametrize(
+    ("nodes", "said"),
+    [
+        ("name,colour\na,red\nb,", "Unused node data: 'colour'"),
+        ("name,T2\na,3\nb,", "'T2' of the nodes (if that is what it holds, call it coherence_time_s)"),
+        ("id,name,city\na,A,Ash\nb,B,Bern", "Unused node data: 'city'"),
+        ("name,swap_success\na,n/a\nb,0.5", "'n/a' under 'swap_success'"),
+        ("name,lat,lon\na,,3\nb,4,5", "only one of the two at 'a'"),
+        ("name,lat,lon\na,1,3\nb,4,5\n,6,7", "for want of an id: Line 4"),
+        ("name,note,Note\na,x,y\nb,,", "only the first is used: 'Note'"),
+        (as_json({"a": {"owner": "us"}, "b": {}}), "Unused node data: 'owner'"),
+    ],
+)
+def test_nothing_in_a_table_of_nodes_vanishes_unsaid(write, nodes, said):
+    assert said in notes(qr.load_network([("a", "b", 3)], nodes=write(nodes)))
+
+
+@pytest.mark.parametrize(
+    "nodes",
+    [
+        as_json({"name": ["a", "b"], "swap_success": [0.5, 1], "repeater": [True, False]}),
+        as_json([["id", "swap_success", "repeater"], ["a", 0.5, "y"], ["b", None, "no"]]),
+        "nodes:\n  a:\n    swap_success: 5e-1\n    accessPoint: false\n  b: {}\n",
+    ],
+)
+def test_nodes_come_in_the_holders_that_links_and_demands_do(write, nodes):
+    network = qr.load_network([("a", "b", 3)], nodes=write(nodes))
+    assert [(node.swap_success, node.repeater) for node in network.nodes] == [(0.5, True), (1, False)]

@@ -90,6 +90,22 @@ def test_two_sheets_are_found_by_their_content_and_a_sheet_may_be_a_matrix(load)
     assert lengths(load(workbook(About=[["Our fibres"]], Sheet1=matrix))) == {("a", "b"): 7}
 
 
+@pytest.mark.parametrize(
+    ("name", "rows"),
+    [
+        ("Site visits", [["Site", "Purpose"], ["a", "repair"], ["a", "check"], ["b", "check"]]),
+        ("Sites", [["Month", "Purpose"], ["May", "repair"]]),
+        ("Link budget", [["Item", "dB"], ["connector", 0.5]]),
+        ("Traffic notes", [["none yet"]]),
+        ("Services", [["Name", "Price"], ["dark fibre", 100]]),
+    ],
+)
+def test_an_unrelated_sheet_is_named_and_left_alone_whatever_it_is_called(load, name, rows):
+    network = load(workbook(**{name: rows}, Sheet1=[["source", "target", "km"], ["a", "b", 3]]))
+    assert (lengths(network), network.ids, network.demands) == ({("a", "b"): 3}, ("a", "b"), ())
+    assert f"Unused sheets: {name!r}" in notes(network)
+
+
 GNPY_HEADINGS = [
     "Node A",
     "Node Z",

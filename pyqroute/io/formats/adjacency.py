@@ -7,6 +7,7 @@ from pyqroute.io.drafts.draft import Draft, LinkRecord, NodeRecord
 from pyqroute.io.drafts.graph_facts import with_graph_facts
 from pyqroute.io.drafts.records import identity, keys_of, listing, records, section
 from pyqroute.io.values.fields import by_plain_name, length_field, plain
+from pyqroute.io.values.nesting import flattened
 from pyqroute.io.values.numbers import is_numeric
 from pyqroute.io.values.parameters import parameter_field
 from pyqroute.model.elements import node_id
@@ -47,9 +48,16 @@ def _is_nested(data: object) -> bool:
     if not isinstance(data, Mapping) or not all(isinstance(row, Mapping) for row in data.values()):
         return False
     cells = [cell for row in data.values() for cell in row.values()]
+    mutual = any(neighbour in data for row in data.values() for neighbour in row)
     if all(map(is_numeric, cells)):
-        return any(neighbour in data for row in data.values() for neighbour in row)
-    keys = {str(key) for cell in cells if isinstance(cell, Mapping) for key in cell}
+        return mutual
+    # Only where nodes name one another is a deeper object a link's own, and not the sign of a wrapper.
+    keys = {
+        str(key)
+        for cell in cells
+        if isinstance(cell, Mapping)
+        for key in (flattened(cell) if mutual else cell)
+    }
     return all(isinstance(c, Mapping) for c in cells) and any(
         length_field(k) or parameter_field(k) for k in keys
     )

@@ -15,7 +15,7 @@ from pyqroute.io.drafts.records import (
     listing,
     section,
 )
-from pyqroute.io.text.wording import shown
+from pyqroute.io.text.wording import located, shown
 from pyqroute.io.values.ends import end_keys
 from pyqroute.io.values.fields import by_plain_name, plain
 from pyqroute.io.values.nesting import flattened
@@ -74,7 +74,8 @@ def _link(entry: object, number: int, one_way: bool) -> LinkRecord:
         return link_of(entry, number)._replace(one_way=one_way)
     if not isinstance(entry, Mapping):
         raise InputError(f"Link {number} is {shown(entry)}; give an object with source and target.")
-    record = flattened(entry)
+    with located(f"Link {number}"):
+        record = flattened(entry)
     ends = end_keys(tuple(record)) or ("source", "target")
     source, target = (end_id(record.get(key), f"Link {number}", key) for key in ends)
     attributes = {k: v for k, v in record.items() if k not in ends and plain(k) not in _LINK_STRUCTURE}

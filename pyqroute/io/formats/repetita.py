@@ -15,7 +15,7 @@ from pyqroute.model.elements import NodeId
 from pyqroute.model.errors import InputError
 
 _START = re.compile(r"(?:\s*+#[^\n]*+)*+\s*+NODES[ \t]++[0-9]++\s++label[ \t]", re.IGNORECASE)
-_DEMANDS = re.compile(r"(?:\s*+#[^\n]*+)*+\s*+DEMANDS[ \t]++[0-9]++\s++label[ \t]", re.IGNORECASE)
+_DEMANDS = re.compile(r"(?:\s*+#[^\n]*+)*+\s*+DEMANDS\s++[0-9]++\s++label\s", re.IGNORECASE)
 _SECTION = re.compile(r"(NODES|EDGES|DEMANDS)\s++([0-9]{1,9})", re.IGNORECASE)
 
 _Row = tuple[str, dict[str, str]]

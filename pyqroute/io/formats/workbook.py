@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pyqroute.io.drafts.draft import Draft
 from pyqroute.io.layouts.any_table import LINKS, read_table
 from pyqroute.io.layouts.demands import DEMANDS
-from pyqroute.io.layouts.nodes import NODES, lists_nodes, read_nodes
+from pyqroute.io.layouts.nodes import NODES, has_ids, lists_nodes, read_nodes
 from pyqroute.io.tables.sheets import one_sheet, sheets_called, sheets_named, sheets_of, unused_sheets_note
 from pyqroute.io.tables.table import Table
 from pyqroute.io.text.wording import shown
@@ -32,6 +32,15 @@ def read(sheets: Sequence[Table]) -> Draft:
     if not node_sheets and draft.needs_nodes:
         node_sheets = list(filter(lists_nodes, sheets_of(others, NODES)))
     nodes = one_sheet(node_sheets, NODES) if node_sheets else None
+    if (
+        nodes
+        and not draft.needs_nodes
+        and not (lists_nodes(nodes) or any(has_ids(r.cells) for r in nodes.rows))
+    ):
+        draft.notes.append(
+            f"Warning: the sheet {shown(nodes.name)} has no column of ids, so it gives no nodes."
+        )
+        nodes = None
     if nodes:
         draft = draft.with_nodes(read_nodes(nodes, draft.notes))
         draft.format += f" and nodes from {shown(nodes.name)}"

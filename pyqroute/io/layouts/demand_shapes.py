@@ -161,6 +161,11 @@ def _refuse_other_shapes(table: Table, rows: Sequence[Row], width: int, nodes: L
             f"Its rows of {width} numbers are a series of {side} × {side} matrices with no names; "
             "give one of them as a matrix, with the nodes along its edges."
         )
+    if len(top.cells) > 3 and counts_up(top.cells) and len(rows) > 3:
+        raise InputError(
+            f"{table.place(top)} looks like the labels of a matrix; give each a node of the network and a "
+            f"row below, or {_ADD_HEADER}."
+        )
     if not any(is_numeric(cell) or nodes.knows(cell) for cell in top.cells):
         with located(f"{table.place(top)} names no node, and as a header it would need source and target"):
             nodes.network.position(top.cells[0])

@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from pyqroute.io.tables.table import HEAD_ROWS, Row, Table, headings
+from pyqroute.io.tables.table import FREE_TEXT, HEAD_ROWS, Row, Table, headings
 from pyqroute.io.text.wording import listed, shown
 from pyqroute.io.values.demand_fields import demand_field
 from pyqroute.io.values.fields import OFDS_NETWORK, UNIT_SPELLINGS, length_field, plain
@@ -19,7 +19,8 @@ _UNIT = re.compile(
     rf"[(\[]? ?(?:in )?({'|'.join(UNIT_SPELLINGS)}|{_OTHER_UNITS}|{_RATES}) ?[)\]]?", re.IGNORECASE
 )
 _NO_UNIT = ("", "na", "none", "name", "id", "text", "string", "node", "site", "city", "unit", "units", "01")
-_PATH = re.compile(r"(?:spans|nodes)/0/(.+)")
+_PATH = re.compile(r"(?:networks/0/)?(?:spans|nodes)/0/(.+)")
+_ONLY_OFDS = {"transmissionmedium", "accesspoint"}
 _TOTAL = r"(?:grand )?(?:totals?|sum|summe|gesamt|gesamtlänge|totaal|totale|somme|suma|σ|∑)"
 _OF_WHAT = (
     r"(?:[\s_(\[]++(?:of|all|fib(?:re|er)s?|links?|network|lengths?|distance|loss|km|m|db"
@@ -106,8 +107,9 @@ def _without_paths(names: Sequence[str]) -> list[str]:
     """The Open Fibre Data Standard heads its columns "spans/0/start", beside the network's own "id"."""
     paths = [_PATH.fullmatch(name) for name in names]
     if not any(paths):
-        return list(names)
-    others = (OFDS_NETWORK if name == "id" else f"network {name}" for name in names)
+        flat = not _ONLY_OFDS.isdisjoint(map(plain, names))
+        return [OFDS_NETWORK if flat and plain(name) == "networkid" else name for name in names]
+    others = (OFDS_NETWORK if name in ("id", "networks/0/id") else f"network {name}" for name in names)
     return [path[1] if path else other for other, path in zip(others, paths, strict=True)]
 
 
@@ -115,7 +117,8 @@ def _units(row: Row, names: Sequence[str], delimiter: str | None) -> list[str] |
     """The unit under each heading, if `row` holds nothing else."""
     texts = headings(row)
     matches = [_UNIT.fullmatch(text) for text in texts]
-    others = [text for text, match in zip(texts, matches, strict=True) if not match]
+    remarks = [any(matches) and plain(name).startswith(FREE_TEXT) for name in names]
+    others = [text for text, match, free in zip(texts, matches, remarks, strict=False) if not (match or free)]
     if len(texts) > len(names) or any(
         plain(text) not in (_NO_UNIT if any(matches) else [""]) for text in others
     ):

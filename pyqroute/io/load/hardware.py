@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Mapping
+from itertools import zip_longest
 from typing import Any
 
 from pyqroute.io.disk.files import as_path, read_bytes
@@ -20,7 +21,7 @@ from pyqroute.model.checks import nearest
 from pyqroute.model.errors import InputError
 from pyqroute.model.hardware import PARAMETERS, Hardware, checked_parameter
 
-_TOML = re.compile(rb"""^[^\n#:=,;{]*+=|^\s*+\[++ *+hardware""", re.MULTILINE | re.IGNORECASE)
+_TOML = re.compile(rb"""^(?!\W*+sep=)[^\n#:=,;{/]*+=|^\s*+\[++ *+hardware""", re.MULTILINE | re.IGNORECASE)
 _YAML = re.compile(r"\A(?:\s*+(?:#[^\n]*+|---|%YAML[^\n]*+))*+\s*+(?:\Z|[^\n,;:]++:)")
 _SUBJECT = Subject(
     "parameters",
@@ -62,24 +63,21 @@ def _entries(source: Source) -> tuple[Any, Notation]:
 def _in_table(table: Table) -> dict[str, Any]:
     """A row for each parameter, perhaps with a column of units; or their names above one row of values."""
     rows = without_empty_columns(with_full_headings(table).rows)
-    while rows and len(rows[0].cells) == 1 and not parameter_field(rows[0].text):
-        del rows[0]
-    if len(rows) == 2 and sum(parameter_field(name) is not None for name in headings(rows[0])) > 1:
-        return unique_keys([(name, rows[1].cell(c)) for c, name in enumerate(headings(rows[0]))])
-    names = list(map(plain, headings(rows[0]))) if rows else []
-    if "value" not in names:
-        if wide := next((row for row in rows if len(row.cells) != 2), None):
-            raise InputError(f"{table.place(wide)} is {shown(wide.text)}; give a parameter and its value.")
-        return unique_keys([(str(row.cells[0]), row.cells[1]) for row in rows])
+    top = next((i for i, row in enumerate(rows) if any(map(parameter_field, headings(row)))), 0)
+    if len(rows) == top + 2 and len([*filter(parameter_field, headings(rows[top]))]) > 1:
+        return unique_keys(list(zip_longest(headings(rows[top]), rows[-1].cells, fillvalue="")))
+    header = next((i for i, row in enumerate(rows) if "value" in map(plain, headings(row))), None)
+    names = ["name", "value"] if header is None else [plain(name) for name in headings(rows[header])]
+    key_column = next((c for c, name in enumerate(names) if name and name not in ("value", "unit")), 0)
     entries = []
-    for row in rows[1:]:
+    for row in rows if header is None else rows[header + 1 :]:
         if len(row.cells) > len(names):
-            raise InputError(f"{table.place(row)} has more cells than there are headings; mend it.")
-        value, unit = (
-            row.cell(names.index("value")),
-            row.cell(names.index("unit")) if "unit" in names else None,
-        )
-        entries.append((str(row.cells[0]), value if is_blank(unit) or is_blank(value) else f"{value} {unit}"))
+            raise InputError(f"{table.place(row)} is {shown(row.text)}; give a parameter and its value.")
+        cells, key = dict(zip(names, row.cells, strict=False)), str(row.cell(key_column))
+        value, unit = cells.get("value"), cells.get("unit")
+        if not (is_blank(unit) or is_blank(value)):
+            key, value = key if parameter_field(key) else f"{key} ({unit})", f"{value} {unit}"
+        entries.append((key, value))
     return unique_keys(entries)
 
 
@@ -115,5 +113,6 @@ def _check_entry(key: str, value: Any, typed: bool) -> None:
         raise InputError(f"{key} is the text {shown(value)}; write its value without quotes or a unit.")
     if typed and key == name:
         checked_parameter(key, value)
-    if is_blank(value):
+    # Many writers of JSON put null for infinity, which is the default coherence time.
+    if is_blank(value) and not (value is None and name == "coherence_time_s"):
         raise InputError(f"{key} has no value; give it one, or remove it to keep the default.")

@@ -10,7 +10,15 @@ from pyqroute.io.disk.files import as_path, stem
 from pyqroute.io.layouts.listing import under_header
 from pyqroute.io.layouts.margins import with_full_headings
 from pyqroute.io.tables.sources import is_object, table_in
-from pyqroute.io.tables.table import Header, Subject, Table, headings, refuse_repeated, without_empty_columns
+from pyqroute.io.tables.table import (
+    Header,
+    Row,
+    Subject,
+    Table,
+    headings,
+    refuse_repeated,
+    without_empty_columns,
+)
 from pyqroute.io.text.wording import listed, located, shown
 from pyqroute.io.values.demand_fields import figure
 from pyqroute.io.values.fields import plain, words
@@ -33,7 +41,7 @@ def _fidelity_columns(names: Sequence[Any]) -> list[int]:
 
 _POINTS = Subject(
     "points of the measure",
-    ("measure", "worth", "point"),
+    ("measure", "point"),
     fits=lambda sheet: any(_fidelity_columns(row.cells) for row in sheet.rows[:10]),
     heads=lambda keys: bool(_fidelity_columns(keys)),
 )
@@ -72,10 +80,11 @@ def load_measure(
 
 def _header(table: Table) -> Header:
     """The header, with the fidelity as its source and the worth as its target."""
-    first = next((i for i, row in enumerate(table.rows) if sum(map(is_numeric, row.cells)) > 1), None)
+    first = next((i for i, row in enumerate(table.rows) if _is_point(row)), None)
     if first is None:
         raise InputError(f"It has no row with a fidelity and its worth; {_HEADER}, and a row for each.")
-    for position, row in reversed(list(enumerate(table.rows[:first]))):
+    comments = [(first - 1, table.uncommented(line)) for line in table.comments]
+    for position, row in reversed([*comments, *enumerate(table.rows[:first])]):
         names = headings(row)
         fidelities = _fidelity_columns(names)
         others = [column for column, name in enumerate(names) if name and column not in fidelities]
@@ -84,11 +93,16 @@ def _header(table: Table) -> Header:
             refuse_repeated(names, [names[worths[0]]])
             return Header(position, names, fidelities[0], worths[0])
         # A Werner parameter or an error rate must not pass for a fidelity.
-        if len(names) > 1 and (table.delimiter != " " or len(names) == len(table.rows[first].cells)):
+        if len(names) == len(table.rows[first].cells):
             raise InputError(
-                f"{table.place(row)}: it is not clear which of {listed(map(shown, names))} are the fidelity "
+                f"It is not clear which of {listed(map(shown, names))} are the fidelity "
                 f"and its worth; {_HEADER}."
             )
     if len(table.rows[first].cells) != 2:
         raise InputError(f"It has more than two columns and no header; {_HEADER}.")
     return Header(first - 1, ("fidelity", "worth"), 0, 1)
+
+
+def _is_point(row: Row) -> bool:
+    figures = [cell for cell in row.cells if is_numeric(cell)]
+    return len(figures) > 1 or (len(row.cells) == 2 and is_numeric(row.cells[0]))

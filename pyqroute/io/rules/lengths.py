@@ -44,8 +44,13 @@ class Lengths:
         elif self._keys and not options.length_unit:
             self._against_weights = weights_verdict(draft, sites, self._keys[0])
             self._keys = [] if self._against_weights else self._keys
+        nesting = {
+            key for link in draft.links for key, value in link.attributes.items() if _holds_length(value)
+        }
         self._unknown = [
-            key for key in present if key not in self._fields and _LIKE_A_LENGTH.search(plain(key))
+            key
+            for key in present
+            if key not in self._fields and (key in nesting or _LIKE_A_LENGTH.search(plain(key)))
         ]
         self.used_keys: set[str] = set()
         self._origins: Counter[tuple[str, str, str]] = Counter()
@@ -203,3 +208,9 @@ class Lengths:
             "Warning: latitude and longitude 0 often stand for an unknown place, but gave the lengths at "
             f"{listed(map(described, self._at_origin.values()))}."
         ]
+
+
+def _holds_length(value: object) -> bool:
+    """Whether an object, or one in a list such as a link's spans, has a key like a length."""
+    inner = value[0] if isinstance(value, list | tuple) and value else value
+    return isinstance(inner, Mapping) and any(_LIKE_A_LENGTH.search(plain(str(key))) for key in inner)

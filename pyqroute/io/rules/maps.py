@@ -43,6 +43,13 @@ def with_lines_as_links(draft: Draft, options: Options) -> Draft:
             joined.merge_joints(forks_are_users=not sites.has_points)
         nodes, links, notes = nodes + joined.nodes, links + joined.links, notes + joined.notes()
         draft = replace(draft, joints=joined.merged)
+    degrees = Counter(end for link in links for end in (link.source, link.target))
+    unmarked = [shown(site.id) for site in sites.records[len(draft.nodes or ()) :] if degrees[site.id] == 2]
+    if unmarked and sites.has_points:
+        notes.append(
+            f"Warning: two lines meet alone at {listed(unmarked, 5)}, which no point marks. Each acts as a "
+            "repeater; if it is a splice, leave those ends of the lines unnamed."
+        )
     return replace(draft, nodes=nodes, links=draft.links + links, lines=[], notes=notes)
 
 

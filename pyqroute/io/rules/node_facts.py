@@ -51,6 +51,8 @@ def node_fields(record: NodeRecord, unreadable: list[str]) -> dict[str, Any]:
             unreadable.append(f"{shown(value)} at {shown(record.id)}")
     if latitude is not None and longitude is not None:
         fields.update(latitude=latitude, longitude=longitude)
+    elif (latitude, longitude) != (None, None) and (None in stated or "nan" in map(str, stated)):
+        unreadable.append(f"only one of the two at {shown(record.id)}")
     if position := _position(facts):
         fields["position"] = position
     # Open Fibre Data says whether a node is an access point, which is the opposite.
@@ -62,9 +64,11 @@ def node_fields(record: NodeRecord, unreadable: list[str]) -> dict[str, Any]:
     return fields
 
 
-def is_read(key: str) -> bool:
-    """Whether an attribute of a node, other than its hardware, has a meaning."""
-    return plain(key) in _READ or key == OFDS_NETWORK
+def unread(counts: Mapping[str, int]) -> list[str]:
+    """Of the attributes that so many nodes have, those that give no id, name, place or role."""
+    names = sorted((key for key in counts if plain(key) in _NAMES), key=lambda key: _NAMES.index(plain(key)))
+    spare = [key for key in names[1:] if counts[key] <= counts[names[0]]]
+    return [key for key in counts if key in spare or (plain(key) not in _READ and key != OFDS_NETWORK)]
 
 
 def _coordinate(value: object) -> float | None:

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 from pyqroute.io.drafts.draft import Draft
-from pyqroute.io.rules.node_facts import is_read
+from pyqroute.io.rules.node_facts import unread
 from pyqroute.io.text.wording import counted, listed, shown
 from pyqroute.io.values.fields import plain
 from pyqroute.io.values.numbers import blank_notes, is_blank
@@ -36,7 +36,7 @@ def usage_notes(draft: Draft, length_keys: Collection[str]) -> list[str]:
     if own := [key for key in draft.graph_facts if names_parameter(key, OF_NODES)]:
         notes.append(f"The graph's own hardware overrides the network's: {listed(map(shown, own))}.")
     unused = [key for key in of_links if not names_parameter(key, OF_LINKS) and key not in length_keys]
-    idle = [key for key in of_nodes if not names_parameter(key, OF_NODES) and not is_read(key)]
+    idle = [key for key in unread(of_nodes) if not names_parameter(key, OF_NODES)]
     for kind, keys in (("link", unused), ("node", idle)):
         notes += [f"Unused {kind} data: {listed(map(shown, keys), 40)}."] if keys else []
     if closed := sum(
@@ -44,7 +44,7 @@ def usage_notes(draft: Draft, length_keys: Collection[str]) -> list[str]:
         for node in nodes
         for key, value in node.attributes.items()
     ):
-        notes.append(f"At {counted(closed, 'node')} accessPoint is false, so they swap but are no users.")
+        notes.append(f"A node whose accessPoint is false swaps, but is no user. That holds for {closed}.")
     cells = (
         cell for records in (draft.links, nodes) for record in records for cell in record.attributes.items()
     )

@@ -15,6 +15,7 @@ _BLANKS = " "
 _WORD = re.compile(r'"([^"]*+)"(?![^ \t])|([^ \t]++(?:[ \t]++[(\[][A-Za-z/]++[)\]])?)')
 _SEPARATED = re.compile(r"[;|]|(?<![0-9]),|,(?![0-9])")
 _DECIMAL_COMMAS = re.compile(r"[0-9],[0-9]++(?: ++[0-9]++)+,[0-9]++(?: |$)")
+_UNITS_ROW = re.compile(r"%(?:[,;|\t][^\s,;|]{0,7})++")
 _TRAILING_COMMENT = re.compile(r"(?<=[ \t])#(?:[ \t].*)?$|(?<=[0-9][ \t])#[^0-9].*$")
 
 
@@ -47,7 +48,7 @@ def read_delimited(text: str, width: int) -> Table:
 
 
 def _is_comment(line: str) -> bool:
-    return line.lstrip().startswith(("#", "%", "//", '"# '))
+    return line.lstrip().startswith(("#", "%", "//", '"# ')) and not _UNITS_ROW.fullmatch(line)
 
 
 def _split(line: str, delimiter: str) -> list[str]:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from typing import Any
 
-from pyqroute.io.tables.table import cell_id
+from pyqroute.io.tables.table import cell_id, whole_ids
 from pyqroute.io.text.json_text import parse_json
 from pyqroute.io.values.fields import folded
 from pyqroute.model.elements import NodeId, node_id
@@ -72,8 +72,8 @@ class Lookup:
     def _respelled(self, text: str) -> str:
         if text.casefold() in self._exact:
             return text
-        if whole := re.fullmatch(r"([0-9]+)[.,]0+", text):
-            return whole[1]
+        if whole := whole_ids([text]):
+            return str(whole[text])
         fold = folded(text)
         # A spreadsheet keeps a name such as "=A" as text by an apostrophe.
         others = (fold, fold.removeprefix("'"), _EQUIPMENT.sub("", fold, 1))

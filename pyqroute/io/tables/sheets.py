@@ -20,8 +20,11 @@ def sheets_called(sheets: Sequence[Table], subject: Subject) -> list[Table]:
 
 
 def sheets_named(sheets: Sequence[Table], subject: Subject) -> list[Table]:
-    """Those, or else the sheets whose names begin so and whose content bears that out."""
-    return sheets_called(sheets, subject) or list(filter(subject.fits, _beginning(sheets, subject)))
+    """Those, or else the sheets whose names begin so. Among several, their content decides."""
+    called, alike = sheets_called(sheets, subject), _beginning(sheets, subject)
+    if len(called) == len(alike) == 1:
+        return called
+    return list(filter(subject.fits, called)) or list(filter(subject.fits, alike)) or called
 
 
 def sheets_of(sheets: Sequence[Table], subject: Subject) -> list[Table]:

@@ -18,7 +18,8 @@ HEAD_ROWS = 100
 """How far down a header is looked for."""
 
 _FLOAT = re.compile(r"[0-9]{1,15}[.,]0++|[0-9](?:[.,][0-9]{1,20})?[eE]\+(?:0[0-9]|1[0-4])")
-_FREE_TEXT = ("note", "comment", "description", "remark")
+FREE_TEXT = ("note", "comment", "description", "remark")
+"""How the headings of remarks begin."""
 
 
 class Row(NamedTuple):
@@ -183,7 +184,7 @@ def _lines_up(cells: Sequence[Any], header: Header, delimiter: str) -> bool:
     ):
         return False
     # A last column of remarks may be left out, or run on, unless "12,5" may have been cut in two.
-    remarks = plain(names[-1]).startswith(_FREE_TEXT)
+    remarks = plain(names[-1]).startswith(FREE_TEXT)
     if len(cells) > len(names):
         digits = [str(cell).isdigit() for cell in cells[ends : len(names)]]
         return remarks and not any(map(all, pairwise(digits)))

@@ -13,7 +13,7 @@ _KEY = r"""["']?\w[\w -]*+["']?:"""
 _GAP = r"(?:[ \t]*+(?:#[^\n]*+)?\n)"
 _START = re.compile(
     rf"(?:{_GAP}|(?:%YAML[^\n]*+|---[ \t]*+)\n)*+(?:{_KEY}(?: [^\n]*+)?{_GAP}++)*?"
-    rf"(?:{_KEY}{_GAP}++)?(?: *+- ++(?:{_KEY} |[\[{{])| ++{_KEY}(?: |\n))"
+    rf"(?:{_KEY}{_GAP}++)?(?:[ \t]*+- ++(?:{_KEY}\s|[\[{{&])|[ \t]++{_KEY}\s)"
 )
 _WORDS = {
     **dict.fromkeys(("", "~", "null")),
@@ -25,8 +25,9 @@ _NUMBER = re.compile(r"-?(?:0|[1-9][0-9]{0,17})(?:\.[0-9]++)?(?:[eE][-+]?[0-9]++
 
 
 def is_yaml(text: str) -> bool:
-    """Whether `text` begins as a YAML list of records, or as keys with more nested under them."""
-    return _START.match(text[:10_000]) is not None
+    """Whether `text` begins as a YAML list of records or as nested keys, and ends as no table does."""
+    last = text.rstrip().rpartition("\n")[2]
+    return bool(_START.match(text[:10_000]) and re.search(r"^\s*+[-#.]|:(?:\s|$)|[\]}]", last))
 
 
 def parse_yaml(text: str) -> Any:
@@ -51,7 +52,7 @@ def parse_yaml(text: str) -> Any:
     except yaml.YAMLError as error:
         cause = re.sub(r'\s+in "<unicode string>", (line \d+)[^\n]*(?:\n .*)*\n?', r" at \1 ", str(error))
         raise InputError(
-            f"It is not valid YAML ({cause.strip()}); write key: value, and indent with spaces."
+            f"It is not valid YAML ({' '.join(cause.split())}); write key: value, and indent with spaces."
         ) from None
     return None if root is None else data(root)
 
