@@ -65,7 +65,7 @@ class Page:
 
     def __init__(self, process):
         self._process, self._unread, self._count, self._session = process, b"", 0, {}
-        self.events, self.touch = [], False
+        self.events, self.touch, self.opened = [], False, None
         target = self.call("Target.createTarget", url="about:blank")
         self._session = self.call("Target.attachToTarget", flatten=True, **target)
         for domain in ("Page", "Runtime", "Network", "Log"):
@@ -90,10 +90,14 @@ class Page:
         self.events = []
         self.call("Page.navigate", url=path.as_uri())
         self._await(path)
+        self.opened = path, screen
 
     def back(self, path):
         self.events = []
-        self.value("history.back()")
+        history = self.call("Page.getNavigationHistory")
+        self.call(
+            "Page.navigateToHistoryEntry", entryId=history["entries"][history["currentIndex"] - 1]["id"]
+        )
         self._await(path)
         self.settle()
 

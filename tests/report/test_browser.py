@@ -1,6 +1,7 @@
 import pytest
 
 from pyqroute.report.safety import printable
+from tests.report.pages import in_view, text_of
 from tests.report.samples import AWKWARD_NAMES, awkward_solution, kite_solution, planned_solution
 
 
@@ -40,6 +41,15 @@ def test_a_click_on_the_map_picks_the_row_and_escape_clears_it(page):
     assert page.each("tbody.picked[data-demand]", "e.dataset.demand") == ["0"]
     page.press("Escape")
     assert page.each(".picked", "1") == []
+
+
+def test_a_tap_near_a_point_of_a_chart_says_what_it_picked_and_leads_to_the_map(browser, report):
+    browser.open(report, "phone")
+    x, y = browser.middle(".charts [data-demand='1'] use")
+    browser.click_at(x, y - 9)
+    assert "Demand 2: Dale → Cedar → Birch" in text_of(browser, ".echo")
+    browser.click(".echo button")
+    assert in_view(browser, ".map .overlay circle")
 
 
 def test_the_keyboard_picks_too(page):

@@ -97,6 +97,7 @@ def test_the_demands_left_out_are_filtered_too(page):
     [
         ("<b>x", "No row matches"),
         ("speed>3", 'no column "speed"'),
+        ("upgrade value>20", 'a column of the table "Links in use"'),
         ("f>3", "More than one"),
         ("km>far", "no number"),
         ("km>1.2.3", "no number"),

@@ -35,7 +35,7 @@ def screen(request):
 @pytest.fixture
 def page(browser, germany_report, screen):
     """Opening takes longer than most tests, so a page that is open on this screen is only cleared."""
-    if (browser.value("location.href"), browser.touch) != (germany_report.as_uri(), screen == "phone"):
+    if browser.opened != (germany_report, screen):
         browser.open(germany_report, screen)
     yield browser
     browser.press("Escape")
@@ -50,7 +50,7 @@ def desktop(browser, germany_report):
     browser.open(germany_report)
     yield browser
     assert not browser.complaints()
-    browser.call("Page.navigate", url="about:blank")
+    browser.opened = None
 
 
 def picked_node(page):

@@ -20,12 +20,11 @@ def inline_charts(digest: Digest) -> list[str]:
     solution = digest.solution
     ax = plot_tradeoff(solution, _new_axes())
     charts = [_svg(ax, "tradeoff")]
-    if digest.many:
-        # A cloud has no element for each demand, so the page is told where they lie, in the SVG's points.
-        shares = (ax.transData + ax.figure.transFigure.inverted()).transform(tradeoff_points(solution))
-        width, height = (72 * inches for inches in _SIZE_INCHES)
-        places = " ".join(f"{x * width:.1f},{(1 - y) * height:.1f}" for x, y in shares)
-        charts[0] = charts[0].replace("<svg", f'<svg data-points="{places}"', 1)
+    # The page is told where the demands lie, in the SVG's points, so that a click near one is enough.
+    shares = (ax.transData + ax.figure.transFigure.inverted()).transform(tradeoff_points(solution))
+    width, height = (72 * inches for inches in _SIZE_INCHES)
+    places = " ".join(f"{x * width:.1f},{(1 - y) * height:.1f}" for x, y in shares)
+    charts[0] = charts[0].replace("<svg", f'<svg data-points="{places}"', 1)
     if digest.fair or "min_utility" in solution.problem.terms_used:
         charts.append(_svg(plot_utilities(solution, _new_axes()), "utilities"))
     if len(solution.trace) > 1:

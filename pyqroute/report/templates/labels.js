@@ -39,10 +39,11 @@ class Labels {
       const place = { x: x + radius + 2, y: y + 2.5, "font-size": 7, fill: "#5f6b7a", class: "halo" };
       draw(layer.lastChild, "text", place).textContent = name.length > 24 ? `${name.slice(0, 21)}...` : name;
     }
+    const lines = this.linesNear();
     const label = (parts, anchor) => {
       const text = parts[0].querySelector("text");
       const box = around([text, ...parts.slice(1)].map((part) => part.getBBox()));
-      return { parts, anchor, box, size: Number(text.getAttribute("font-size")) };
+      return { parts, anchor, box, lines: lines.get(anchor.key) ?? [], size: Number(text.getAttribute("font-size")) };
     };
     const badges = [...this.map.querySelectorAll(".badges > g")].map((badge) => {
       const { cx, cy } = badge.querySelector("circle");
@@ -51,6 +52,23 @@ class Labels {
     const names = [...drawn].map(([key, parts]) => label(parts, this.atlas.sites.get(key)));
     const few = names.length <= 40;
     return few ? [...names, ...badges] : [...badges, ...names];
+  }
+
+  // For each node, points along the first stretch of its links, which its name should rather not cover.
+  linesNear() {
+    const near = new Map([...this.atlas.sites.keys()].map((node) => [node, []]));
+    for (const link of this.atlas.links.values()) {
+      const { points } = link.querySelector("polyline");
+      const last = points.length - 1;
+      [[points[0], points[1]], [points[last], points[last - 1]]].forEach(([from, to], end) => {
+        const length = Math.hypot(to.x - from.x, to.y - from.y);
+        for (let way = 4; way < Math.min(length, 90); way += 5) {
+          const [x, y] = ["x", "y"].map((axis) => from[axis] + ((to[axis] - from[axis]) * way) / length);
+          near.get(endsOf(link)[end]).push({ x: x - 1.5, y: y - 1.5, width: 3, height: 3 });
+        }
+      });
+    }
+    return near;
   }
 
   // The names of `nodes` are placed first, and the first `forced` of them even where they cover a node.
@@ -66,16 +84,19 @@ class Labels {
     this.map.style.setProperty("--pixel", `${unit}px`);
     const ranks = new Map(this.leading.map((node, rank) => [node, rank]));
     const rank = ({ anchor }) => ranks.get(anchor.key) ?? ranks.size;
-    const discs = [...this.atlas.sites.values()].map(discOf).filter((disc) => overlap(disc, shown));
+    const sites = [...this.atlas.sites.values()].filter((site) => overlap(discOf(site), shown));
     const taken = [];
     let room = MOST_COVER * shown.width * shown.height;
     this.map.classList.toggle("small", unit > 1.25);
     for (const label of [...this.labels].sort((a, b) => rank(a) - rank(b))) {
       const scale = Math.max(LEAST_PIXELS, Math.min(label.size / unit, MOST_PIXELS)) / (label.size / unit);
       const wanted = room > 0 && taken.length < MOST_LABELS && overlap(discOf(label.anchor), shown);
-      const places = wanted ? this.places(label, scale, 2 * unit) : [];
+      const places = wanted ? this.places(label, scale, 2 * unit, shown) : [];
       const free = places.filter((box) => within(box, shown) && !taken.some((other) => overlap(box, other)));
-      const clear = free.find((box) => !discs.some((disc) => overlap(this.core(box), disc)));
+      // Close to another node, a label would be taken for that one's.
+      const apart = (gap) => (box) =>
+        sites.every((site) => site === label.anchor || !overlap(this.core(box, gap), discOf(site)));
+      const clear = free.find(apart(7 * unit)) ?? free.find(apart(0));
       const box = clear ?? (rank(label) < this.forced ? (free[0] ?? places[0]) : null);
       if (box) taken.push({ ...box, x: box.x - 2 * unit, width: box.width + 4 * unit });
       if (box) room -= box.width * box.height;
@@ -83,13 +104,13 @@ class Labels {
     }
   }
 
-  // A text's box is higher than its letters.
-  core({ x, y, width, height }) {
-    return { x, y: y + 0.15 * height, width, height: 0.7 * height };
+  // The letters, which are less high than their box, with a gap all round.
+  core({ x, y, width, height }, gap) {
+    return { x: x - gap, y: y + 0.15 * height - gap, width: width + 2 * gap, height: 0.7 * height + 2 * gap };
   }
 
-  // Where it was drawn, grown from the point nearest to its anchor; or else on any side of the anchor.
-  places({ anchor, box }, scale, gap) {
+  // Where it was drawn, grown from the point nearest to its anchor; or else on its freest side.
+  places({ anchor, box, lines }, scale, gap, shown) {
     const [width, height] = [box.width * scale, box.height * scale];
     const grown = (axis, size) => {
       const near = Math.max(box[axis], Math.min(anchor[axis], box[axis] + box[size]));
@@ -97,9 +118,12 @@ class Labels {
     };
     const beside = SIDES.map(([dx, dy]) => {
       const reach = (anchor.radius + gap) / Math.hypot(dx, dy);
-      return [anchor.x + dx * reach + ((dx - 1) * width) / 2, anchor.y + dy * reach + ((dy - 1) * height) / 2];
+      const [x, y] = [anchor.x + dx * reach + ((dx - 1) * width) / 2, anchor.y + dy * reach + ((dy - 1) * height) / 2];
+      const inward = Math.max(shown.x + gap, Math.min(x, shown.x + shown.width - width - gap));
+      const place = { x: dx ? x : inward, y, width, height };
+      return { ...place, cover: lines.filter((point) => overlap(point, place)).length };
     });
-    return [[grown("x", "width"), grown("y", "height")], ...beside].map(([x, y]) => ({ x, y, width, height }));
+    return [{ x: grown("x", "width"), y: grown("y", "height"), width, height }, ...beside.sort((a, b) => a.cover - b.cover)];
   }
 
   put({ parts, box: drawn }, box, scale, asDrawn) {

@@ -15,7 +15,7 @@ const overlayMap = (atlas, { links = [], ends = [], gaps = [] }) => {
     }
   }
   for (const [a, b] of gaps.map((pair) => pair.map((node) => atlas.sites.get(node)))) {
-    const { cx, cy } = { cx: (a.x + b.x) / 2, cy: (a.y + b.y) / 2 };
+    const [cx, cy] = [(a.x + b.x) / 2, (a.y + b.y) / 2];
     const [middleX, middleY] = listed(map, "middle").map(Number);
     const bow = 0.24 * ((middleY - cy) * (b.x - a.x) - (middleX - cx) * (b.y - a.y) < 0 ? -1 : 1);
     const d = `M${a.x} ${a.y}Q${cx - bow * (b.y - a.y)} ${cy + bow * (b.x - a.x)} ${b.x} ${b.y}`;

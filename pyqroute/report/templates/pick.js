@@ -59,7 +59,7 @@ class Picker {
     if (jump) return this.jump(jump === "map" ? this.map : this[jump].section);
     if (target.closest(".clear, .narrowed")) return this.clear();
     if (target.closest("tbody") && String(getSelection())) return; // text is being copied
-    const near = this.cloud?.contains(target) ? demandAt(this.cloud, event) : shape?.dataset;
+    const near = this.cloud?.contains(target) ? (demandAt(this.cloud, event) ?? shape?.dataset) : shape?.dataset;
     const choice = this.map.contains(target) ? this.atlas.choiceAt(event) : near;
     if (choice) this.toggle(choice, target.closest("tbody, svg") ?? this.map);
     else if (target.closest(".map, .charts svg")) this.clear();
@@ -83,7 +83,11 @@ class Picker {
     else if (link) this.pickLink(link);
     else if (node) this.pickNode(node);
     else this.pickLeftOut(this.lacking.given.find((row) => row.dataset.left === left));
-    if (source.closest(".charts")) return this.echo.replaceChildren(this.caption.textContent, button("Show on the map", { jump: "map" }));
+    if (source.closest(".charts")) {
+      const told = this.caption.textContent.replace(/List [\d,]+ hops?$/, "");
+      source.closest("figure").append(this.echo);
+      return this.echo.replaceChildren(told, button("Show on the map", { jump: "map" }));
+    }
     if (source.matches("tbody")) scrollBy(0, source.getBoundingClientRect().top - before);
     const seen = source === this.map && [this.caption, this.demands.table.tHead].some(inWindow);
     if (!seen) this.figure.scrollIntoView({ block: "nearest" });
@@ -142,7 +146,7 @@ class Picker {
     this.mark("link", links, this.choice?.node ? "svg" : "*");
     this.mark("node", nodes, "svg");
     this.mark("demand", numbers, alone ? "*" : among);
-    if (this.cloud) overlayPoints(this.cloud, numbers);
+    if (this.cloud && !this.cloud.querySelector("[data-demand]")) overlayPoints(this.cloud, numbers);
     this.caption.replaceChildren(...caption);
     const held = this.choice?.node ? ends : nodes;
     this.zoom.hold(around(held.map((node) => discOf(atlas.sites.get(node)))));
@@ -198,7 +202,8 @@ class Picker {
 
   pickNode(node) {
     const { name, shape } = this.atlas.sites.get(node);
-    const [chosen, lacking] = [this.demands, this.lacking].map((listing) => (listing?.given ?? []).filter((row) => endsOf(row).includes(node)));
+    const ending = (listing) => listing?.given.filter((row) => endsOf(row).includes(node)) ?? [];
+    const [chosen, lacking] = [ending(this.demands), ending(this.lacking)];
     const links = [...new Set(chosen.flatMap((row) => listed(row, "links")))];
     const lists = [...this.tableButton("demands", chosen, ""), ...this.tableButton("lacking", lacking, " left out")];
     const overlaid = { links, ends: [node], stops: chosen.flatMap(endsOf), gaps: lacking.map(endsOf) };
@@ -213,7 +218,8 @@ class Picker {
   pickLeftOut(row) {
     if (!row) return; // a notebook lists only the first few
     const cell = (heading) => this.lacking.record(row).cells[this.lacking.headings.indexOf(heading)];
-    const reach = cell("best fidelity") ? ` It reaches a fidelity of ${cell("best fidelity")}, and must exceed ${cell("must exceed")}.` : "";
+    const [best, needed] = [cell("best fidelity"), cell("must exceed")];
+    const reach = best ? ` It reaches a fidelity of ${best}, and must exceed ${needed}.` : "";
     const caption = ["Left out: ", ...this.nodeButtons(endsOf(row), " – "), `, ${cell("cause")}.${reach}`];
     this.highlight([], { ends: endsOf(row), gaps: [endsOf(row)] }, caption);
     this.mark("left", [row.dataset.left]);

@@ -9,7 +9,9 @@ const RELATIONS = {
 };
 const SIGNS = { "<=": "≤", "=<": "≤", ">=": "≥", "=>": "≥", "==": "=", "!=": "≠", "<>": "≠" };
 const COMPARISON = /^([^<>=!≤≥≠]+?) ?(<=|=<|>=|=>|==|!=|<>|[<>=≤≥≠]) ?/;
-const FIGURE = /^(?:[+−-]?[\d.,]*\d[.,]?(?:e[+-]?\d+)?(?: ?%)?[*!]?|unbounded|inf|∞)(?: ?(km|m?s)(?! ?[<>=≤≥≠!]))?(?= |$)/i;
+const NUMBER = /[+−-]?[\d.,]*\d[.,]?(?:e[+-]?\d+)?(?: ?%)?[*!]?|unbounded|inf|∞/;
+const UNIT = / ?(km|m?s)(?! ?[<>=≤≥≠!])/; // before a sign, it is the next term's heading
+const FIGURE = new RegExp(`^(?:${NUMBER.source})(?:${UNIT.source})?(?= |$)`, "i");
 const [ARROW, DASH] = [/^ ?(→|->|>) ?/, /^ ?(--|[‐-―−-]|↔) ?/];
 
 class Query {
@@ -59,7 +61,10 @@ class Query {
     const [sign, fitting, { headings }] = [SIGNS[written] ?? written, this.columnsLike(name), this.listing];
     const named = this.knownName();
     const step = named && sign === ">" && !FIGURE.test(this.rest.slice(lead.length)); // as in Koper > Celje
-    if (step || named?.length > lead.length || (!fitting.length && name.includes(" "))) return null;
+    if (step || named?.length > lead.length) return null;
+    const owner = !fitting.length && this.listing.tableWith(name);
+    if (owner) throw new SyntaxError(`"${name}" is a column of the table "${owner}"; filter that one.`);
+    if (!fitting.length && name.includes(" ")) return null;
     if (fitting.length !== 1) {
       const fault = fitting.length ? `More than one column starts with "${name}"` : `There is no column "${name}"`;
       throw new SyntaxError(`${fault}; use one of ${(fitting.length ? fitting : headings).join(", ")}.`);
@@ -89,10 +94,11 @@ class Query {
 
   byText(column, sign) {
     const [heading, wanted] = [this.listing.headings[column], this.phrase()];
-    if (!"=≠".includes(sign) || !/\p{L}/u.test(wanted) && this.listing.numeric[column]) {
-      const fault = this.listing.numeric[column] ? `"${wanted}" is no number; give one after ${heading} ${sign}` : `The column "${heading}" holds text; compare it with =`;
-      throw new SyntaxError(`${fault}.`);
+    const [numeric, ordered] = [this.listing.numeric[column], !"=≠".includes(sign)];
+    if (numeric && (ordered || !/\p{L}/u.test(wanted))) {
+      throw new SyntaxError(`"${wanted}" is no number; give one after ${heading} ${sign}.`);
     }
+    if (ordered) throw new SyntaxError(`The column "${heading}" holds text; compare it with =.`);
     const cells = new Names(this.listing.records.map((row) => [row.cells[column], row]));
     const rows = cells.called(wanted) ?? (this.atlas.nodes.called(wanted) ? new Set() : cells.like(wanted));
     return { test: (row) => rows.has(row) === (sign === "="), meaning: `${heading} ${sign} ${wanted}` };

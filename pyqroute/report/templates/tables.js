@@ -80,6 +80,12 @@ class Listing {
     return (this.byText ??= new Names(this.records.flatMap((row) => texts(row).map((cell) => [cell, row]))));
   }
 
+  // The title of a table on the page that has this heading.
+  tableWith(heading) {
+    const heads = [...this.section.closest(".pyqroute").querySelectorAll("th")];
+    return heads.find((head) => head.textContent === tidied(heading))?.closest("section").querySelector("h2").textContent;
+  }
+
   // The first click puts the greatest figure on top, but the first number or name.
   sort(column) {
     const head = this.heads[column];
