@@ -64,10 +64,14 @@ def main(argv: list[str]) -> None:
             )
             cpu_s, plan, began = time.process_time() - cpu_s, solution.plan, time.perf_counter()
             greedy, proved = one_at_a_time(problem, asked.repeaters, asked.bypass_loss)
+            name, remark = (
+                f"{protocol}, {objective}",
+                "" if proved else "  (some of its solves were not proved)",
+            )
             print(
-                f"{f'{protocol}, {objective}':21} {plan.base_log_utility:9.4f} {solution.objective_value:9.4f} "
+                f"{name:21} {plan.base_log_utility:9.4f} {solution.objective_value:9.4f} "
                 f"{plan.upper_bound:9.4f} {solution.seconds:5.1f} {cpu_s:6.1f} {greedy:14.4f} "
-                f"{time.perf_counter() - began:6.1f}{'' if proved else '  (some of its solves were not proved)'}",
+                f"{time.perf_counter() - began:6.1f}{remark}",
                 flush=True,
             )
             assert solution.objective_value >= greedy - solution.target_gap, "worse than one site at a time"

@@ -150,7 +150,7 @@ class Bare:
 
 
 def check_thoroughly(case, seed):
-    """Checks the whole study, branch and bound with no help from the heuristics, and a study short of time."""
+    """Checks the whole study, branch and bound without the heuristics, and a study short of time."""
     solution = case.check()
     with pytest.MonkeyPatch.context() as patch:
         for stage in ("_grow", "_exchange", "_shake"):
