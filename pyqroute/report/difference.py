@@ -215,8 +215,8 @@ def _route_lines(pair: _Pair, width: int) -> list[str]:
     lines, label = [], f"#{_numbers(pair)}"
     for side, entry in zip(_SIDES, pair, strict=True):
         if entry and entry.route:
-            stops = STEP.join(entry.digest.names[stop] for stop in entry.route.stops[:: pair.sense(entry)])
-            if entry.route.repeaters:
+            stops = STEP.join(entry.digest.stop_names(entry.route)[:: pair.sense(entry)])
+            if entry.route.repeaters and entry.digest.stations is None:
                 stops += f" ({numerals.counted(entry.route.repeaters, 'repeater')})"
             lead = f"{label:<5} {side:<8}"
             lines.append(textwrap.fill(stops, width, initial_indent=lead, subsequent_indent=" " * len(lead)))

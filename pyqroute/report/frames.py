@@ -1,15 +1,18 @@
 """A solution as data frames. The columns are the same whatever the problem holds."""
 
 import math
+from collections import defaultdict
+from collections.abc import Sequence
 
 import pandas as pd
 
 from pyqroute.model.cautions import optimistic_demands
 from pyqroute.model.demand import Demand
+from pyqroute.model.elements import Node
 from pyqroute.model.problem import Problem
 from pyqroute.model.sensitivity import IMPROVEMENTS
 from pyqroute.model.solution import Solution
-from pyqroute.report.digest import Digest
+from pyqroute.report.digest import Digest, Route
 from pyqroute.report.hardware import settings, step_gains
 from pyqroute.report.node_table import node_traffic
 from pyqroute.report.tables import STEP
@@ -38,7 +41,7 @@ def demand_frame(solution: Solution) -> pd.DataFrame:
                 "length_km": route.length_km,
                 "hops": route.hops,
                 "repeaters": route.repeaters,
-                "route_names": STEP.join(nodes[stop].label for stop in route.stops),
+                "route_names": STEP.join(_stop_labels(nodes, route)),
                 "route": solution.routes[i],
                 "swaps": route.hops - 1,
                 "link_rate_hz": math.exp(evaluation.log_link_rates[i]),
@@ -55,6 +58,13 @@ def demand_frame(solution: Solution) -> pd.DataFrame:
             }
         )
     return pd.DataFrame(rows)
+
+
+def _stop_labels(nodes: Sequence[Node], route: Route) -> list[str]:
+    """With the sites that light only passes in brackets."""
+    first, *between, last = route.stops
+    inner = [f"({nodes[stop].label})" if stop in route.passed else nodes[stop].label for stop in between]
+    return [nodes[first].label, *inner, nodes[last].label]
 
 
 def hop_frame(solution: Solution) -> pd.DataFrame:
@@ -88,12 +98,15 @@ def hop_frame(solution: Solution) -> pd.DataFrame:
 
 def link_frame(solution: Solution) -> pd.DataFrame:
     """One row per link, in order, used or not. Spans that repeaters join share a number in `chain`."""
-    digest = Digest(solution)
-    network = digest.network
+    digest, network = Digest(solution), solution.problem.network
     chain_of = {link: index for index, fibre in enumerate(digest.fibres) for link in fibre.links}
+    users_of = defaultdict(list)
+    for demand, links in enumerate(solution.evaluation.route_links):
+        for j in links:
+            users_of[j].append(demand)
     rows = []
     for j, (link, (source, target)) in enumerate(zip(network.links, network.link_ends, strict=True)):
-        load, users = solution.evaluation.loads[j], digest.fibres[chain_of[j]].users
+        load, users = solution.evaluation.loads[j], users_of[j]
         setting = math.nan if digest.queued and users else load  # each user has its own
         rows.append(
             {
@@ -110,8 +123,9 @@ def link_frame(solution: Solution) -> pd.DataFrame:
                 "werner": 1 - setting,
                 "bright_state": 0.75 * setting,
                 "upgrade_value": solution.upgrade_values[j],
-                "chain": chain_of[j],
+                "chain": j if network.fibre else chain_of[j],
                 "fixed_noise": network.link_noises[j],
+                **({"via": link.via} if network.fibre else {}),
             }
         )
     return pd.DataFrame(rows)
@@ -119,14 +133,15 @@ def link_frame(solution: Solution) -> pd.DataFrame:
 
 def node_frame(solution: Solution) -> pd.DataFrame:
     """One row per node, in order, repeaters included."""
-    traffic = node_traffic(Digest(solution))
+    digest = Digest(solution)
+    traffic = node_traffic(digest)
     rows = [
         {
             "node": node.id,
             "name": node.label,
             "latitude": math.nan if node.latitude is None else node.latitude,
             "longitude": math.nan if node.longitude is None else node.longitude,
-            "repeater": node.repeater,
+            "repeater": digest.network.nodes[n].repeater,
             "demands_ending": traffic.ending[n],
             "demands_swapping": traffic.swapping[n],
             "demands_left_out": traffic.left_out[n],

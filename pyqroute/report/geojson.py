@@ -11,6 +11,7 @@ import pandas as pd
 from pyqroute.model.elements import Node
 from pyqroute.model.solution import Solution
 from pyqroute.report import frames, verdict
+from pyqroute.report.laying import Laying
 from pyqroute.report.places import on_earth
 
 _Position = tuple[float, float]
@@ -23,9 +24,10 @@ _IDS = ("node", "source", "target", "origin")
 def solution_geojson(solution: Solution) -> str:
     """One feature for each row of the frames, told apart by `kind`. With no place, it has no geometry."""
     problem, network = solution.problem, solution.problem.network
+    laying = Laying(network)
 
     def along(path: Sequence[int]) -> dict[str, Any] | None:
-        return _line([network.nodes[position] for position in path])
+        return _line([laying.network.nodes[position] for position in laying.sites(path)])
 
     gaps = [(network.node(e.demand.source), network.node(e.demand.target)) for e in problem.left_out]
     features = [

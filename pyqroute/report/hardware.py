@@ -142,7 +142,7 @@ def _worth_table(digest: Digest) -> Table:
     names = [name for name, gain in gains.items() if values[name] > 0 or gain > 1e-6]
     columns = [
         Column("parameter", names, numeric=False),
-        Column("now", [_extent(settings(digest.network, name)) for name in names]),
+        Column("now", [_extent(settings(solution.problem.network, name)) for name in names]),
         Column("merit", [IMPROVEMENTS[name] for name in names], numeric=False),
         Column("value", [numerals.significant(values[name]) for name in names]),
         Column("gain", [numerals.growth(gains[name] / sharers(solution)) for name in names]),

@@ -57,7 +57,7 @@ def report_html(solution: Solution, *, pick: Pick = None, view: str | None = Non
         ],
         below=[*([spread_table(digest)] if digest.many else []), *worth_tables(digest)],
         charts=inline_charts(digest),
-        hardware=unusual_settings(digest.network),
+        hardware=unusual_settings(solution.problem.network.ground),
         notes=[printable(note) for note in digest.network.notes],
         details=[
             (printable(name).replace("_", " "), _detail(value))
@@ -134,7 +134,7 @@ def _tips(digest: Digest, view: View) -> dict[str, Sequence[str]]:
     """What hovering over a shape says, for each layer of the map."""
     names = digest.names
     routes = [
-        f"Demand {route.number}: {' → '.join(names[stop] for stop in route.stops)}. "
+        f"Demand {route.number}: {' → '.join(digest.stop_names(route))}. "
         f"{numerals.from_log(route.log_rate)} pairs/s at fidelity {numerals.fidelity_text(route.fidelity)}."
         for route in (() if view.by_load else digest.routes)
     ]
@@ -148,7 +148,7 @@ def _tips(digest: Digest, view: View) -> dict[str, Sequence[str]]:
     traffic = node_traffic(digest)
     nodes = [f"{name}: {traffic.sentence(node)}" for node, name in enumerate(names)]
     for node in digest.sites if digest.queued else ():
-        nodes[node] += f" Memories: {numerals.unbounded(digest.solution.memories[node], whole=True)}."
+        nodes[node] += f" Memories: {numerals.unbounded(digest.memories[node], whole=True)}."
     gaps = [f"Left out: {names[source]} – {names[target]}." for source, target in digest.left_out_ends]
     return {"routes": routes, "links": links, "nodes": nodes, "left-out": gaps}
 

@@ -36,7 +36,7 @@ def node_traffic(digest: Digest) -> Traffic:
 
 def node_table(digest: Digest, most: int | None = None) -> Table:
     """A row for each node in use, or the first `most`: by memories if queued, or else by demands ending."""
-    traffic, memories = node_traffic(digest), digest.solution.memories
+    traffic, memories = node_traffic(digest), digest.memories
     counts = {"ending": traffic.ending, "swapping": traffic.swapping, "left out": traffic.left_out}
     used = [site for site in digest.sites if any(count[site] for count in traffic)]
     shown = sorted(used, key=lambda n: (-memories[n] if digest.queued else 0, -traffic.ending[n]))[:most]

@@ -1,6 +1,7 @@
 """The value of a plan against its number of repeaters."""
 
 import math
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
@@ -52,7 +53,7 @@ def plot_repeaters(solution: Solution, ax: Axes | None = None) -> Axes:
         handles.append(ax.axhline(plan.upper_bound, ls="--", color=style.BOUND, lw=1.1, label=label))
     _annotate(ax, solution, stages, others)
     last = max(point.repeaters for point in (*stages, *others))
-    ax.set_xlim(-0.4, max(last, 1) + 0.4)
+    ax.set_xlim(-0.4, 1.1 * last + 0.4)
     ax.margins(y=0.12)
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     ax.ticklabel_format(axis="y", useOffset=False)
@@ -80,27 +81,21 @@ def _annotate(ax: Axes, solution: Solution, stages: list[BestFound], others: lis
     assert solution.plan is not None
     steps, digest, served = solution.plan.repeaters, Digest(solution), stages[-1].served
 
-    def write(text: str, point: BestFound, offset: tuple[float, float], align: str) -> None:
-        xy = point.repeaters, point.log_utility
-        ax.annotate(
-            text,
-            xy,
-            offset,
-            textcoords="offset points",
-            ha=align,
-            va="top",
-            fontsize=7,
-            color=style.MUTED,
-            parse_math=False,
-        )
-
+    look: dict[str, Any] = {
+        "textcoords": "offset points",
+        "fontsize": 7,
+        "color": style.MUTED,
+        "parse_math": False,
+    }
     for point in (*stages, *others):
         if math.isfinite(point.log_utility) and point.served != served:
-            write(f"{point.served or 'all'} served", point, (0, 13), "center")
+            place = point.repeaters, point.log_utility
+            ax.annotate(f"{point.served or 'all'} served", place, (0, 6), ha="center", **look)
     for step, stage in zip(steps if len(steps) <= _MOST_NAMED else (), stages[1:], strict=False):
         if math.isfinite(stage.log_utility):
             ends = (shortened(digest.name_of(end), 14) for end in dict.fromkeys((step.source, step.target)))
-            write(" –\n".join(ends), stage, (2, -6), "center" if stage is stages[-1] else "left")
+            place = stage.repeaters, stage.log_utility
+            ax.annotate(" –\n".join(ends), place, (1, -4), va="top", rotation=-40, **look)
     if without := [stage.repeaters for stage in stages if not math.isfinite(stage.log_utility)]:
         ax.axvspan(-0.4, max(without) + 0.5, color=style.GRID, lw=0, zorder=0)
         text = (
@@ -108,12 +103,12 @@ def _annotate(ax: Axes, solution: Solution, stages: list[BestFound], others: lis
             if all(stages[n].served == 0 for n in without)
             else "a min_utility is not met"
         )
-        place = ax.get_xaxis_transform()
+        across = ax.get_xaxis_transform()
         ax.text(
             max(without) / 2,
             0.5,
             text,
-            transform=place,
+            transform=across,
             rotation=90,
             ha="center",
             va="center",

@@ -68,7 +68,7 @@ def demand_table(
     A column appears only if some demand of the solution has something to say in it.
     """
     shown = range(len(digest.routes)) if shown is None else shown
-    routes, names = [digest.routes[position] for position in shown], digest.names
+    routes = [digest.routes[position] for position in shown]
     problem = digest.solution.problem
     columns = label_columns(digest, routes)
     if any(weight != 1 for weight in problem.weights):
@@ -94,7 +94,9 @@ def demand_table(
         columns.append(Column("repeaters", [f"{route.repeaters:,}" for route in routes]))
     if problem.terms_used & {"route", "avoid"}:
         columns.append(Column("routing", [_routing(digest, route) for route in routes], numeric=False))
-    between = [[names[stop] for stop in route.stops[1:-1]] for route in routes] if via else []
+    between = [digest.stop_names(route)[1:-1] for route in routes] if via else []
+    if via and any(route.passed for route in routes):
+        notes.append("Light only passes the sites in brackets. The others swap.")
     return Table(title, columns, notes, via=between, demands=shown)
 
 
@@ -122,6 +124,11 @@ def link_table(digest: Digest, most: int | None = None, *, by_load: bool = False
     if any(len(fibre.links) > 1 for fibre in fibres):
         columns.append(Column("spans", [f"{len(fibre.links):,}" for fibre in fibres]))
         notes.append("A chain of spans has the load of its busiest span and the upgrade value of them all.")
+    if digest.stations is not None:
+        columns.append(Column("wavelengths", [str(fibre.wavelengths) for fibre in fibres]))
+        notes.append(
+            "A fibre has a wavelength for each link in use between stations, and the busiest one's load."
+        )
     columns += [
         Column("demands", [str(len(fibre.users)) for fibre in fibres]),
         Column("load", [numerals.load(fibre.load) for fibre in fibres]),

@@ -39,6 +39,9 @@ def scope(solution: Solution) -> str:
     if repeaters:
         parts.append(counted(repeaters, "repeater"))
     parts += [counted(len(links), "span" if repeaters else "link"), counted(len(problem.demands), "demand")]
+    if (bare := problem.network.fibre) is not None:
+        sizes = len(bare.network.nodes), len(bare.stations), len(bare.network.links)
+        parts[:-1] = map(counted, sizes, ("site", "repeater", "fibre"))
     if problem.left_out:
         parts[-1] += f" served and {len(problem.left_out):,} left out"
     measure, *others = set(problem.resolved_measures)

@@ -16,7 +16,7 @@ def words(page):
     return " ".join(html.unescape(shown).split())
 
 
-def test_the_report_has_the_proof_the_gain_the_plan_and_both_charts():
+def test_the_report_has_the_proof_the_gain_the_plan_and_the_charts():
     solution = planned_solution(complete=False)
     trace = (qr.Progress(0.1, -9, math.inf), qr.Progress(1, solution.log_utility, solution.upper_bound))
     page = report_html(replace(solution, trace=trace, shortest_path_log_utility=solution.log_utility - 0.7))
@@ -31,7 +31,7 @@ def test_the_report_has_the_proof_the_gain_the_plan_and_both_charts():
         "ended the planning study early",
     ):
         assert expected in words(page)
-    assert len(re.findall('<svg[^>]* role="img"', page)) == 3
+    assert len(re.findall('<svg[^>]* role="img"', page)) == 4
     assert max(Counter(re.findall(r' id="([^"]*)"', page)).values()) == 1
     assert set(re.findall(r'(?:href="|url\()#([^")]*)', page)) <= set(re.findall(r' id="([^"]*)"', page))
     assert not re.search(r"https?:|src=|@import", page)

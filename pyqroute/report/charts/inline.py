@@ -10,6 +10,7 @@ from pyqroute.report.charts.tradeoff import plot_tradeoff, tradeoff_points
 from pyqroute.report.charts.utilities import plot_utilities
 from pyqroute.report.digest import Digest
 from pyqroute.report.files import figure_bytes
+from pyqroute.report.plan_chart import has_repeater_chart, plot_repeaters
 
 _SIZE_INCHES = (4.5, 3.6)  # small, so that the type is still legible at a phone's width
 _CLOUD_DPI = 250
@@ -27,6 +28,8 @@ def inline_charts(digest: Digest) -> list[str]:
     charts[0] = charts[0].replace("<svg", f'<svg data-points="{places}"', 1)
     if digest.fair or "min_utility" in solution.problem.terms_used:
         charts.append(_svg(plot_utilities(solution, _new_axes()), "utilities"))
+    if has_repeater_chart(solution):
+        charts.append(_svg(plot_repeaters(solution, _new_axes()), "repeaters"))
     if len(solution.trace) > 1:
         charts.append(_svg(plot_progress(solution, _new_axes()), "progress"))
     return charts

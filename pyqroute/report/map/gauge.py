@@ -30,10 +30,10 @@ class Gauge(NamedTuple):
 
 def strand_gauge(digest: Digest, ground: Ground) -> Gauge:
     """Room on each link for a lane for each of its demands."""
-    reach, crowd = _typical_length(digest, ground), max(len(fibre.users) for fibre in digest.fibres)
+    reach, crowd = _typical_length(digest, ground), max(fibre.lanes for fibre in digest.fibres)
     lane = max(min(_WIDEST_LANE, reach / 11, min(0.42 * reach, 26) / crowd), _NARROWEST_LANE)
-    widths = [lane * len(fibre.users) + min(0.8 * lane + 2, 4.4) for fibre in digest.fibres]
-    needs = [lane * (0.55 * len(fibre.users) + 1.1) for fibre in digest.fibres]
+    widths = [lane * fibre.lanes + min(0.8 * lane + 2, 4.4) for fibre in digest.fibres]
+    needs = [lane * (0.55 * fibre.lanes + 1.1) for fibre in digest.fibres]
     return Gauge(lane, widths, _radii(digest, reach, needs))
 
 
@@ -64,4 +64,6 @@ def _radii(digest: Digest, reach: float, needs: list[float]) -> dict[int, float]
     for fibre, need in zip(digest.fibres, needs, strict=True):
         for end in fibre.ends if fibre.users else ():
             radii[end] = max(radii[end], need)
+    for site in digest.stations or ():  # a diamond that shows on both sides of what crosses it
+        radii[site] = 1.3 * radii[site] + 3
     return radii

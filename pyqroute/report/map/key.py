@@ -9,6 +9,7 @@ from pyqroute.report.map import left_out
 from pyqroute.report.map.gauge import Gauge
 from pyqroute.report.map.shapes import LEAST_TYPE, Dot, Entry, Group, Line, Words
 from pyqroute.report.plan_tables import plan_warning
+from pyqroute.report.plan_verdict import plan_verdict
 from pyqroute.report.safety import printable, shortened
 from pyqroute.report.tables import measure_label
 from pyqroute.report.verdict import headline, objective_name, scope
@@ -115,9 +116,13 @@ def caption(digest: Digest, width: float, *, brief: bool = False) -> Sheet:
     sheet.write(f"{value}, {headline(solution)}", style.INK, size=9)
     sheet.new_row()
     sheet.write(scope(solution))
-    if not digest.network.is_ideal:
+    if solution.plan and solution.plan.repeaters:
+        for sentence in plan_verdict(solution.plan, solution.objective_value):
+            sheet.new_row()
+            sheet.write(sentence)
+    if not (real := solution.problem.network.ground).is_ideal:
         sheet.new_row()
-        sheet.write(", ".join(unusual_settings(digest.network)))
+        sheet.write(", ".join(unusual_settings(real)))
     for warning in warnings:
         sheet.new_row()
         sheet.write(printable(warning), style.FAILURE)
@@ -206,12 +211,17 @@ def add_symbols(sheet: Sheet, digest: Digest, entries: Sequence[tuple[str, str]]
     if not all(fibre.users for fibre in digest.fibres):
         at = sheet.write("unused link", indent=20)
         sheet.groups.append(Group(lines=[Line([at, at + 15], style.FAINT, 0.9)]))
-    if any(node.repeater for node in digest.network.nodes):
+    placed = (
+        {step.source for step in plan.repeaters} if (plan := digest.solution.plan) and plan.bypass else ()
+    )
+    if any(node.repeater and node.id not in placed for node in digest.network.nodes):
         long = any(len(fibre.links) > 3 for fibre in digest.fibres)
         at = sheet.write("repeater (fewer are drawn where they crowd)" if long else "repeater", indent=11)
         sheet.groups.append(Group(dots=[Dot(at + 3.5, 3, style.PAPER, style.INK, 0.6, diamond=True)]))
     if not all(digest.network.nodes[site].swap_success for site in digest.sites):
-        at = sheet.write("node that cannot swap", indent=12)
+        at = sheet.write(
+            "node that cannot swap" if digest.stations is None else "site that light passes", indent=12
+        )
         sheet.groups.append(Group(dots=[Dot(at + 4, 3.6, style.END_ONLY, style.MUTED, 0.9)]))
     for text, colour in entries:
         sheet.write(text, colour)

@@ -112,7 +112,7 @@ class Lettering:
 
 
 def _memories(digest: Digest, site: int) -> str:
-    count = digest.solution.memories[site] if digest.queued else 0
+    count = digest.memories[site] if digest.queued else 0
     return f" ▤{'∞' if count == math.inf else numerals.unbounded(count, whole=True)}" if count else ""
 
 

@@ -44,7 +44,7 @@ def links(digest: Digest, ground: Ground, gauge: Gauge, view: View) -> list[Grou
         elif view.by_load:
             coats = [(style.load_colour(share), width)]
         else:
-            coats = [(style.load_shade(share), width), (style.PAPER, gauge.lane * (len(fibre.users) + 0.24))]
+            coats = [(style.load_shade(share), width), (style.PAPER, gauge.lane * (fibre.lanes + 0.24))]
         courses = _joined(ground.legs[index])
         groups.append(Group(index, lines=[Line(course, *coat) for coat in coats for course in courses]))
     return groups
@@ -71,7 +71,10 @@ def nodes(digest: Digest, ground: Ground, gauge: Gauge, view: View) -> list[Grou
             edge, width = style.PLACED, 2.0
         radius = gauge.radii[site] * (1.3 if repeater else 1)
         disc = Dot(place, radius, style.PAPER if node.swap_success else style.END_ONLY, edge, width, repeater)
-        if view.by_load and site in ends:
+        if site in (digest.stations or ()):  # the gauge has made room for it
+            disc = disc._replace(radius=gauge.radii[site], edge=style.INK, edge_width=1.1)
+            disc = disc._replace(fill=style.PLACED) if node.id in equipped else disc
+        elif view.by_load and site in ends:
             disc = disc._replace(fill=ends[site], edge_width=1.0)
         groups.append(Group(site, dots=[disc]))
     return groups

@@ -2,6 +2,7 @@
 
 import cmath
 import math
+from collections import defaultdict
 from collections.abc import Collection, Sequence
 from functools import cmp_to_key, partial
 from typing import NamedTuple
@@ -24,22 +25,28 @@ class _Run(NamedTuple):
     tail: float
 
 
+class _Crossing(NamedTuple):
+    """A demand on the fibre at this step of its route. It may come back over the same fibre."""
+
+    demand: int
+    step: int
+
+
 class Strands:
     """Gives each of the demands `shown` its own lane on every link that it crosses."""
 
     def __init__(self, digest: Digest, ground: Ground, gauge: Gauge, shown: Collection[int]) -> None:
         self._digest, self._ground = digest, ground
         self._lane, self._radii = gauge.lane, gauge.radii
-        self._steps = {
-            demand: {fibre: step for step, fibre in enumerate(digest.routes[demand].fibres)}
-            for demand in shown
-        }
-        self._offsets: dict[tuple[int, int], float] = {}
-        for index, fibre in enumerate(digest.fibres):
-            users = [user for user in fibre.users if user in self._steps]
-            users.sort(key=cmp_to_key(partial(self._compare, index)))
-            for place, user in enumerate(users):
-                self._offsets[index, user] = (place - (len(users) - 1) / 2) * self._lane
+        crossings = defaultdict(list)
+        for demand in sorted(shown):
+            for step, fibre in enumerate(digest.routes[demand].fibres):
+                crossings[fibre].append(_Crossing(demand, step))
+        self._offsets: dict[_Crossing, float] = {}
+        for fibre, lanes in crossings.items():
+            lanes.sort(key=cmp_to_key(partial(self._compare, fibre)))
+            for place, crossing in enumerate(lanes):
+                self._offsets[crossing] = (place - (len(lanes) - 1) / 2) * self._lane
 
     def strand(self, demand: int) -> list[list[complex]]:
         """The polylines of a demand, from its source to its target: one, unless it crosses the map's edge."""
@@ -62,7 +69,7 @@ class Strands:
         route, runs = self._digest.routes[demand], []
         for step, fibre in enumerate(route.fibres):
             legs = self._legs_from(route.stops[step], fibre)
-            offset = self._offsets[fibre, demand] * self._sense(demand, fibre)
+            offset = self._offsets[_Crossing(demand, step)] * self._sense(_Crossing(demand, step))
             entry, leaving = (0.85 * self._radii[site] for site in route.stops[step : step + 2])
             cuts = [entry, *[self._lane] * (len(legs) - 1), leaving]
             runs += [_Run(*leg, _heading(leg), offset, *cuts[k : k + 2]) for k, leg in enumerate(legs)]
@@ -72,33 +79,34 @@ class Strands:
         legs = self._ground.legs[fibre]
         return legs if self._digest.fibres[fibre].nodes[0] == site else [(b, a) for a, b in reversed(legs)]
 
-    def _sense(self, demand: int, fibre: int) -> int:
+    def _sense(self, crossing: _Crossing) -> int:
         """1 if the demand crosses the fibre from its first end to its last, and else -1."""
-        entry = self._digest.routes[demand].stops[self._steps[demand][fibre]]
-        return 1 if entry == self._digest.fibres[fibre].nodes[0] else -1
+        route, step = self._digest.routes[crossing.demand], crossing.step
+        return 1 if route.stops[step] == self._digest.fibres[route.fibres[step]].nodes[0] else -1
 
-    def _compare(self, fibre: int, first: int, second: int) -> int:
+    def _compare(self, fibre: int, first: _Crossing, second: _Crossing) -> int:
         """Orders two strands by the side to which they part, so that they need not cross there.
 
         Looking ahead along the earlier demand first gives the same order on all of a shared stretch.
         """
         if first > second:
             return -self._compare(fibre, second, first)
-        sense = self._sense(first, fibre)
+        sense = self._sense(first)
         for way in (sense, -sense):
             if side := self._parting(fibre, way, first, second):
                 return side * way
         return -sense
 
-    def _parting(self, fibre: int, way: int, first: int, second: int) -> int:
+    def _parting(self, fibre: int, way: int, first: _Crossing, second: _Crossing) -> int:
         """Going `way` along the fibre: 1 if `first` later turns off to the right of `second`, -1 if left."""
         fibres = self._digest.fibres
         site = fibres[fibre].ends[way > 0]
-        strides = [way * self._sense(demand, fibre) for demand in (first, second)]
+        strides = [way * self._sense(crossing) for crossing in (first, second)]
+        ahead = 0
         while True:
-            onward = []
-            for demand, stride in zip((first, second), strides, strict=True):
-                crossed, step = self._digest.routes[demand].fibres, self._steps[demand][fibre] + stride
+            onward, ahead = [], ahead + 1
+            for crossing, stride in zip((first, second), strides, strict=True):
+                crossed, step = self._digest.routes[crossing.demand].fibres, crossing.step + ahead * stride
                 if not 0 <= step < len(crossed):
                     return 0
                 onward.append(crossed[step])
