@@ -32,6 +32,9 @@ if TYPE_CHECKING:
     from pyqroute.model.service import LeftOut
     from pyqroute.model.solution import Solution, Status
     from pyqroute.report.difference import difference
+    from pyqroute.simulation.result import Simulation
+    from pyqroute.simulation.run import simulate
+    from pyqroute.simulation.sequence.export import to_sequence
     from pyqroute.solve import allocate, evaluate, solve, upper_bound
     from pyqroute.study.approximation import Approximation, approximation_error
     from pyqroute.study.compare import compare
@@ -70,6 +73,9 @@ _MODULES = {
     "Solution": "model.solution",
     "Status": "model.solution",
     "difference": "report.difference",
+    "Simulation": "simulation.result",
+    "simulate": "simulation.run",
+    "to_sequence": "simulation.sequence.export",
     "allocate": "solve",
     "evaluate": "solve",
     "solve": "solve",
@@ -101,6 +107,7 @@ __all__ = [
     "Node",
     "Problem",
     "Progress",
+    "Simulation",
     "Site",
     "Solution",
     "Status",
@@ -126,8 +133,10 @@ __all__ = [
     "plan",
     "random_demands",
     "reproduce",
+    "simulate",
     "solve",
     "sweep",
+    "to_sequence",
     "upper_bound",
     "verify",
 ]

@@ -1,0 +1,1 @@
+"""The compiled event loops, and the arrays that they work on."""
