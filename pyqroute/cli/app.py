@@ -21,6 +21,7 @@ COMMANDS = (
     "show",
     "diff",
     "check",
+    "simulate",
     "sweep",
     "reproduce",
     "julia",

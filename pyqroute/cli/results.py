@@ -2,9 +2,10 @@
 
 import os
 import tempfile
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 from pyqroute.cli.showing import ShowOptions
 from pyqroute.cli.status import Exit, exit_interrupted
@@ -70,7 +71,8 @@ def save_all(solution: Solution, outs: Sequence[str], showing: ShowOptions) -> l
     JSON comes first. It holds everything, and needs the least of the time or memory that may be running out.
     """
     in_turn = sorted(outs, key=lambda out: not out.lower().endswith(".json"))
-    return [out for out in in_turn if _saved(solution, out, showing)]
+    save = partial(solution.save, pick=showing.pick, view=showing.view)
+    return [out for out in in_turn if written(out, save)]
 
 
 def _same_file(first: str, second: str) -> bool:
@@ -80,9 +82,10 @@ def _same_file(first: str, second: str) -> bool:
         return False
 
 
-def _saved(solution: Solution, out: str, showing: ShowOptions) -> bool:
+def written(out: str, save: Callable[[str], None]) -> bool:
+    """Tries to save one file, and says how it went."""
     try:
-        solution.save(out, pick=showing.pick, view=showing.view)
+        save(out)
     except InputError as error:
         notice(f"Error: {error}")
     except Exception as error:  # whatever went wrong with one file, the others and the table still count
