@@ -15,6 +15,7 @@ BENCHMARKS = (
     "startup",
     "loading",
     "reports",
+    "simulation",
     "sweeps",
     "languages",
 )
