@@ -143,11 +143,12 @@ def optimum(case, known=None):
     return best
 
 
-def layouts(case, sites, most):
+def layouts(case, sites, most, costs=None, budget=0):
     """The case under every choice of up to `most` repeaters. Only a whole link can take more than one."""
     for count in range(most + 1):
         for chosen in combinations_with_replacement(sites, count):
-            if all(len(a) == 2 or a != b for a, b in pairwise(chosen)):
+            affordable = costs is None or sum(costs[site] for site in chosen) <= budget
+            if affordable and all(len(a) == 2 or a != b for a, b in pairwise(chosen)):
                 changed = case
                 for site in chosen:
                     changed = changed.with_repeater(*site)

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 import pyqroute as qr
 from tests.cases import network_of
+from tests.study.plan.bare_fibre import best_of, random_bare
 from tests.study.plan.exhaustive import optimum, quality, random_case, serving_routes
 
 
@@ -64,3 +65,93 @@ def test_a_detour_over_links_of_any_length_is_found_and_proved():
     alone = qr.solve(qr.Problem(network_of(links[3:]), [("a", "b")]))
     assert (worst.source, worst.target, worst.proved) == ("a", "b", True)
     assert worst.log_utility == pytest.approx(alone.log_utility, abs=1e-4)
+
+
+def assert_failure(solution, failure, after, demands, protocol="simultaneous", objective="log"):
+    """`failure` agrees with an enumeration on `after`, where the served demands read as `demands`."""
+    kept, value = best_of(after, demands, protocol, objective)
+    assert (failure.share is not None) == (bool(kept) and value == -math.inf)
+    if failure.share is not None:
+        assert 0 < failure.share < 1
+        _, value = best_of(
+            after, [each and replace(each, min_utility=None) for each in demands], protocol, objective
+        )
+    had = [(solution.problem.weights[i], math.log(solution.utilities[i])) for i in kept]
+    before = (
+        sum(w * u for w, u in had)
+        if objective == "log"
+        else min((u - math.log(w) for w, u in had), default=0)
+    )
+    assert (sorted([*failure.cut_off, *kept]), failure.proved) == (list(range(len(demands))), True)
+    value = value if kept else 0
+    assert (failure.log_utility, failure.loss) == pytest.approx((value, before - value), abs=2e-5)
+
+
+def check_failures_under_stations(case):
+    """Fails each fibre, each site and one group, once a plan from bare fibre is built."""
+    fibres = [(link.source, link.target) for link in case.network.links]
+    solution, _ = case.attempt(
+        failures=True, node_failures=True, risks={"duct": [fibres[0], fibres[-1][::-1], 2]}
+    )
+    if solution is None:
+        return
+    plan, left_out = solution.plan, {entry.number - 1 for entry in solution.problem.left_out}
+    cuts = [(cut, [(cut.source, cut.target)]) for cut in plan.failures]
+    cuts += [(site, [pair for pair in fibres if site.name in pair]) for site in plan.node_failures]
+    cuts += [(plan.group_failures[0], [fibres[0], fibres[-1], *(pair for pair in fibres if 2 in pair)])]
+    assert len(cuts) == len(fibres) + len(case.network.nodes) + 1
+    for failure, cut in cuts:
+        after, demands = case.stations([step.source for step in plan.repeaters], cut)
+        served = [demand for index, demand in enumerate(demands) if index not in left_out]
+        assert_failure(solution, failure, after, served, case.protocol, case.objective)
+
+
+@settings(max_examples=4)
+@given(st.integers(0, 10**6))
+def test_stations_are_linked_anew_after_each_failure(seed):
+    check_failures_under_stations(random_bare(seed))
+
+
+def test_a_node_takes_its_links_and_its_own_demands_with_it():
+    network = network_of([("a", "b", 10), ("b", "c", 10), ("a", "d", 60), ("d", "c", 60)])
+    solution = qr.plan(qr.Problem(network, [("a", "c"), ("b", "c")]), node_failures=True)
+    assert (solution.plan.failures, solution.plan.repeaters) == ((), ())
+    assert [(each.name, each.cut_off) for each in solution.plan.node_failures] == [
+        ("c", (0, 1)),
+        ("b", (1,)),
+        ("a", (0,)),
+        ("d", ()),
+    ]
+    after = network.without_links([0, 1])
+    assert_failure(solution, solution.plan.node_failures[1], after, solution.problem.demands)
+
+
+def test_a_shared_risk_follows_its_links_when_repeaters_cut_them_anew():
+    network = network_of([("a", "b", 200), ("a", "c", 150), ("c", "b", 150)]).with_spans([2, 1, 1])
+    risks = {
+        "bridge": [("b", "a"), ("a", "c")],
+        "hut": ["a~b#1"],
+        "span": [("a~b#1", "b")],
+        "spare": [("c", "b")],
+    }
+    plan = qr.plan(qr.Problem(network, [("a", "b")]), 1, risks=risks).plan
+    bridge, hut, span, spare = plan.group_failures
+    assert (plan.repeaters[0].spans, bridge.name, bridge.cut_off, spare.loss) == (3, "bridge", (0,), 0)
+    detour = qr.solve(qr.Problem(network.without_links([0]), [("a", "b")])).log_utility
+    assert (hut.log_utility, span.log_utility) == pytest.approx((detour, detour))
+
+
+@pytest.mark.parametrize(
+    ("risks", "words"),
+    [
+        ([("a", "b")], "risks are a list"),
+        ({}, "risks are empty"),
+        ({"x": []}, "group 'x': It has no link"),
+        ({"x": "a"}, "group 'x': It is 'a'"),
+        ({"x": [("a", "c")]}, r"\('a', 'c'\) is no link"),
+        ({"x": ["z"]}, "group 'x': Unknown node 'z'"),
+    ],
+)
+def test_a_bad_risk_is_refused_by_name(risks, words):
+    with pytest.raises(qr.InputError, match=words):
+        qr.plan(qr.Problem(network_of([("a", "b", 1), ("b", "c", 1)]), [("a", "b")]), risks=risks)

@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 
 import pytest
 from hypothesis import given, settings
@@ -141,3 +142,50 @@ def test_a_repeater_at_an_uneven_site_or_at_a_demands_end_stays_where_it_is(km, 
     network = qr.Network(nodes, [qr.Link.of_fibre("a", "site", km), qr.Link.of_fibre("site", "b", 200)])
     solution = qr.place_repeaters(qr.Problem(network, demands))
     assert solution.routes[0] == ("a", "site", "site~b#1", "b")
+
+
+@pytest.mark.parametrize("swap_success", [0, 0.5], ids=["for new repeaters too", "for the nodes alone"])
+def test_sites_win_back_the_demands_that_were_left_out(swap_success):
+    line = network_of([("a", "b", 20), ("b", "c", 20), ("c", "d", 20)])
+    nodes = [replace(node, swap_success=0) for node in line.nodes]
+    network = replace(line, nodes=nodes, repeater_hardware=qr.Hardware(swap_success=swap_success))
+    problem = qr.Problem.servable(network, [("a", "d"), ("a", "b"), ("a", "c")])
+    one, two = (qr.plan(problem, count, sites=["b", "c"]) for count in (1, 2))
+    assert ([entry.number for entry in one.problem.left_out], two.problem.left_out) == ([1], ())
+    assert [(step.source, step.served, step.proved) for step in two.plan.repeaters] == [
+        ("b", 2, True),
+        ("c", None, True),
+    ]
+    assert (two.plan.base_served, two.plan.proved, two.routes[0]) == (1, True, ("a", "b", "c", "d"))
+    assert two.problem.network.node("b").swap_success == (swap_success or 1)
+    assert any("default of 1" in note for note in two.problem.network.notes) == (not swap_success)
+
+
+def test_the_routing_of_the_chosen_repeaters_is_proved_even_if_no_other_stage_did_so(monkeypatch):
+    def only_price(contest, *_, **__):
+        for trial in contest._rivals:
+            contest._visit(trial)
+
+    monkeypatch.setattr("pyqroute.study.plan.contest.Contest.run", only_price)
+    monkeypatch.setattr("pyqroute.study.plan.tree.Tree.run", lambda *_: None)
+    solution = qr.plan(paper_problem("BREN-6-skf"), 1, time_limit_s=None)
+    assert (len(solution.plan.repeaters), solution.plan.proved, solution.status) == (1, False, "optimal")
+    assert solution.log_utility == pytest.approx(qr.solve(solution.problem).log_utility, abs=1e-4)
+
+
+@settings(max_examples=4)
+@given(st.integers(0, 10**6), st.randoms(use_true_random=False))
+def test_a_budget_for_links_and_spots_matches_enumeration(seed, dice):
+    case, known = random_case(seed, noisy=True), {}
+    costs = {site: dice.choice([2, 3, 5]) for site in random_sites(case, seed)}
+    solution = qr.plan(case.problem(), costs=costs, budget=6, gap=1e-6, time_limit_s=None)
+    best = max(optimum(each, known) for each in layouts(case, list(costs), 3, costs, 6))
+    assert (solution.log_utility, solution.plan.proved) == (pytest.approx(best, abs=1e-5), True)
+    assert solution.plan.cost <= 6
+
+
+def test_a_spot_costs_what_its_link_does_unless_it_has_a_cost_from_either_end():
+    problem = qr.Problem(network_of([("a", "b", 300)]), [("a", "b")])
+    sites, costs = [("a", "b", 100), ("a", "b", 200)], {("b", "a"): 7, ("b", "a", 100): 2}
+    steps = qr.plan(problem, 2, sites=sites, costs=costs).plan.repeaters
+    assert {step.km: step.cost for step in steps} == {100: 7, 200: 2}
