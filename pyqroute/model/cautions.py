@@ -28,8 +28,9 @@ def waiting_warnings(problem: Problem, costs: Sequence[float]) -> list[str]:
         figures += f", and over {NOTABLE_COST:.0%} for {len(hit) - _SHOWN} more"
     return [
         "The fidelity is optimistic: the simultaneous protocol leaves out that a pair decays while it waits "
-        f"for the other links. That would lower the utility by an estimated {figures}. Use --protocol queued "
-        "to route with the waits, or simulate to see what this solution delivers."
+        f"for the other links. That would lower the utility by an estimated {figures}. With one memory for "
+        "each link the rate falls too, by a third or more. Use --protocol queued to route with the waits, or "
+        "simulate to see what this solution delivers."
     ]
 
 
