@@ -144,6 +144,8 @@ class Listing {
 
   show(first, unpaged = false) {
     const [count, total] = [this.passing.length, this.given.length];
+    // A click leaves a caret. Among thousands of hidden rows, Chromium seeks a place for it on every frame.
+    if (this.table.contains(getSelection().anchorNode)) getSelection().removeAllRanges();
     this.keepFocus(() => {
       for (const row of this.shown) row.hidden = true;
       this.first = first;
