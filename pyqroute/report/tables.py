@@ -169,7 +169,9 @@ def _utility_columns(digest: Digest, routes: Sequence[Route]) -> list[Column]:
     cells = []
     for route in routes:
         least = route.log_utility - math.log(route.demand.weight) < solution.objective_value + _CLOSE
-        cells.append(numerals.from_log(route.log_utility, 3) + "*" * (digest.fair and least))
+        cells.append(
+            numerals.from_log(route.log_utility, 4 if promised else 3) + "*" * (digest.fair and least)
+        )
     columns = [Column(utility_unit(solution.problem), cells)]
     if promised:
         columns.append(Column("promised", [_limit(r.demand.min_utility, r.log_utility) for r in routes]))

@@ -1,8 +1,9 @@
 import pytest
 
+import pyqroute as qr
 from pyqroute.report.safety import printable
 from tests.report.pages import in_view, text_of
-from tests.report.samples import AWKWARD_NAMES, awkward_solution, kite_solution, planned_solution
+from tests.report.samples import AWKWARD_NAMES, awkward_solution, kite, kite_solution, planned_solution
 
 
 @pytest.fixture(scope="module")
@@ -114,3 +115,11 @@ def test_two_solutions_in_one_notebook_are_picked_apart(browser, tmp_path):
     browser.click("#cell1 tbody[data-demand='0']")
     assert (lit(browser, "#cell0"), lit(browser, "#cell1")) == ([1], [0])
     assert not browser.complaints()
+
+
+def test_a_picked_route_has_the_sites_that_light_only_passes_in_brackets(browser, tmp_path):
+    problem = qr.Problem(kite().with_stations([], demands=[("Ash", "Dale")]))
+    qr.evaluate(problem, [("Ash", "Dale")], [0.01]).save(tmp_path / "stations.html")
+    browser.open(tmp_path / "stations.html")
+    browser.click("tbody[data-demand]")
+    assert "Ash → (Cedar) → Dale" in text_of(browser, "figcaption")

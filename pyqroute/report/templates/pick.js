@@ -155,9 +155,13 @@ class Picker {
     this.labels.lead(nodes, ends.length);
   }
 
-  // Each node's name, as a button that picks it.
-  nodeButtons(nodes, joiner) {
-    return nodes.flatMap((node) => [joiner, button(this.atlas.nodeName(node), { node })]).slice(1);
+  // Each node's name, as a button that picks it. It is in brackets if light only passes it on the way.
+  nodeButtons(nodes, joiner, passed = []) {
+    const buttons = nodes.map((node, place) => {
+      const name = this.atlas.nodeName(node);
+      return button(passed.includes(node) && place % (nodes.length - 1) ? `(${name})` : name, { node });
+    });
+    return buttons.flatMap((made) => [joiner, made]).slice(1);
   }
 
   tableButton(name, rows, noun) {
@@ -169,7 +173,7 @@ class Picker {
     const [links, stops] = ["links", "nodes"].map((name) => gathered((row) => listed(row, name)));
     const caption = chosen.slice(0, 3).flatMap((row) => {
       const cell = (heading) => this.demands.record(row).cells[this.demands.headings.indexOf(heading)];
-      const route = this.nodeButtons(listed(row, "nodes"), " → ");
+      const route = this.nodeButtons(listed(row, "nodes"), " → ", listed(row, "passed"));
       const waits = cell("origin") ? ` Starts at ${cell("origin")}; latency ${cell("latency s").replace(/\d$/, "$& s")}.` : "";
       return [`Demand ${cell("#")}: `, ...route, `. ${cell("pairs/s")} pairs/s at fidelity ${cell("fidelity")}.${waits} `];
     });
