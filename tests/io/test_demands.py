@@ -364,3 +364,14 @@ def test_gnpys_transceivers_stand_for_roadms_that_have_no_city(write):
     request = {"source": "trx A", "destination": "trx B", "path-constraints": {"path_bandwidth": 0}}
     wrapped = {"gnpy-path-computation:services": {"path-request": [request]}}
     assert pairs(qr.load_demands(write(as_json(wrapped)), network)) == [("roadm A", "roadm B")]
+
+
+@pytest.mark.parametrize("suffix", ["csv", "xlsx", "json"])
+def test_a_saved_solution_gives_its_demands_as_they_were_asked(tmp_path, suffix):
+    asked = [
+        qr.Demand("Ash", "Cedar", "de", 2, 0.8, "=bank", 0.01, 5, LONG_WAY),
+        qr.Demand("Ash", "Birch", "skf", avoid=[("Cedar", "New York")]),
+    ]
+    solution = qr.evaluate(qr.Problem(RING, asked), [LONG_WAY, ["Ash", "Birch"]], [1, 1])
+    solution.save(tmp_path / f"solution.{suffix}")
+    assert qr.load_demands(tmp_path / f"solution.{suffix}", RING) == asked

@@ -46,6 +46,10 @@ def read(text: str) -> Draft:
         NodeRecord(node, row | (place._asdict() if geographic and place else {}))
         for node, place, (_, row) in zip(ids, places, map(_bare, sections["NODES"]), strict=True)
     ]
+    if "DEMANDS" in sections:
+        draft.notes.append(
+            "Its DEMANDS are unused; put them in a file of their own, and give that as demands."
+        )
     if geographic:
         draft.notes.append("Took x and y as longitude and latitude, since the links' delays bear that out.")
     return draft

@@ -36,8 +36,10 @@ def read(text: str) -> Draft:
             if section == "LINKS":
                 links.append(LinkRecord(source, target, {}, True, f"Line {number}"))
             else:
-                traffic = next(iter(line.partition(")")[2].split()[1:]), None)
-                demands.append({"source": source, "target": target, "traffic": traffic})
+                values = [value for value in line.partition(")")[2].split()[1:] if value != "UNLIMITED"]
+                demands.append(
+                    (source, target, dict(zip(("traffic", "max path length"), values, strict=False)))
+                )
         else:
             layout = "name ( longitude latitude )" if section == "NODES" else "id ( source target ) ..."
             raise InputError(f"Line {number}: {shown(line)} is no row of {section}; write `{layout}`.")

@@ -1,5 +1,6 @@
 """Demands from a table: what each of its columns gives, and which of its rows are demands."""
 
+import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from functools import cache
@@ -24,6 +25,7 @@ _UNSTATED = "Kept {} whose traffic is empty, and not 0"
 _DIAGONAL = "Left out {} on the diagonal, whose traffic never leaves its site"
 _DROPPED = "Dropped {} at a dropped node"
 _PINNED = "Only the rate is chosen for {} whose route is pinned"
+_GUARD = re.compile(r"\A'(?=[-+=@])")  # which keeps a spreadsheet from taking a name for a formula
 _NO_CAP = ("inf", "infinity", "∞", "unlimited")
 
 _Columns = Mapping[str, Sequence[int]]
@@ -183,7 +185,7 @@ def _fields(
                     continue
                 value = figure(value, field, names[column], notation)
             elif field == "name":
-                value = str(node_id(value))
+                value = _GUARD.sub("", str(node_id(value)))
             elif field == "route":
                 value = nodes.route(value) or None
             elif field == "avoid":

@@ -83,8 +83,11 @@ def _load_file(path: str, nodes: object, options: Options) -> Network:
         beside = nodes_beside(path) if wanted else None
         if beside is None or isinstance(found, Network):
             return _finish(found, nodes, options, stem(path))
-        if found.is_open_fibre:  # the standard keeps one network in these two files
-            return _finish(found, beside, options, stem(path))
+        if found.is_open_fibre:  # the standard keeps its nodes and its spans in two such files
+            try:
+                return _finish(found, beside, options, stem(path))
+            except InputError as error:
+                found.notes.append(f"Warning: the nodes beside it do not fit. {error}")
         if found.needs_nodes:
             return _with_nodes_beside(found, beside, options, stem(path))
         return _finish(_noting_unused(found, beside), None, options, stem(path))

@@ -53,7 +53,7 @@ _ALLOWANCE = re.compile("max|min|limit|budget|margin|allow|error|uncertain")
 _HINTS = (
     ("loss|atten|transmi(?:tt|ssiv)|db$", "loss_db, or loss_db_per_km"),
     ("swap.*fidel", "swap_fidelity"),
-    ("swap|bsm|bell", "swap_success"),
+    ("(?<!demands)swap|bsm|bell", "swap_success"),
     ("fidelity", "link_fidelity, or swap_fidelity"),
     ("coherence|^t2|lifetime|storagetime|memorytime", "coherence_time_s"),
     ("attemptperiod", "attempt_period_s"),
