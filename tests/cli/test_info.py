@@ -97,3 +97,8 @@ def test_version(cli):
 def test_each_command_has_help(cli, command):
     status, out, _ = cli(command, "--help")
     assert (status, out.startswith(f"Usage: pyqroute {command} ")) == (0, True)
+
+
+def test_merge_joints_reaches_the_reader(cli, tmp_path):
+    (tmp_path / "map.csv").write_text('WKT,km\n"LINESTRING (0 0, 1 0)",120\n"LINESTRING (1 0, 2 0)",130\n')
+    assert "longest 250 km" in cli("info", tmp_path / "map.csv", "--merge-joints").err

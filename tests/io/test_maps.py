@@ -329,3 +329,9 @@ def test_kml_may_be_the_table_of_nodes_and_a_kmz_holds_one_map(load, write):
     assert load("A & Co,B\n", nodes=write(KML)).total_km == near(2 * DEGREE_KM)
     with pytest.raises(qr.InputError, match="holds 2 KML files"):
         load(zipped(**{"a.kml": KML, "b.kml": KML}))
+
+
+def test_a_solution_saved_as_a_map_gives_its_fibres_and_not_its_routes(tmp_path):
+    network = read(*SITES, point("C", 12), line((0, 0), (30, 0)))
+    qr.evaluate(qr.Problem(network, [("A", "B")]), [["A", "C", "B"]], [1]).save(tmp_path / "map.geojson")
+    assert lengths(qr.load_network(tmp_path / "map.geojson")) == near({("A", "C"): 12, ("B", "C"): 18})

@@ -60,7 +60,8 @@ def read(data: object) -> Draft:
     nodes = _sites(points)
     declared = {(node.attributes.get(OFDS_NETWORK), str(node.id)) for node in nodes}
     draft.nodes = nodes + [end for key, end in ends.items() if key not in declared]
-    draft.notes += [f"Left out {counted(results, 'feature')} that show a solution's demands."] * bool(results)
+    if results:
+        draft.notes.append(f"Left out {counted(results, 'feature')} that show a solution's demands.")
     if unused:
         draft.notes.append(
             f"Left out {counted(len(unused), 'feature')} with no point or line: {listed(unused)}."

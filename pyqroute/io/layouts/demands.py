@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
 from typing import Any
 
@@ -126,35 +126,36 @@ def _field_columns(listing: Listing, nodes: Lookup, notes: list[str]) -> dict[st
     for column, name in enumerate(header.names):
         if name and column not in (header.source, header.target):
             field = demand_field(name)
-            if field and not _means_otherwise(listing, column, field, nodes):
+            second_name = field == "name" and field in columns
+            if field and not second_name and not _means_otherwise(listing, column, field, nodes):
                 columns.setdefault(field, []).append(column)
             elif any(row.cell(column) is not None for row in listing.rows):
-                unused.append(name)
-    unused += [header.names[column] for column in columns.get("name", [])[1:]]
-    columns |= {"name": columns["name"][:1]} if "name" in columns else {}
-    for name in unused:
-        if plain(name) == "route" and "log_rate" not in header.names:
-            notes.append(f"Warning: {shown(name)} pins no route, since it lists no nodes; write A > B > C.")
-        notes += [] if demand_field(name) else near_miss(name, set(columns))
-    if unused or (TRAFFIC in columns and not listing.table.crossed):
-        names = [*(header.names[column] for column in columns.get(TRAFFIC, ())), *unused]
-        notes.append(
-            f"Unused columns: {listed(map(shown, names))}. Traffic sets no rate; a column called weight "
-            "sets each demand's priority."
-        )
-    elif TRAFFIC in columns:
-        notes.append("Each pair whose traffic is not 0 is a demand. Traffic is classical, and sets no rate.")
-    if (
-        len(unused) == 1
-        and TRAFFIC not in columns
-        and (column := header.names.index(unused[0])) > header.target
-    ):
-        zeros = sum(str(row.cell(column)) in ("0", "0.0") for row in listing.rows)
-        notes += [
-            f"Warning: {shown(unused[0])} is 0 for {counted(zeros, 'demand')}; "
-            "call it traffic to leave them out."
-        ] * bool(zeros)
+                unused.append(column)
+    notes += _unused_notes(listing, unused, columns)
     return columns
+
+
+def _unused_notes(listing: Listing, unused: Sequence[int], columns: _Columns) -> Iterator[str]:
+    names, traffic = listing.header.names, columns.get(TRAFFIC, ())
+    for name in (names[column] for column in unused):
+        if plain(name) == "route" and "log_rate" not in names:
+            yield f"Warning: {shown(name)} pins no route, since it lists no nodes; write A > B > C."
+        elif not demand_field(name):
+            yield from near_miss(name, columns)
+    if unused or (traffic and not listing.table.crossed):
+        yield (
+            f"Unused columns: {listed(shown(names[column]) for column in (*traffic, *unused))}. Traffic sets "
+            "no rate; a column called weight sets each demand's priority."
+        )
+    elif traffic:
+        yield "Each pair whose traffic is not 0 is a demand. Traffic is classical, and sets no rate."
+    # A lone column after the ends, such as "value", may be the traffic under another name.
+    for column in unused if len(unused) == 1 and not traffic and unused[0] > listing.header.target else ():
+        if zeros := sum(str(row.cell(column)) in ("0", "0.0") for row in listing.rows):
+            yield (
+                f"Warning: {shown(names[column])} is 0 for {counted(zeros, 'demand')}; "
+                "call it traffic to leave them out."
+            )
 
 
 def _means_otherwise(listing: Listing, column: int, field: str, nodes: Lookup) -> bool:

@@ -29,7 +29,8 @@ def find_matrix(table: Table, knows: Knows = None) -> Matrix | None:
     """The matrix that `table` is, if it is one."""
     rows = table.rows
     width = max((len(row.cells) for row in rows), default=0)
-    if len(rows) < 2 or (len(rows) > width + _MOST_TITLES + 2 and not knows):
+    oblong = knows and any(len(row.cells) > 1 and not knows(row.cells[0]) for row in rows[:_MOST_TITLES])
+    if len(rows) < 2 or (len(rows) > width + _MOST_TITLES + 2 and not oblong):
         return None
     check_cells(len(rows) * width)
     # What stands below a header may be labelled on both edges, but any other shape there is chance.

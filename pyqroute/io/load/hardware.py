@@ -63,10 +63,10 @@ def _entries(source: Source) -> tuple[Any, Notation]:
 def _in_table(table: Table) -> dict[str, Any]:
     """A row for each parameter, perhaps with a column of units; or their names above one row of values."""
     rows = without_empty_columns(with_full_headings(table).rows)
-    top = next((i for i, row in enumerate(rows) if any(map(parameter_field, headings(row)))), 0)
+    top = next((i for i, row in enumerate(rows) if any(map(parameter_field, headings(row)))), len(rows))
     if len(rows) == top + 2 and len([*filter(parameter_field, headings(rows[top]))]) > 1:
         return unique_keys(list(zip_longest(headings(rows[top]), rows[-1].cells, fillvalue="")))
-    header = next((i for i, row in enumerate(rows) if "value" in map(plain, headings(row))), None)
+    header = next((i for i, row in enumerate(rows[: top + 1]) if "value" in map(plain, headings(row))), None)
     names = ["name", "value"] if header is None else [plain(name) for name in headings(rows[header])]
     key_column = next((c for c, name in enumerate(names) if name and name not in ("value", "unit")), 0)
     entries = []

@@ -1,6 +1,6 @@
 """From a draft to a network."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import TypeVar
 
@@ -84,17 +84,14 @@ def assemble(draft: Draft, options: Options, default_name: str) -> Network:
 def _flat(draft: Draft) -> Draft:
     """`draft` with what its records state in inner objects beside their other attributes."""
 
-    def flat(records: Iterable[_Record]) -> Iterator[_Record]:
-        for record in records:
-            try:
-                yield record._replace(attributes=flattened(record.attributes))
-            except InputError as error:
-                raise InputError(
-                    f"{' – '.join(map(shown, record[: 1 if isinstance(record, NodeRecord) else 2]))}: {error}"
-                ) from None
+    def flat(record: _Record) -> _Record:
+        if not any(isinstance(value, dict) for value in record.attributes.values()):
+            return record
+        with located(" – ".join(map(shown, record[: 1 if isinstance(record, NodeRecord) else 2]))):
+            return record._replace(attributes=flattened(record.attributes))
 
-    nodes = draft.nodes and list(flat(draft.nodes))
-    return replace(draft, nodes=nodes, links=list(flat(draft.links)), lines=list(flat(draft.lines)))
+    nodes = draft.nodes and [*map(flat, draft.nodes)]
+    return replace(draft, nodes=nodes, links=[*map(flat, draft.links)], lines=[*map(flat, draft.lines)])
 
 
 def _fibres(

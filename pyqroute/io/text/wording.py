@@ -1,7 +1,6 @@
 """Pieces of messages and notes."""
 
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 
 from pyqroute.model.elements import Node
 from pyqroute.model.errors import InputError
@@ -30,10 +29,16 @@ def described(node: Node) -> str:
     return f"{shown(node.name)} (id {shown(node.id)})" if node.name else shown(node.id)
 
 
-@contextmanager
-def located(place: str | None) -> Iterator[None]:
+class located:
     """Puts `place`, such as a file's name or a line, before the message of an `InputError`."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{place}: {error}" if place else str(error)) from None
+
+    # A class, since it is entered for every row and a generator costs several times as much.
+    def __init__(self, place: str | None) -> None:
+        self._place = place
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        if isinstance(error, InputError) and self._place:
+            raise InputError(f"{self._place}: {error}") from None
