@@ -25,7 +25,7 @@ FLAGS = [
     "--window-size=1400,1000",
 ]
 PATIENCE_S = 180
-SCREENS = {"desktop": (1400, 900), "phone": (390, 760)}
+SCREENS = {"desktop": (1400, 900), "tablet": (900, 700), "phone": (390, 760)}
 KEY_CODES = {
     "Tab": 9,
     "Enter": 13,

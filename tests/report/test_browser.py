@@ -53,6 +53,14 @@ def test_a_tap_near_a_point_of_a_chart_says_what_it_picked_and_leads_to_the_map(
     assert in_view(browser, ".map .overlay circle")
 
 
+def test_where_the_map_cannot_stay_in_view_a_pick_goes_to_it_and_leads_back(browser, report):
+    browser.open(report, "tablet")
+    browser.click("tbody[data-node]:last-child td")
+    assert in_view(browser, ".map .overlay circle")
+    browser.click("[data-jump=source]")
+    assert in_view(browser, "tbody[data-node].picked td")
+
+
 def test_the_keyboard_picks_too(page):
     page.each("tbody[data-demand='0']", "e.focus()")
     page.press("Enter")

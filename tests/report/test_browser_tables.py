@@ -2,7 +2,7 @@ import pytest
 
 import pyqroute as qr
 from tests.cases import network_of
-from tests.report.pages import DEMANDS, on_every_page, on_show, sort_by, type_filter
+from tests.report.pages import DEMANDS, on_every_page, on_show, sort_by, text_of, type_filter
 from tests.report.samples import REAL, grid_solution, routed
 
 SOLUTION = grid_solution(4, REAL)
@@ -101,6 +101,9 @@ def test_a_notebook_draws_the_route_of_a_row_too(browser, tmp_path):
     browser.open(path)
     browser.click("tbody[data-demand]")
     assert len(overlaid_links(browser)) == FRAME["hops"][on_show(browser)[0]]
+    browser.click("figcaption button")
+    assert "15 demands end here" in text_of(browser, "figcaption")
+    assert "Only the demands in the table are shown." in text_of(browser, "figcaption")
     assert not browser.complaints()
 
 

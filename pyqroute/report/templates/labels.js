@@ -47,7 +47,10 @@ class Labels {
     };
     const badges = [...this.map.querySelectorAll(".badges > g")].map((badge) => {
       const { cx, cy } = badge.querySelector("circle");
-      return label([badge], { x: cx.baseVal.value, y: cy.baseVal.value, radius: 2 });
+      const course = this.atlas.links.get(badge.dataset.link).querySelector("polyline");
+      const lines = Array.from({ length: Math.ceil(course.getTotalLength() / 5) }, (_, step) => course.getPointAtLength(5 * step));
+      const anchor = { x: cx.baseVal.value, y: cy.baseVal.value, radius: 7 };
+      return { ...label([badge], anchor), lines: lines.map(({ x, y }) => discOf({ x, y, radius: 3 })) };
     });
     const names = [...drawn].map(([key, parts]) => label(parts, this.atlas.sites.get(key)));
     const few = names.length <= 40;

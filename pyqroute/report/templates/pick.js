@@ -22,6 +22,7 @@ class Picker {
     this.lacking = this.listings.find((listing) => listing.given[0]?.dataset.left);
     this.hops = this.listings.find((listing) => listing.given[0]?.dataset.of);
     this.rows = new Map(this.demands.given.map((row) => [row.dataset.demand, row]));
+    this.partial = this.rows.size < Number(root.querySelector("[data-count]").dataset.count); // as in a notebook
     this.byLoad = this.map.dataset.view === "load";
     this.zoom = new Zoom(this.map, root.querySelectorAll(".viewer button[value]"));
     this.labels = new Labels(this.atlas);
@@ -56,7 +57,7 @@ class Picker {
     const { target } = event;
     const shape = target.closest("[data-demand], [data-link], [data-node], [data-left], [data-of]");
     const jump = target.closest("[data-jump]")?.dataset.jump;
-    if (jump) return this.jump(jump === "map" ? this.map : this[jump].section);
+    if (jump) return this.jump(this[jump].section ?? this[jump]);
     if (target.closest(".clear, .narrowed")) return this.clear();
     if (target.closest("tbody") && String(getSelection())) return; // text is being copied
     const near = this.cloud?.contains(target) ? (demandAt(this.cloud, event) ?? shape?.dataset) : shape?.dataset;
@@ -92,6 +93,10 @@ class Picker {
     const seen = source === this.map && [this.caption, this.demands.table.tHead].some(inWindow);
     if (!seen) this.figure.scrollIntoView({ block: "nearest" });
     this.uncover(source);
+    if (source.matches("tbody") && source.getBoundingClientRect().top > innerHeight) {
+      this.source = source;
+      this.caption.append(" ", button("Back to the row", { jump: "source" }));
+    }
   }
 
   // On a narrow screen the map stays on top while something is picked. It must not hide what is in use.
@@ -102,7 +107,7 @@ class Picker {
   }
 
   jump(place) {
-    (place.closest(".viewer") ?? place).scrollIntoView();
+    (place.closest(".viewer") ?? place).scrollIntoView({ block: place.matches("tbody") ? "center" : "start" });
     (place.querySelector("tbody[tabindex]:not([hidden])") ?? place).focus({ preventScroll: true });
     this.uncover(place);
   }
@@ -148,6 +153,7 @@ class Picker {
     this.mark("demand", numbers, alone ? "*" : among);
     if (this.cloud && !this.cloud.querySelector("[data-demand]")) overlayPoints(this.cloud, numbers);
     this.caption.replaceChildren(...caption);
+    if (this.partial && (this.choice?.node || this.choice?.link)) this.caption.append(" Only the demands in the table are shown.");
     const held = this.choice?.node ? ends : nodes;
     this.zoom.hold(around(held.map((node) => discOf(atlas.sites.get(node)))));
     this.overlaid = { ...overlaid, links: byLoad ? links : [] };
