@@ -19,8 +19,8 @@ from pyqroute.simulation.sequence.export import swapped_otherwise
 
 SURE = 4  # standard errors
 LEAST_PAIRS = 100
-# SeQUeNCe's qubits also decay while its messages travel, for under a fifth of an attempt period.
-MESSAGE_SLOTS = 0.2
+# SeQUeNCe's qubits also decay while its messages travel, for about a tenth of an attempt period.
+MESSAGE_SLOTS = 0.1
 
 
 def cases() -> Iterator[tuple[str, qr.Solution]]:
@@ -61,7 +61,7 @@ def agrees(name: str, solution: qr.Solution, options: argparse.Namespace) -> boo
         in_transit = sum(2 * message_s / network.node(node).coherence_time_s for node in route[1:])
         for figure, values, errors, allowance in [
             ("pairs/s", "rates", "rate_errors", 0.0),
-            ("fidelity", "fidelities", "fidelity_errors", in_transit + 1e-9),
+            ("fidelity", "fidelities", "fidelity_errors", in_transit * (ours.fidelities[i] - 0.25) + 1e-9),
         ]:
             (a, a_error), (b, b_error) = (
                 (getattr(x, values)[i], getattr(x, errors)[i]) for x in (ours, theirs)

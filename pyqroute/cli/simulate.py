@@ -24,7 +24,7 @@ def command(
     path: Annotated[str, Argument(metavar="SOLUTION", help="A solution saved as JSON.")],
     pairs: Annotated[
         float | None,
-        Option(metavar="N", help="How many pairs to deliver in all; by default 10,000 a demand, or 100,000."),
+        Option(metavar="N", help="How many pairs to deliver in all; by default 10,000 a demand or more."),
     ] = None,
     duration: Annotated[
         float | None,

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from pyqroute.model.problem import Problem
 from pyqroute.model.solution import Solution
 from pyqroute.search.jit import Floats
-from pyqroute.simulation.batches import Mean, counted_batches, mean_of, with_error
+from pyqroute.simulation.batches import WARM_UP, Mean, counted_batches, mean_of, with_error
 from pyqroute.simulation.kernels.state import BATCHES, LATENCY, NOISE, PAIRS, SHORTFALL, WAITING_NOISE, State
 from pyqroute.simulation.limits import Limits
 from pyqroute.simulation.result import ENOUGH_PAIRS
@@ -44,10 +44,15 @@ def figures(solution: Solution, schedule: Schedule, limits: Limits, state: State
     unbounded = np.array([any(hop.link in full for hop in route) for route in schedule.routes])
     too_few = demands["delivered"] < ENOUGH_PAIRS
     drifting = (latency.correlation > _DRIFT) | (latency.value > clocks["batch_length"])
+    # A queue forgets its past only when it empties.
+    longest_busy = np.maximum.reduceat(
+        state.links["longest_busy"][state.hops["link"]], state.demands["first_hop"]
+    )
+    drifting |= longest_busy[order] > WARM_UP * clocks["now"]
     with np.errstate(divide="ignore", invalid="ignore"):
         # A queue that has not settled keeps back pairs, and batches do not show that. Nor do they show that a
         # demand with no pair might have had one.
-        unseen = np.maximum(demands["under_way"], 1) / (clocks["now"] * unit_s)
+        unseen = np.maximum(demands["under_way"], pairs.sum(axis=1) == 0) / (clocks["now"] * unit_s)
         doubt = np.nan_to_num(utility.value / rate.value) * unseen
     utility = utility._replace(error=np.hypot(utility.error, doubt))
     return {

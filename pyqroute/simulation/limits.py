@@ -9,12 +9,15 @@ from pyqroute.model.checks import as_number, positive, whole
 from pyqroute.model.elements import NodeId
 from pyqroute.model.errors import InputError
 from pyqroute.model.problem import Problem
+from pyqroute.model.solution import Solution
 
 Memories: TypeAlias = int | float | Mapping[NodeId, int | float] | Iterable[int | float] | None
 """One number for all, or under "queued" one for each node: by its id or name, or in the network's order."""
 
 _PAIRS_A_DEMAND = 10_000
 _LEAST_PAIRS = 100_000
+_PAIRS_OF_THE_SLOWEST = 500
+_MOST_FOR_THE_SLOWEST = 10_000_000
 
 
 @dataclass(frozen=True)
@@ -37,18 +40,18 @@ class Limits:
 
 
 def checked_limits(
-    problem: Problem, pairs: object, duration_s: object, memories: object, cutoff_s: object
+    solution: Solution, pairs: object, duration_s: object, memories: object, cutoff_s: object
 ) -> Limits:
     """The options of `simulate`, with their defaults filled in."""
     if pairs is None and duration_s is None:
-        pairs = max(_LEAST_PAIRS, _PAIRS_A_DEMAND * len(problem.demands))
+        pairs = _default_pairs(solution)
     cutoff = math.inf if cutoff_s is None else as_number(cutoff_s)
     if not cutoff >= 0:
         raise InputError(f"The cut-off is {cutoff_s!r}; give a number of seconds that is not negative.")
     return Limits(
         math.inf if pairs is None else _count(pairs, "The number of pairs", 1),
         math.inf if duration_s is None else positive(duration_s, "The duration"),
-        _memories_of_nodes(problem, memories),
+        _memories_of_nodes(solution.problem, memories),
         cutoff,
     )
 
@@ -67,6 +70,14 @@ def memories_of_link_ends(memories: object) -> int:
             "give a whole number of memories."
         )
     return int(count)
+
+
+def _default_pairs(solution: Solution) -> int:
+    """Queued demands that meet must share a clock, so the slowest gets pairs only by its rate."""
+    rates, for_the_slowest = solution.rates, 0.0
+    if solution.problem.protocol == "queued" and min(rates):
+        for_the_slowest = min(_PAIRS_OF_THE_SLOWEST * sum(rates) / min(rates), _MOST_FOR_THE_SLOWEST)
+    return max(_LEAST_PAIRS, _PAIRS_A_DEMAND * len(rates), round(for_the_slowest))
 
 
 def _memories_of_nodes(problem: Problem, memories: object) -> tuple[float, ...]:

@@ -42,8 +42,8 @@ def simulate(
     At the time limit, and on Ctrl-C, it returns what it has seen so far.
 
     Args:
-        pairs: How many to deliver, over all demands. By default 10,000 a demand and at least 100,000, or no
-            limit if there is a `duration_s`.
+        pairs: How many to deliver, over all demands. By default 10,000 a demand, at least 100,000, and under
+            "queued" up to ten million for the sake of the slowest. With a `duration_s`, no limit.
         seed: One seed gives one result, unless the time limit cuts in.
         memories: Under "simultaneous", how many each demand has at each end of a link; by default 1. Under
             "queued", how many qubits a node can store for waiting requests; by default any number. There it
@@ -58,7 +58,7 @@ def simulate(
     """
     require_solution(solution)
     settings = checked_settings(time_limit_s=time_limit_s, seed=seed)
-    limits = checked_limits(solution.problem, pairs, duration_s, memories, cutoff_s)
+    limits = checked_limits(solution, pairs, duration_s, memories, cutoff_s)
     schedule = schedule_of(solution)
     state, random = initial_state(solution, schedule, limits), np.random.default_rng(settings.seed)
     protocol = solution.problem.protocol

@@ -109,9 +109,19 @@ def test_a_queue_that_is_still_filling_is_named():
     assert "had not settled for demand 1" in simulation.warnings[0]
 
 
+def test_a_slow_demand_behind_a_nearly_full_link_is_named_too():
+    solution = queued(line([math.inf] * 2, 2000), [(0, 1)] * 2, [99.7999, 0.2], [[0.05]] * 2)
+    simulation = qr.simulate(solution)
+    assert simulation.pairs[1] == pytest.approx(500, rel=0.2)
+    assert simulation.latencies_s[1] < solution.latencies_s[1] / 100
+    assert simulation.unsettled == (0, 1)
+
+
 def test_a_rare_demand_is_named_unless_it_has_its_links_to_itself():
     routes, rates = [(0, 1), (0, 1, 2), (3, 4)], [50, 1e-6, 1e-6]
-    simulation = qr.simulate(queued(line([math.inf] * 5, 2000), routes, rates, [[0.05], [0.05] * 2, [0.05]]))
+    simulation = qr.simulate(
+        queued(line([math.inf] * 5, 2000), routes, rates, [[0.05], [0.05] * 2, [0.05]]), 100_000
+    )
     assert simulation.too_few == (1,)
     assert (simulation.pairs[1], simulation.rates[1]) == (0, 0)
     assert simulation.rate_errors[1] > rates[1]

@@ -173,7 +173,11 @@ def _leave_queue(state: State, clock: Record, request: int) -> None:
 @kernel
 def _catch_up(link: Record, hop: Record, clock: Record) -> None:
     """Shares out the attempts since the queue last changed."""
-    link.share = link.share + (clock.now - link.updated) / (hop.slot * link.waiting) if link.waiting else 0.0
+    if link.waiting:
+        link.share += (clock.now - link.updated) / (hop.slot * link.waiting)
+        link.longest_busy = max(link.longest_busy, clock.now - link.busy_since)
+    else:
+        link.share, link.busy_since = 0.0, clock.now
     link.updated = clock.now
 
 

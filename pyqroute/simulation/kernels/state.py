@@ -65,7 +65,7 @@ HOP = record(
     waited=FLOAT,
 )
 
-LINK = record(waiting=INT, first=INT, share=FLOAT, updated=FLOAT)
+LINK = record(waiting=INT, first=INT, share=FLOAT, updated=FLOAT, busy_since=FLOAT, longest_busy=FLOAT)
 """A queue. `share` counts the attempts that a request has had if it has waited since the link was idle."""
 
 NODE = record(swap_success=FLOAT, swap_noise=FLOAT, memories=INT, stored=INT, updated=FLOAT)
