@@ -13,7 +13,7 @@ OUT_OF_MEMORY = "The program ran out of memory before it had finished; use the s
 
 @dataclass(frozen=True)
 class Outcome:
-    """How far a program got. A program that the solver cannot cope with is an `EngineError` instead.
+    """How far a program got. A solver that gives up before it has a point raises `EngineError` instead.
 
     Attributes:
         value: The objective at the best point found, or None if there is none.

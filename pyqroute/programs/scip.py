@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from time import perf_counter
 from typing import Any
@@ -45,7 +46,10 @@ def _attempt(
         watch.latest = Outcome(build_seconds=perf_counter() - watch.began)
         return _optimise(model, scaled, flows, request, watch)
     finally:
-        model.freeProb()  # the model and its handlers refer to each other, and would linger
+        # The model and its handlers refer to each other, and would linger. After an error SCIP may refuse,
+        # which must not hide that error.
+        with suppress(Exception):
+            model.freeProb()
 
 
 def _tune(model: Any) -> None:

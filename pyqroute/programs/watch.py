@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from time import perf_counter
 
+from pyqroute.model.errors import EngineError
 from pyqroute.programs.outcome import OUT_OF_MEMORY, Outcome, Request
 
 THREAD_NAME = "pyqroute solver"
@@ -46,7 +47,8 @@ class Watch:
 def watched(work: Callable[[Watch], Outcome], request: Request) -> Outcome:
     """The outcome of `work`, or its latest one if it does not stop in time. It then ends unheeded.
 
-    If the memory runs out, the latest outcome stands and says so.
+    If the memory runs out, or the solver fails after it has found a point, the latest outcome stands
+    and says so.
     """
     watch, done = Watch(request.time_limit_s), threading.Event()
     failures: list[BaseException] = []
@@ -56,6 +58,11 @@ def watched(work: Callable[[Watch], Outcome], request: Request) -> Outcome:
             watch.latest = work(watch)
         except MemoryError:
             watch.latest = watch.latest.failed(OUT_OF_MEMORY)
+        except EngineError as error:
+            if watch.latest.value is None:
+                failures.append(error)
+            else:
+                watch.latest = watch.latest.failed(str(error))
         except BaseException as failure:
             failures.append(failure)
         finally:

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import pyqroute as qr
-from pyqroute.programs import embedded
+from pyqroute.programs import embedded, scip
 from pyqroute.programs.outcome import Outcome, Request
 from pyqroute.programs.watch import THREAD_NAME, watched
 from tests.cases import PAPER_CASES, network_of, paper_problem
@@ -127,6 +127,26 @@ def test_a_method_that_is_cut_short_gives_no_less_than_the_shortest_paths(method
         monkeypatch.setattr(embedded, program, the_long_way)
     solution = qr.solve(problem, method)
     assert (solution.routes, solution.details["fallback"]) == (((1, 2),), "shortest-path")
+
+
+def test_a_solver_that_fails_late_keeps_its_point():
+    def failing(watch):
+        watch.latest = Outcome(value=1.0, bound=7.0)
+        raise qr.EngineError("out of order")
+
+    assert watched(failing, Request()) == Outcome(1.0, 7.0, details={"failure": "out of order"})
+
+
+def test_scips_refusal_to_tidy_up_does_not_hide_a_lack_of_memory(monkeypatch):
+    class Exhausted(scip.Model):
+        def optimizeNogil(self):
+            raise MemoryError("SCIP: insufficient memory error!")
+
+        def freeProb(self):
+            raise Exception("SCIP: method cannot be called at this time in solution process!")
+
+    monkeypatch.setattr(scip, "Model", Exhausted)
+    assert "ran out of memory" in qr.solve(paper_problem("BREN-4-skf"), "micp").failure
 
 
 def test_a_solvers_failure_reaches_the_caller():
