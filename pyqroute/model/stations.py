@@ -73,14 +73,11 @@ class Patching:
         partners = {frozenset(pair) for pair in pairs}
         links = []
         for source in present:
-            before = self._tree(source, stations)
+            before = self.tree(source, stations)
             for target in present:
                 wanted = source in stations or target in stations or frozenset((source, target)) in partners
                 if source < target and wanted and target in before:
-                    course = [target]
-                    while course[-1] != source:
-                        course.append(before[course[-1]])
-                    links.append(self._link(tuple(reversed(course))))
+                    links.append(self._link(course_to(before, target)))
         nodes = [
             fibre.nodes[site] if site in stations else replace(fibre.nodes[site], swap_success=0.0)
             for site in present
@@ -89,7 +86,7 @@ class Patching:
         under = BareFibre(fibre, named, self.bypass_loss_db)
         return replace(fibre, nodes=nodes, links=links, demands=(), fibre=under)
 
-    def _tree(self, source: int, stations: Collection[int]) -> dict[int, int]:
+    def tree(self, source: int, stations: Collection[int]) -> dict[int, int]:
         """The site before each on its path of least loss. Ties go to the fewest km, then the fewest sites."""
         before: dict[int, int] = {}
         heap = [(0.0, 0.0, 0, source, source)]
@@ -129,6 +126,14 @@ class Patching:
         )
         surplus = min(fibre.log_rate_surplus for fibre in fibres)
         return replace(link, log_rate_constant=link.log_rate_constant + surplus, via=tuple(sites[1:-1]))
+
+
+def course_to(before: Mapping[int, int], target: int) -> Course:
+    """The sites from the root of a `Patching.tree` to one that it reaches."""
+    course = [target]
+    while before[course[-1]] != course[-1]:
+        course.append(before[course[-1]])
+    return tuple(reversed(course))
 
 
 def extreme_hardware(links: Sequence[Link], *, best: bool) -> Hardware:

@@ -63,8 +63,8 @@ def test_a_single_column_keeps_the_blanks_in_its_names(tmp_path):
 
 
 def test_risks_are_gathered_by_their_group():
-    frame = pd.DataFrame({"SRLG": [1, "dam", 1], "from": ["Čatež", "c", "c"], "to": ["7", None, "7"]})
-    assert qr.load_risks(frame, NETWORK) == {"1": [("Čatež", 7), ("c", 7)], "dam": ["c"]}
+    frame = pd.DataFrame({"SRLG": ["Dam", 1, "DAM"], "from": ["Čatež", "c", "c"], "to": ["7", None, "7"]})
+    assert qr.load_risks(frame, NETWORK) == {"Dam": [("Čatež", 7), ("c", 7)], "1": ["c"]}
 
 
 @pytest.mark.parametrize(

@@ -1,17 +1,19 @@
 """Repeaters at sites of bare fibre, where light passes every site that has none."""
 
+import math
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property, partial
+from itertools import chain, pairwise
 
 from pyqroute.model.elements import NodeId
 from pyqroute.model.network import Network
 from pyqroute.model.plan import Site
 from pyqroute.model.solution import Solution
 from pyqroute.model.station_demands import patched_for
-from pyqroute.model.stations import Patching, sites_along
+from pyqroute.model.stations import Patching, course_to, sites_along
 from pyqroute.study.plan.brief import Brief
-from pyqroute.study.plan.chains import Route
+from pyqroute.study.plan.chains import Route, Routes
 from pyqroute.study.plan.effort import Budget
 from pyqroute.study.plan.layouts import Allowance, Layout, Layouts, Variant, added
 from pyqroute.study.plan.reach import MOST_SITES, Reach
@@ -51,7 +53,7 @@ class StationLayouts(Layouts):
         reach: None if there are too many sites for its bounds.
     """
 
-    gains_come_late = True
+    redraws_links = True
 
     def __init__(
         self, brief: Brief, sites: Sequence[int], built: Sequence[int], bypass_loss_db: float
@@ -60,20 +62,33 @@ class StationLayouts(Layouts):
         super().__init__(brief, [Site(fibre.nodes[site].id) for site in sites])
         self._positions, self._built = sites, built
         self._patching = Patching(fibre, bypass_loss_db)
+        self._tree = cache(partial(self._patching.tree, stations=frozenset(built)))
         self._alone: dict[Layout, Score] = {}
+        self._promises = [(0, math.inf)] * len(sites)
         self.reach = Reach(brief, self._patching, sites, built) if len(fibre.nodes) <= MOST_SITES else None
 
     def within_reach(self, allowance: Allowance) -> set[int]:
-        if self.reach is None:
-            return set(range(len(self.brief.demands)))
         free = self.free((), allowance)
+        if self.reach is None or not self.reach.affords(len(free)):
+            return set(range(len(self.brief.demands)))
         return set(self.reach.servable((), free, allowance.most((), free)))
 
     def alone(self, layout: Layout, budget: Budget) -> Score:
         """A quick bound on a layout, as if each demand had the network to itself."""
-        if layout not in self._alone and self.reach is not None and budget.left_s:
+        if layout not in self._alone and self.reach and self.reach.affords(len(layout)) and budget.left_s:
             self._alone[layout] = self.reach.alone(layout)
         return self._alone.get(layout, UNBOUNDED)
+
+    def own_outlines(self, layout: Layout) -> Routes:
+        if self.reach is None or not self.reach.affords(len(layout)):
+            return ()
+        fibre, ways, outlines = self._patching.fibre, self.reach.own_ways(layout), []
+        for index, demand in enumerate(self.brief.demands):
+            stops = [fibre.position(demand.source), *ways.get(index, ()), fibre.position(demand.target)]
+            hops = [course_to(self._tree(a), b)[1:] for a, b in pairwise(stops) if b in self._tree(a)]
+            walk = (stops[0], *chain(*hops)) if len(hops) == len(stops) - 1 else ()
+            outlines.append(tuple(fibre.nodes[site].id for site in walk))
+        return tuple(outlines)
 
     def prospects(
         self,
@@ -83,8 +98,13 @@ class StationLayouts(Layouts):
         guide: tuple[Layout, Solution | None],
         budget: Budget,
     ) -> dict[int, Score]:
-        bounds = {number: self.alone(added(layout, number), budget) for number in numbers}
-        return dict(sorted(bounds.items(), key=lambda entry: entry[1], reverse=True))
+        # If the time does not suffice for all, those that were promising last time come first.
+        bounds, own = {}, self.alone(layout, budget)
+        for number in sorted(numbers, key=self._promises.__getitem__, reverse=True):
+            bounds[number] = found = self.alone(added(layout, number), budget)
+            if UNBOUNDED not in (own, found) and math.isfinite(own.value):
+                self._promises[number] = found.tier - own.tier, found.value - own.value
+        return bounds
 
     def _variant(self, layout: Layout) -> Variant:
         stations = [*self._built, *(self._positions[number] for number in layout)]

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from pyqroute.study.plan.effort import SHORTLIST, Budget
+from pyqroute.study.plan.score import UNBOUNDED
 from pyqroute.study.plan.trials import Trial, Trials
 
 
@@ -14,16 +15,23 @@ class Contest:
     ) -> None:
         """`rivals` come with the most promising first. With `must_gain` they must beat the origin too."""
         self._trials, self._origin, self._rivals, self._title = trials, origin, rivals, title
+        self._by_bound = trials.layouts.redraws_links
+        if self._by_bound:
+            self._rivals = sorted(
+                rivals, key=lambda trial: (trial.bound != UNBOUNDED, trial.bound), reverse=True
+            )
         self._defenders = [origin] if must_gain else []
         self._leading = max(trial.value for trial in (*rivals, *self._defenders))
 
     def run(self, budget: Budget, *, prove: bool) -> None:
         """Prices the origin's routes, then re-routes each rival once, then proves what time allows."""
-        for trial, _ in budget.share(1 / 4).turns(self._rivals):
+        for trial, _ in budget.share(1 / 4).turns(() if self._by_bound else self._rivals):
             self._visit(trial)
         # Where the origin's routing could be proved, its rivals' are likely to be proved as quickly.
         method = "search" if self._trials.solved(self._origin) else "local-search"
-        fresh = [trial for trial in self._queue() if not trial.rerouted]
+        fresh = [
+            trial for trial in (self._unsettled() if self._by_bound else self._queue()) if not trial.rerouted
+        ]
         for trial, seconds in budget.share(1 / 2 if prove else 0.95).turns(fresh):
             self._visit(trial, method, seconds)
         proving = budget.share(0.95)
@@ -35,12 +43,18 @@ class Contest:
             if trial.outlines:
                 self._visit(trial)
 
+    def try_favourite(self) -> None:
+        """Tries the most promising rival, however late it is."""
+        self._visit(self._rivals[0], "local-search")
+
     def _settled(self, trial: Trial) -> bool:
         return self._trials.done or self._trials.closed(self._leading, trial.bound)
 
+    def _unsettled(self) -> list[Trial]:
+        return [trial for trial in self._rivals if not (trial.spent or self._settled(trial))]
+
     def _queue(self) -> list[Trial]:
-        unsettled = (trial for trial in self._rivals if not (trial.spent or self._settled(trial)))
-        return sorted(unsettled, key=lambda trial: trial.value, reverse=True)
+        return sorted(self._unsettled(), key=lambda trial: trial.value, reverse=True)
 
     def _visit(self, trial: Trial, method: str | None = None, seconds: float = 0.0) -> None:
         trials, origin = self._trials, self._origin
@@ -50,6 +64,8 @@ class Contest:
         if method is None:
             trials.price(trial, origin.outlines)
         else:
+            if method == "local-search" and (own := trials.layouts.own_outlines(trial.layout)):
+                trials.price(trial, own)
             trials.search(trial, origin.outlines, method, seconds, self._leading)
             if trial.outlines:  # lest a luckier search pass for a gain of the repeaters
                 trials.price(origin, trial.outlines)

@@ -120,8 +120,9 @@ class Layouts(ABC):
         sites: How a plan names each candidate.
     """
 
-    gains_come_late = False
-    """Whether it is common that a repeater loses by itself, and gains once others join it."""
+    redraws_links = False
+    """Whether a repeater changes which links there are. Then the old routes say little of what it gains, and
+    it often loses by itself and gains once others join it."""
 
     def __init__(self, brief: Brief, sites: Sequence[Site]) -> None:
         self.brief, self.sites = brief, sites
@@ -141,6 +142,10 @@ class Layouts(ABC):
     def spans(self, layout: Layout, number: int) -> int:
         """How many spans the link that names a candidate has in this layout; 0 for a node."""
         return 0
+
+    def own_outlines(self, layout: Layout) -> Routes:
+        """Outlines made for this layout, where those of another would be a poor start; or else none."""
+        return ()
 
     @abstractmethod
     def _variant(self, layout: Layout) -> Variant: ...

@@ -8,7 +8,7 @@ from pyqroute.study.plan.bypass import StationLayouts
 from pyqroute.study.plan.contest import Contest
 from pyqroute.study.plan.effort import SHORTLIST, Budget
 from pyqroute.study.plan.layouts import Layout, added, removed
-from pyqroute.study.plan.score import Score
+from pyqroute.study.plan.score import UNTRIED, Score
 from pyqroute.study.plan.span_tree import SpanTree
 from pyqroute.study.plan.spans import SpanLayouts
 from pyqroute.study.plan.station_tree import StationTree
@@ -74,11 +74,12 @@ class Placement:
         self._tree.run(budget.share(0.3))
         if not self.proved:
             self._shake(budget.share(0.5))
-            self._tree.run(budget.share(0.6))
+            self._tree.run(budget.share(0.5))
         if not self.proved:
             self._exchange(trials.best, budget.share(0.3))
             if not self.complete:
                 self._grow(trials.best, budget.share(0.5))
+            self._tree.run(budget.share(0.8))
 
     def _room(self, layout: Layout) -> int:
         """No more repeaters than this can be added."""
@@ -92,17 +93,22 @@ class Placement:
     ) -> Trial:
         """Keeps adding the repeater that gains most, or if `thrifty` most for its cost. Gives the best."""
         trials, best = self._trials, stage
-        must_gain = not trials.layouts.gains_come_late or bool(barred)
-        while budget.left_s and not trials.done and (rivals := self._additions(stage.layout, budget, barred)):
+        must_gain = not trials.layouts.redraws_links or bool(barred)
+        while budget.left_s and not trials.done and (room := self._room(stage.layout)):
+            for_step = budget.share(1 / min(room, 2 * SHORTLIST))
+            if not (rivals := self._additions(stage.layout, for_step.share(1 / 2), barred)):
+                break
             of_all = (
                 f" of {self._most}" if self._allowance.money == math.inf and not trials.any_will_do else ""
             )
             title = "Trying other sites" if barred else f"Repeater {len(stage.layout) + 1}{of_all}"
             contest = Contest(trials, stage, rivals, title, must_gain=must_gain)
-            contest.run(budget.share(1 / min(self._room(stage.layout), 2 * SHORTLIST)), prove=not barred)
+            contest.run(for_step, prove=not barred)
             if must_gain and not any(self._gains(stage, rival) for rival in rivals):
                 # Giving up ends the adding, so it may have the others' time.
                 contest.run(budget, prove=not barred)
+            if all(rival.value == UNTRIED for rival in rivals):
+                contest.try_favourite()
             leader = self._best_buy(stage, rivals) if thrifty else max(rivals, key=lambda trial: trial.value)
             if must_gain and not self._gains(stage, leader):
                 break
@@ -126,14 +132,18 @@ class Placement:
         trials = self._trials
         while budget.left_s and not trials.done:
             fewer = [trials.of(removed(origin.layout, number)) for number in dict.fromkeys(origin.layout)]
-            rivals = [*fewer, *self._additions(origin.layout, budget)]
+            rivals = [*fewer, *self._additions(origin.layout, budget.share(1 / 8))]
             # The repeaters that are missed least are the first to be moved.
             for trial, _ in budget.turns(fewer):
                 trials.price(trial, origin.outlines)
             for trial, _ in budget.share(1 / 8).turns(
                 sorted(fewer, key=lambda each: each.value, reverse=True)
             ):
-                rivals += [rival for rival in self._additions(trial.layout, budget) if rival is not origin]
+                rivals += [
+                    rival
+                    for rival in self._additions(trial.layout, budget.share(1 / 8))
+                    if rival is not origin
+                ]
             Contest(trials, origin, rivals, "Exchanging repeaters").run(budget.share(1 / 2), prove=False)
             leader = max(rivals, key=lambda trial: trial.value, default=origin)
             if not self._gains(origin, leader):

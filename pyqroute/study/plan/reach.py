@@ -42,7 +42,8 @@ _NOISE_STEPS = 512
 _RATE_STEP = 0.35  # in ln s; it costs a demand's bound 0.016 nats
 _MOST_RATE_RANGE = 20.0
 _MOST_EXPONENT = 50.0  # a lower cost only loosens the bound
-_MOST_CELLS = 2_000_000
+_MOST_CELLS = 2_000_000  # in one array
+_MOST_LINK_CHOICES = 1_000_000  # demands × sites²; beyond it one round of prices takes over a second
 
 
 class Hops(NamedTuple):
@@ -59,11 +60,13 @@ class Answers(NamedTuple):
         values: Bounds on its log utility less what it pays.
         swaps: For each demand and open site, whether it swaps there.
         noises: N of its route.
+        stops: The positions in the fibre of the sites at which it swaps, from its source on.
     """
 
     values: Array
     swaps: Array
     noises: Array
+    stops: list[list[int]]
 
 
 class Reach:
@@ -102,6 +105,10 @@ class Reach:
             [_log(d.max_rate, math.inf) + worths[k][0] for d, k in zip(demands, kinds, strict=True)]
         )
 
+    def affords(self, candidates: int) -> bool:
+        """Whether a market of this many candidates, and the built sites, is small enough to be of use."""
+        return bool(self._ends[..., 0].size * (candidates + len(self._built)) ** 2 <= _MOST_LINK_CHOICES)
+
     def servable(self, layout: Layout, free: Sequence[int], most: int) -> list[int]:
         """The demands that may be served with up to `most` of the free candidates added to `layout`."""
         return [int(index) for index in Market(self, layout, free, most).demands]
@@ -110,6 +117,12 @@ class Reach:
         """A bound on one layout."""
         market = Market(self, layout, (), 0)
         return market.unpriced(market.answers(np.zeros((len(market.demands), 0)), market.least_noises, False))
+
+    def own_ways(self, layout: Layout) -> dict[int, list[int]]:
+        """For each demand that might be served, the sites at which it would swap if it were alone."""
+        market = Market(self, layout, (), 0)
+        stops = market.answers(np.zeros((len(market.demands), 0)), market.least_noises).stops
+        return dict(zip(market.demands.tolist(), stops, strict=True))
 
 
 class Market:
@@ -178,7 +191,7 @@ class Market:
         slopes, intercepts = slopes[chosen], intercepts[chosen]
         stay = slopes[:, None, None] * self._stay_noise + reach._swap_losses[self._sites]
         stay[..., : self._free] += prices[:, None, :]
-        found = Answers(np.zeros(count), np.zeros((count, self._free)), noises.copy())
+        found = Answers(np.zeros(count), np.zeros((count, self._free)), noises.copy(), [])
         batch = max(_MOST_CELLS // (self._log_rates.shape[1] * max(len(self._sites), 1) ** 2), 1)
         for first in range(0, count, batch):
             rows = slice(first, first + batch)
@@ -193,6 +206,7 @@ class Market:
                 only, start, step, end = (cost[row, rate, origin % cost.shape[2]] for cost in costs)
                 path = self._path(only, start, step, end, stay[first + row, origin])
                 found.swaps[first + row, [site for site in path if site < self._free]] = 1
+                found.stops.append(self._sites[path[::-1] if origin else path].tolist())
                 found.noises[first + row] = self._noise(first + row, origin, path)
         return found._replace(values=np.minimum(found.values + intercepts, reach._caps[self.demands]))
 

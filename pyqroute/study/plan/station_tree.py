@@ -34,7 +34,7 @@ class StationTree(Tree):
                 )
                 for layout in (branch.layout, *(added(branch.layout, number) for number in free))
             ]
-        if reach is None or len(free) <= _FEW_SITES:
+        if reach is None or len(free) <= _FEW_SITES or not reach.affords(len(free) + len(branch.layout)):
             return branch.halves(free[0])
         branch, takings = self._priced(branch, free, reach, budget)
         return [branch] if trials.beats(branch.bound) else branch.halves(free[int(takings.argmax())])
