@@ -7,7 +7,8 @@ from collections import Counter
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parents[2]))
-from tests.study.plan.bare_fibre import check_thoroughly, random_bare
+from tests.study.plan.along_links import check_along_links
+from tests.study.plan.bare_fibre import check_failures_under_stations, check_thoroughly, random_bare
 
 
 def main(argv: list[str]) -> None:
@@ -17,6 +18,7 @@ def main(argv: list[str]) -> None:
     parser.add_argument("--protocol", nargs="+", default=["simultaneous", "queued"])
     parser.add_argument("--objective", nargs="+", default=["log", "max-min"])
     parser.add_argument("--no-terms", action="store_true", help="otherwise every second network has some")
+    parser.add_argument("--all-parts", action="store_true", help="also failures, and repeaters on links")
     asked = parser.parse_args(argv)
     for protocol in asked.protocol:
         for objective in asked.objective:
@@ -25,6 +27,9 @@ def main(argv: list[str]) -> None:
                 case = random_bare(seed, protocol, objective, terms=seed % 2 == 1 and not asked.no_terms)
                 try:
                     solution = check_thoroughly(case, seed)
+                    if asked.all_parts:
+                        check_failures_under_stations(case)
+                        check_along_links(seed, protocol, objective)
                 except Exception as error:
                     error.add_note(f"seed {seed}, {protocol}, {objective}")
                     raise

@@ -163,6 +163,46 @@ def check_thoroughly(case, seed):
     return solution
 
 
+def assert_failure(solution, failure, after, demands):
+    """`failure` agrees with an enumeration on `after`, where the served demands read as `demands`."""
+    protocol, objective = solution.problem.protocol, solution.problem.objective
+    kept, value = best_of(after, demands, protocol, objective)
+    assert (failure.share is not None) == (bool(kept) and value == -math.inf)
+    if failure.share is not None:
+        assert 0 < failure.share < 1
+        _, value = best_of(
+            after, [each and replace(each, min_utility=None) for each in demands], protocol, objective
+        )
+    had = [(solution.problem.weights[i], math.log(solution.utilities[i])) for i in kept]
+    before = (
+        sum(w * u for w, u in had)
+        if objective == "log"
+        else min((u - math.log(w) for w, u in had), default=0)
+    )
+    assert (sorted([*failure.cut_off, *kept]), failure.proved) == (list(range(len(demands))), True)
+    value = value if kept else 0
+    assert (failure.log_utility, failure.loss) == pytest.approx((value, before - value), abs=2e-5)
+
+
+def check_failures_under_stations(case):
+    """Fails each fibre, each site and one group, once a plan from bare fibre is built."""
+    fibres = [(link.source, link.target) for link in case.network.links]
+    solution, _ = case.attempt(
+        failures=True, node_failures=True, risks={"duct": [fibres[0], fibres[-1][::-1], 2]}
+    )
+    if solution is None:
+        return
+    plan, left_out = solution.plan, {entry.number - 1 for entry in solution.problem.left_out}
+    cuts = [(cut, [(cut.source, cut.target)]) for cut in plan.failures]
+    cuts += [(site, [pair for pair in fibres if site.name in pair]) for site in plan.node_failures]
+    cuts += [(plan.group_failures[0], [fibres[0], fibres[-1], *(pair for pair in fibres if 2 in pair)])]
+    assert len(cuts) == len(fibres) + len(case.network.nodes) + 1
+    for failure, cut in cuts:
+        after, demands = case.stations([step.source for step in plan.repeaters], cut)
+        served = [demand for index, demand in enumerate(demands) if index not in left_out]
+        assert_failure(solution, failure, after, served)
+
+
 def _carried(demand, repeaters, courses):
     if demand.route:
         stops = [demand.source, *(site for site in demand.route[1:-1] if site in repeaters), demand.target]
@@ -221,15 +261,21 @@ def random_bare(seed, protocol="simultaneous", objective="log", terms=False):
             "budget": draw.randint(2, 7),
         }
     case = Bare(qr.Network(nodes, links, repeater_hardware=hardware), demands, protocol, objective, asked)
-    return _with_terms(case, draw) if terms else case
+    if terms:
+        case.demands = with_terms(
+            demands, {(link.source, link.target): link.length_km for link in links}, draw
+        )
+        asked["least_cost"] = any(demand.min_utility for demand in case.demands) and draw.random() < 0.5
+    return case
 
 
-def _with_terms(case, draw):
-    graph, demands = nx.Graph([(link.source, link.target) for link in case.network.links]), []
-    for demand in case.demands:
+def with_terms(plain, kms, draw):
+    """The demands, most with a term or a measure of their own. `kms` has the length of each fibre."""
+    graph, demands = nx.Graph([(*ends, {"km": km}) for ends, km in kms.items()]), []
+    for demand in plain:
         ends = demand.source, demand.target
         others = [*(site for site in graph if site not in ends), *graph.edges]
-        typical = 10 ** (1 - 0.012 * min(case_km(case, path) for path in nx.all_simple_paths(graph, *ends)))
+        typical = 10 ** (1 - 0.012 * nx.shortest_path_length(graph, *ends, "km"))
         choices = [
             {"min_utility": typical * 10 ** draw.uniform(-2, 0)},
             {"min_utility": typical * 10 ** draw.uniform(-2, 0)},
@@ -241,13 +287,7 @@ def _with_terms(case, draw):
             {},
         ]
         demands.append(replace(demand, **draw.choice(choices)))
-    least_cost = any(demand.min_utility for demand in demands) and draw.random() < 0.5
-    return replace(case, demands=demands, asked=case.asked | {"least_cost": least_cost})
-
-
-def case_km(case, path):
-    network = case.network
-    return sum(network.links[link].length_km for link in network.links_along(path))
+    return demands
 
 
 OWN_MEASURE = qr.Measure("margin", lambda fidelity: max(fidelity - 0.8, 0))

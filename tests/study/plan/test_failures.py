@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import pyqroute as qr
 from tests.cases import network_of
-from tests.study.plan.bare_fibre import best_of, random_bare
+from tests.study.plan.bare_fibre import assert_failure, check_failures_under_stations, random_bare
 from tests.study.plan.exhaustive import optimum, quality, random_case, serving_routes
 
 
@@ -65,45 +65,6 @@ def test_a_detour_over_links_of_any_length_is_found_and_proved():
     alone = qr.solve(qr.Problem(network_of(links[3:]), [("a", "b")]))
     assert (worst.source, worst.target, worst.proved) == ("a", "b", True)
     assert worst.log_utility == pytest.approx(alone.log_utility, abs=1e-4)
-
-
-def assert_failure(solution, failure, after, demands, protocol="simultaneous", objective="log"):
-    """`failure` agrees with an enumeration on `after`, where the served demands read as `demands`."""
-    kept, value = best_of(after, demands, protocol, objective)
-    assert (failure.share is not None) == (bool(kept) and value == -math.inf)
-    if failure.share is not None:
-        assert 0 < failure.share < 1
-        _, value = best_of(
-            after, [each and replace(each, min_utility=None) for each in demands], protocol, objective
-        )
-    had = [(solution.problem.weights[i], math.log(solution.utilities[i])) for i in kept]
-    before = (
-        sum(w * u for w, u in had)
-        if objective == "log"
-        else min((u - math.log(w) for w, u in had), default=0)
-    )
-    assert (sorted([*failure.cut_off, *kept]), failure.proved) == (list(range(len(demands))), True)
-    value = value if kept else 0
-    assert (failure.log_utility, failure.loss) == pytest.approx((value, before - value), abs=2e-5)
-
-
-def check_failures_under_stations(case):
-    """Fails each fibre, each site and one group, once a plan from bare fibre is built."""
-    fibres = [(link.source, link.target) for link in case.network.links]
-    solution, _ = case.attempt(
-        failures=True, node_failures=True, risks={"duct": [fibres[0], fibres[-1][::-1], 2]}
-    )
-    if solution is None:
-        return
-    plan, left_out = solution.plan, {entry.number - 1 for entry in solution.problem.left_out}
-    cuts = [(cut, [(cut.source, cut.target)]) for cut in plan.failures]
-    cuts += [(site, [pair for pair in fibres if site.name in pair]) for site in plan.node_failures]
-    cuts += [(plan.group_failures[0], [fibres[0], fibres[-1], *(pair for pair in fibres if 2 in pair)])]
-    assert len(cuts) == len(fibres) + len(case.network.nodes) + 1
-    for failure, cut in cuts:
-        after, demands = case.stations([step.source for step in plan.repeaters], cut)
-        served = [demand for index, demand in enumerate(demands) if index not in left_out]
-        assert_failure(solution, failure, after, served, case.protocol, case.objective)
 
 
 @settings(max_examples=4)
