@@ -56,13 +56,16 @@ def agrees(name: str, solution: qr.Solution, options: argparse.Namespace) -> boo
     print(f"{'':26} {'promised':>9} {'simulate':>20} {'SeQUeNCe':>20}  errors apart")
     network, nested, agreed = solution.problem.network, swapped_otherwise(solution), True
     message_s = MESSAGE_SLOTS * min(link.attempt_period_s for link in network.links)
+    promised = {"rates": solution.rates, "fidelities": solution.fidelities}
+    promised["log_werners"] = solution.evaluation.log_werners
     for i, route in enumerate(solution.routes):
         print(f"demand {i + 1}, {theirs.pairs[i]:,} pairs in SeQUeNCe")
         in_transit = sum(2 * message_s / network.node(node).coherence_time_s for node in route[1:])
-        for figure, values, errors, allowance in [
-            ("pairs/s", "rates", "rate_errors", 0.0),
-            ("fidelity", "fidelities", "fidelity_errors", in_transit * (ours.fidelities[i] - 0.25) + 1e-9),
-        ]:
+        quality = "fidelity", "fidelities", "fidelity_errors", in_transit * (ours.fidelities[i] - 0.25) + 1e-9
+        if options.memories > 1:
+            # SeQUeNCe swaps the first memory that it finds, not the oldest. Only the mean wait is the same.
+            quality = "mean ln(Werner)", "log_werners", "log_werner_errors", in_transit + 1e-9
+        for figure, values, errors, allowance in [("pairs/s", "rates", "rate_errors", 0.0), quality]:
             (a, a_error), (b, b_error) = (
                 (getattr(x, values)[i], getattr(x, errors)[i]) for x in (ours, theirs)
             )
@@ -71,13 +74,13 @@ def agrees(name: str, solution: qr.Solution, options: argparse.Namespace) -> boo
                 verdict = "too few pairs to compare"
             elif i in nested:
                 verdict = "not compared: SeQUeNCe swaps in a nested order"
-            elif error < 1e-6 * a and abs(a - b) <= allowance:
+            elif error < 1e-6 * abs(a) and abs(a - b) <= allowance:
                 verdict = "equal, but for the decay during its messages"
             else:
                 close = abs(a - b) <= SURE * error + allowance
                 verdict, agreed = f"{(b - a) / error:+.1f}{'' if close else '  DISAGREES'}", agreed and close
             both = f"{a:10.5g} ± {a_error:<7.2g} {b:10.5g} ± {b_error:<7.2g}"
-            print(f"  {figure:24} {getattr(solution, values)[i]:9.5g} {both}  {verdict}")
+            print(f"  {figure:24} {promised[values][i]:9.5g} {both}  {verdict}")
     if theirs.duration_s < 0.999 * duration_s:
         raise KeyboardInterrupt
     return agreed

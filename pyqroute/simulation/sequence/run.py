@@ -10,6 +10,7 @@ import numpy as np
 from pyqroute.model.checks import positive
 from pyqroute.model.errors import EngineError
 from pyqroute.simulation.batches import counted_batches, mean_of
+from pyqroute.simulation.schedule import werner_of
 from pyqroute.simulation.sequence.export import PICOSECONDS
 
 try:
@@ -25,18 +26,21 @@ except ImportError as error:
     ) from None
 
 _BATCHES = 64
+_LEAST_WERNER = 1e-16  # that a fidelity can still hold
 _ANY_FIDELITY = 1e-9  # with a real target it would purify, and discard what stays below it
 
 
 class Delivered(NamedTuple):
     """What SeQUeNCe gave each demand, with standard errors by batches as in `simulate`."""
 
+    duration_s: float
     pairs: tuple[int, ...]
     rates: tuple[float, ...]
     rate_errors: tuple[float, ...]
     fidelities: tuple[float, ...]
     fidelity_errors: tuple[float, ...]
-    duration_s: float
+    log_werners: tuple[float, ...]
+    log_werner_errors: tuple[float, ...]
 
 
 def run_in_sequence(
@@ -62,10 +66,12 @@ def run_in_sequence(
         ran = max(run.timeline.now() - run.start, 0)
     counted, lengths = counted_batches(np.array([float(ran)]), np.array([length / _BATCHES]), _BATCHES)
     rate = mean_of(run.pairs * counted, np.broadcast_to(lengths / PICOSECONDS, run.pairs.shape))
-    fidelity = mean_of(run.fidelities * counted, run.pairs * counted)
-    figures = (run.pairs.sum(axis=1).astype(int), rate.value, rate.error, fidelity.value, fidelity.error)
-    pairs, rates, rate_errors, fidelities, fidelity_errors = (tuple(each.tolist()) for each in figures)
-    return Delivered(pairs, rates, rate_errors, fidelities, fidelity_errors, ran / PICOSECONDS)
+    means = [
+        rate,
+        *(mean_of(sums * counted, run.pairs * counted) for sums in (run.fidelities, run.log_werners)),
+    ]
+    figures = [tuple(part.tolist()) for mean in means for part in (mean.value, mean.error)]
+    return Delivered(ran / PICOSECONDS, tuple(run.pairs.sum(axis=1).astype(int).tolist()), *figures)
 
 
 class _Run:
@@ -74,7 +80,7 @@ class _Run:
     def __init__(self, exported: Mapping[str, Any], length: int, progress: Callable[[float], None]) -> None:
         self.extra, self.length, self.progress = exported["pyqroute"], length, progress
         demands = self.extra["demands"]
-        self.pairs, self.fidelities = np.zeros((2, len(demands), _BATCHES))
+        self.pairs, self.fidelities, self.log_werners = np.zeros((3, len(demands), _BATCHES))
         # Forwarding rules go by destination, so each reservation is made before the next one's are written.
         turn = 4 * exported["cconnections"][0]["delay"] * max(len(demand["route"]) for demand in demands)
         self.start = turn * (len(demands) + 1)
@@ -141,6 +147,7 @@ class _Run:
         batch = min(math.floor((self.timeline.now() - self.start) / self.length * _BATCHES), _BATCHES - 1)
         self.pairs[index, batch] += 1
         self.fidelities[index, batch] += fidelity
+        self.log_werners[index, batch] += math.log(max(werner_of(fidelity), _LEAST_WERNER))
 
 
 class _CountingApp(RequestApp):  # type: ignore[misc]
