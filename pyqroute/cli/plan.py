@@ -196,11 +196,12 @@ def _brief(inputs: ProblemOptions, showing: ShowOptions, *, bypass: bool) -> "Br
     if not (bypass or skip):
         return Brief.of(showing.checked(inputs.build(parts)))
     demands = tuple(placed_demands(parts.network, parts.demands))
-    brief = Brief(parts.network, demands, *parts[2:], frozenset(range(len(demands) * skip)))
-    problem = brief.posed(brief.network, demands).problem
+    brief = Brief(parts.network, demands, *parts[2:])
+    problem, served = brief.posed(brief.network, demands)
     if problem is not None and not problem.left_out:
         showing.checked(problem)
-    return brief
+    skipped = frozenset(range(len(demands))).difference(() if bypass else served)
+    return replace(brief, skipped=skipped) if skip else brief
 
 
 def _show_remarks(solution: Solution, known_notes: Sequence[str]) -> None:

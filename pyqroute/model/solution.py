@@ -337,7 +337,7 @@ class Solution:
 
     def plot_repeaters(self, ax: Axes | None = None) -> Axes:
         """Draws the value of a `plan` against its number of repeaters."""
-        from pyqroute.report.plan_chart import plot_repeaters
+        from pyqroute.report.charts.repeaters import plot_repeaters
 
         return plot_repeaters(self, ax)
 

@@ -6,11 +6,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from pyqroute.report.charts.progress import plot_progress
+from pyqroute.report.charts.repeaters import has_repeater_chart, plot_repeaters
 from pyqroute.report.charts.tradeoff import plot_tradeoff, tradeoff_points
 from pyqroute.report.charts.utilities import plot_utilities
 from pyqroute.report.digest import Digest
 from pyqroute.report.files import figure_bytes
-from pyqroute.report.plan_chart import has_repeater_chart, plot_repeaters
 
 _SIZE_INCHES = (4.5, 3.6)  # small, so that the type is still legible at a phone's width
 _CLOUD_DPI = 250

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple, Self
 
 from pyqroute.model.demand import Demand
@@ -26,7 +27,7 @@ class Brief:
 
     Attributes:
         demands: All of them, placed on the network.
-        skipped: The positions of those that the user has agreed to do without, if no plan can serve them.
+        skipped: The positions of those that the user can do without. One that is served gets its terms.
     """
 
     network: Network
@@ -51,9 +52,14 @@ class Brief:
     def ends(self) -> set[NodeId]:
         return {end for demand in self.demands for end in (demand.source, demand.target)}
 
+    @cached_property
+    def with_min_utility(self) -> frozenset[int]:
+        return frozenset(index for index, demand in enumerate(self.demands) if demand.min_utility is not None)
+
     @property
-    def has_min_utility(self) -> bool:
-        return any(demand.min_utility is not None for demand in self.demands)
+    def required(self) -> frozenset[int]:
+        """The positions of the demands that every plan must serve."""
+        return self.with_min_utility - self.skipped
 
     def posed(self, network: Network, demands: Sequence[Demand | None]) -> Posed:
         """The problem on `network` of the demands as they read there. None is one whose route is gone."""

@@ -15,7 +15,7 @@ from pyqroute.model.stations import Patching, course_to, sites_along
 from pyqroute.study.plan.brief import Brief
 from pyqroute.study.plan.chains import Route, Routes
 from pyqroute.study.plan.effort import Budget
-from pyqroute.study.plan.layouts import Allowance, Layout, Layouts, Variant, added
+from pyqroute.study.plan.layouts import Layout, Layouts, Variant, added
 from pyqroute.study.plan.reach import MOST_SITES, Reach
 from pyqroute.study.plan.score import UNBOUNDED, Score
 
@@ -66,12 +66,6 @@ class StationLayouts(Layouts):
         self._alone: dict[Layout, Score] = {}
         self._promises = [(0, math.inf)] * len(sites)
         self.reach = Reach(brief, self._patching, sites, built) if len(fibre.nodes) <= MOST_SITES else None
-
-    def within_reach(self, allowance: Allowance) -> set[int]:
-        free = self.free((), allowance)
-        if self.reach is None or not self.reach.affords(len(free)):
-            return set(range(len(self.brief.demands)))
-        return set(self.reach.servable((), free, allowance.most((), free)))
 
     def alone(self, layout: Layout, budget: Budget) -> Score:
         """A quick bound on a layout, as if each demand had the network to itself."""

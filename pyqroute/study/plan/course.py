@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 from time import perf_counter
 
@@ -27,15 +28,7 @@ class Study:
     """One run of `plan`."""
 
     def __init__(self, layouts: Layouts, allowance: Allowance, wanted: Wanted, solver: Solver) -> None:
-        brief = layouts.brief
-        required = {index for index, demand in enumerate(brief.demands) if demand.min_utility is not None}
-        if required & brief.skipped:
-            required -= brief.skipped - layouts.within_reach(allowance)
-        self._trials, self._wanted, self._solver = (
-            Trials(layouts, allowance, required, solver),
-            wanted,
-            solver,
-        )
+        self._trials, self._wanted, self._solver = Trials(layouts, allowance, solver), wanted, solver
         self._interrupted = False
 
     def run(self, asked: Plan, *, least_cost: bool, priced: bool) -> Solution:
@@ -54,9 +47,12 @@ class Study:
         if not (cheapest.proved and trials.solution is None):
             self._attempt(placement.run, for_repeaters.share(0.9))
         if trials.solution is None:
+            if trials.best.shortfall and not (placing or self._interrupted):
+                raise trials.best.shortfall
             raise self._no_plan(cheapest.proved or placement.proved)
-        self._attempt(lambda time: stages_of(trials, time), for_repeaters.share(0.7))
+        self._attempt(partial(stages_of, trials), for_repeaters.share(0.7))
         self._attempt(placement.polish, for_repeaters)
+        self._attempt(lambda time: trials.share_the_rest(time.left_s), for_repeaters)
         stages, complete = stages_of(trials, Budget.of(0)), placement.complete
         bound = min(trials.best.bound, placement.bound)
         solution = self._solver.bounded(

@@ -151,10 +151,6 @@ class Layouts(ABC):
     def _variant(self, layout: Layout) -> Variant: ...
 
     @abstractmethod
-    def within_reach(self, allowance: Allowance) -> set[int]:
-        """Positions of demands. No layout serves any other."""
-
-    @abstractmethod
     def prospects(
         self,
         layout: Layout,

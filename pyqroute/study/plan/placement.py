@@ -57,7 +57,7 @@ class Placement:
     def polish(self, budget: Budget) -> None:
         """Searches the best layout's routing to the study's own gap, which a contest need not have done."""
         trials = self._trials
-        if budget.left_s and not (trials.best.spent or trials.solved(trials.best)):
+        if budget.left_s and not trials.solved(trials.best):
             trials.solver.tell(f"Proving the routes: {trials.standing()}")
             trials.search(trials.best, None, "search", budget.left_s, trials.best.value)
 

@@ -76,8 +76,9 @@ class Reach:
         fibre, demands = patching.fibre, brief.demands
         self.objective = brief.objective
         self.weights = np.array([demand.weight for demand in demands])
-        self.log_min_utilities = np.array([_log(demand.min_utility, -math.inf) for demand in demands])
-        self.required = np.zeros(len(demands), bool)
+        self.required = np.isin(range(len(demands)), list(brief.required))
+        leasts = [_log(demand.min_utility, -math.inf) for demand in demands]
+        self.log_min_utilities = np.where(self.required, leasts, -math.inf)
         self._built = list(range(len(sites), len(sites) + len(built)))
         self._positions = np.array([*sites, *built], np.intp)
         self._swap_noises, self._swap_losses = np.array(fibre.swap_noises), np.array(fibre.swap_losses)
@@ -108,10 +109,6 @@ class Reach:
     def affords(self, candidates: int) -> bool:
         """Whether a market of this many candidates, and the built sites, is small enough to be of use."""
         return bool(self._ends[..., 0].size * (candidates + len(self._built)) ** 2 <= _MOST_LINK_CHOICES)
-
-    def servable(self, layout: Layout, free: Sequence[int], most: int) -> list[int]:
-        """The demands that may be served with up to `most` of the free candidates added to `layout`."""
-        return [int(index) for index in Market(self, layout, free, most).demands]
 
     def alone(self, layout: Layout) -> Score:
         """A bound on one layout."""

@@ -18,7 +18,7 @@ from pyqroute.study.plan.candidates import Candidate
 from pyqroute.study.plan.chains import Chain, Route
 from pyqroute.study.plan.effort import Budget
 from pyqroute.study.plan.headroom import NO_HEADROOM, Headroom, headroom
-from pyqroute.study.plan.layouts import Allowance, Layout, Layouts, Variant
+from pyqroute.study.plan.layouts import Layout, Layouts, Variant
 from pyqroute.study.plan.score import UNBOUNDED, Score
 
 
@@ -87,6 +87,9 @@ class SpanLayouts(Layouts):
             *(n.coherence_time_s for n in network.nodes),
         ]
         self._queues_decay = brief.protocol == "queued" and min(memories_s) < math.inf
+        # Then a repeater with no headroom may still help: by shorter waits, or by making an optional demand
+        # unservable whose min_utility cannot be met.
+        self._any_may_gain = self._queues_decay or brief.required != brief.with_min_utility
         self._headrooms: dict[tuple[int, int, int], Headroom] = {}
 
     def takes_many(self, number: int) -> bool:
@@ -103,10 +106,6 @@ class SpanLayouts(Layouts):
         assert isinstance(variant, SpanVariant)
         return variant
 
-    def within_reach(self, allowance: Allowance) -> set[int]:
-        free, bare = self.free((), allowance), self.cut(())
-        return set(self.optimistic(bare, self.openings(bare, free, allowance.most((), free))).served)
-
     def prospects(
         self,
         layout: Layout,
@@ -117,7 +116,7 @@ class SpanLayouts(Layouts):
     ) -> dict[int, Score]:
         brief, present, solution = self.brief, self.cut(guide[0]), guide[1]
         # Slowing every demand by the boost undoes it, unless that breaks a min_utility or lengthens a wait.
-        undone = not (brief.has_min_utility or self._queues_decay)
+        undone = not (brief.with_min_utility or self._queues_decay)
         weight = sum(demand.weight for demand in brief.demands) if brief.objective == "log" else 1.0
         promises, bounds = {}, {}
         for number, room in self.openings(self.cut(layout), numbers, 1).items():
@@ -162,10 +161,7 @@ class SpanLayouts(Layouts):
         return Chain(stops, tuple(network.links_along([network.position(stop) for stop in stops])))
 
     def openings(self, variant: SpanVariant, free: Sequence[int], most: int) -> dict[int, Headroom]:
-        """The free candidates at which up to `most` more repeaters might gain, with their headroom.
-
-        Headroom does not cover what queues cost a decaying memory, so with those every candidate might gain.
-        """
+        """The free candidates at which up to `most` more repeaters might gain, with their headroom."""
         stretches = {number: self.stretch(variant, number) for number in free}
         sharers, found = Counter(stretches.values()), {}
         for number, stretch in stretches.items():
@@ -175,7 +171,7 @@ class SpanLayouts(Layouts):
             count = most if self.candidates[number].takes_many else min(most, sharers[stretch])
             room = self._headroom(variant.network, number, stretch, count)
             if room != NO_HEADROOM or (
-                self._queues_decay and self.brief.network.repeater_hardware.swap_success
+                self._any_may_gain and self.brief.network.repeater_hardware.swap_success
             ):
                 found[number] = room
         return found
@@ -192,9 +188,13 @@ class SpanLayouts(Layouts):
                     length_km=links[link].length_km * room.wait_share,  # d stands, so this sets only the wait
                 )
         nodes = self._swapping(variant.network.nodes, stretches)
-        if self._queues_decay:
+        if self._queues_decay:  # headroom does not cover the waits in a queue
             nodes = [replace(node, coherence_time_s=math.inf) for node in nodes]
-        return replace(variant, network=replace(variant.network, nodes=nodes, links=links))
+        demands = [
+            replace(demand, min_utility=None) if demand and index in self.brief.skipped else demand
+            for index, demand in enumerate(variant.demands)
+        ]
+        return replace(variant, network=replace(variant.network, nodes=nodes, links=links), demands=demands)
 
     def _headroom(self, network: Network, number: int, stretch: Chain, most: int) -> Headroom:
         candidate = self.candidates[number]

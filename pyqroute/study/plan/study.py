@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import nullcontext
+from dataclasses import replace
 from typing import Any
 
 from pyqroute.model.elements import NodeId
@@ -77,7 +78,9 @@ def plan(
     places = (prices and tuple(prices)) or None if sites is None else checked_sites(ground, sites)
     if repeaters is None and budget is None and not least_cost:
         repeaters = int(places is not None or not wanted)
-    if least_cost and not brief.has_min_utility:
+    if least_cost:
+        brief = replace(brief, skipped=frozenset())
+    if least_cost and not brief.required:
         raise InputError(
             "The least cost is that of meeting every min_utility, but no demand has one; add some."
         )

@@ -74,7 +74,7 @@ class Tree(ABC):
     def _leaf(self, branch: Branch, budget: Budget) -> list[Branch]:
         trials, trial = self._trials, self._trials.of(branch.layout)
         trial.bound = min(trial.bound, branch.bound)
-        if trial.spent:
+        if trial.spent or (trials.solved(trial) and not trials.beats(trial.bound)):
             self._spent_bound = max(self._spent_bound, trial.bound)
             return []
         if not trials.beats(trial.bound):

@@ -1,6 +1,7 @@
 """What is known of each layout that was tried, and the best of them."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass
 
 from pyqroute.model.errors import InfeasibleError
@@ -55,8 +56,9 @@ class Trials:
         any_will_do: Whether the work is over with the first plan that meets every `min_utility`.
     """
 
-    def __init__(self, layouts: Layouts, allowance: Allowance, required: set[int], solver: Solver) -> None:
-        self.layouts, self.allowance, self.required, self.solver = layouts, allowance, required, solver
+    def __init__(self, layouts: Layouts, allowance: Allowance, solver: Solver) -> None:
+        self.layouts, self.allowance, self.solver = layouts, allowance, solver
+        self.required = layouts.brief.required
         self.best = Trial(())
         self.solution: Solution | None = None
         self.known = {self.best.layout: self.best}
@@ -146,7 +148,7 @@ class Trials:
             if to_beat.tier == had.tier > 0
             else 0.0
         )
-        half_time = Budget.of(seconds / 2)
+        bound, half_time = trial.bound, Budget.of(seconds / 2)
         try:
             found = self.solver.solve(variant.problem, method, seconds, start, gap)
         except InfeasibleError as error:
@@ -157,11 +159,24 @@ class Trials:
             return
         self._record(trial, variant, found)
         trial.rerouted = True
-        # Reaching a wider gap says nothing of a search to the study's own.
-        to_the_end = found.status is Status.OPTIMAL and gap <= self.solver.settings.gap
-        if method == "search" and (to_the_end or found.status is Status.FEASIBLE):
-            trial.spent = trial.value <= had
+        if method == "search" and found.status is not Status.TIME_LIMIT:
+            # Reaching a wider gap says nothing of a search to the study's own, unless it changed nothing.
+            wider = found.status is Status.OPTIMAL and gap > self.solver.settings.gap
+            trial.spent = trial.value <= had and not (wider and trial.bound < bound)
         stop_if_interrupted(found)
+
+    def share_the_rest(self, seconds: float) -> None:
+        """Under max-min, a proof for the worst served leaves the others' routes to a search of their own."""
+        solution, gap = self.solution, self.solver.settings.gap
+        if (
+            solution
+            and solution.problem.objective == "max-min"
+            and (solution.method != "search" or solution.target_gap > gap)
+        ):
+            with suppress(InfeasibleError):
+                found = self.solver.solve(solution.problem, "search", seconds, solution.routes)
+                self._record(self.best, self.layouts.variant(self.best.layout), found)
+                stop_if_interrupted(found)
 
     def _worth_routing(self, trial: Trial) -> Variant | None:
         """The trial's variant, unless who can be served there already settles it."""

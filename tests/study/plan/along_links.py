@@ -48,15 +48,19 @@ def check_along_links(seed, protocol, objective):
     kms = {ends: sum(spans) for ends, spans in case.fibres.items()}
     case = replace(case, demands=with_terms(case.demands, kms, draw))
     sites, count = random_sites(case, seed) if seed % 2 else list(case.fibres), draw.choice([1, 2, 2, 3])
+    skipped = frozenset(draw.sample(range(2), draw.randrange(2)))
 
     def score(layout):
         served, value = best_of(*spelled_out(layout), protocol, objective)
-        missed = any(demand.min_utility and index not in served for index, demand in enumerate(case.demands))
+        missed = any(
+            demand.min_utility and index not in (*served, *skipped)
+            for index, demand in enumerate(case.demands)
+        )
         return NO_PLAN if missed or value == -math.inf else (len(served), value)
 
     def planned(**settings):
         network, demands = spelled_out(case)
-        brief = Brief(network, tuple(demands), "skf", protocol, objective)
+        brief = Brief(network, tuple(demands), "skf", protocol, objective, skipped)
         return qr.plan(brief, count, sites=sites, gap=1e-6, time_limit_s=None, **settings)
 
     served, best = max(map(score, layouts(case, sites, count)))

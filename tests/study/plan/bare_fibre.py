@@ -46,10 +46,11 @@ class Bare:
     protocol: str = "simultaneous"
     objective: str = "log"
     asked: dict = field(default_factory=dict)
+    skipped: frozenset = frozenset()
 
     def plan(self, **settings):
         """From a brief, as the command line does, since perhaps no demand can be served yet."""
-        brief = Brief(self.network, tuple(self.demands), "skf", self.protocol, self.objective)
+        brief = Brief(self.network, tuple(self.demands), "skf", self.protocol, self.objective, self.skipped)
         return qr.plan(brief, bypass=True, **{"gap": 1e-6, "time_limit_s": None, **self.asked, **settings})
 
     def attempt(self, **settings):
@@ -96,7 +97,10 @@ class Bare:
     def score(self, chosen):
         """How many demands these sites serve, and the best value. NO_PLAN if they fail a min_utility."""
         served, value = best_of(*self.stations(chosen), self.protocol, self.objective)
-        missed = any(demand.min_utility and index not in served for index, demand in enumerate(self.demands))
+        missed = any(
+            demand.min_utility and index not in {*served, *self.skipped}
+            for index, demand in enumerate(self.demands)
+        )
         return NO_PLAN if missed or value == -math.inf else (len(served), value)
 
     def cost(self, chosen):
@@ -266,6 +270,7 @@ def random_bare(seed, protocol="simultaneous", objective="log", terms=False):
             demands, {(link.source, link.target): link.length_km for link in links}, draw
         )
         asked["least_cost"] = any(demand.min_utility for demand in case.demands) and draw.random() < 0.5
+        case.skipped = frozenset(() if asked["least_cost"] else draw.sample(range(len(demands)), 1))
     return case
 
 

@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 from itertools import combinations
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -11,6 +12,7 @@ from hypothesis import strategies as st
 
 import pyqroute as qr
 from pyqroute.audit.check import check_solution
+from pyqroute.model.plan import Failure, RepeaterStep
 from pyqroute.study.plan.prices import Purse
 from tests.cases import network_of
 from tests.study.plan.bare_fibre import check_thoroughly, random_bare
@@ -146,3 +148,28 @@ def test_a_network_too_large_for_the_tables_is_still_planned(monkeypatch):
 def test_bad_arguments_are_refused_by_name(arguments, words):
     with pytest.raises(qr.InputError, match=words):
         qr.plan(**{"problem": ACROSS, **arguments})
+
+
+def test_a_saved_plan_from_bare_fibre_opens_whole():
+    path = Path(__file__).parents[2] / "data/solution_v3_stations.json"
+    solution = qr.load_solution(path)
+    plan, fibre = solution.plan, solution.problem.network.fibre
+    assert (sites_of(solution), plan.cost, plan.cost_budget, plan.bypass) == (["b", "c"], 5, 5, True)
+    assert (fibre.stations, fibre.bypass_loss_db, len(fibre.network.links)) == (("b", "c"), 0.5, 5)
+    assert [(each.name, each.cut_off) for each in plan.group_failures] == [("river", (0,))]
+    assert (len(plan.failures), len(plan.node_failures), check_solution(path)) == (5, 5, [])
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        ({"cost_budget": 4}, "but the repeaters cost 5"),
+        ({"repeaters": (RepeaterStep("e", "e", 0, -99, 0, False),)}, "no station"),
+        ({"repeaters": (), "base_served": 0}, "ends with 0 demands served"),
+        ({"node_failures": (Failure("b", (), 0, 0, True),)}, "node_failures[0].loss"),
+    ],
+)
+def test_findings_that_contradict_the_solution_are_noticed(change, words, tmp_path):
+    solution = qr.load_solution(Path(__file__).parents[2] / "data/solution_v3_stations.json")
+    replace(solution, plan=replace(solution.plan, **change)).save(tmp_path / "a.json")
+    assert words in " ".join(check_solution(tmp_path / "a.json"))
