@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     from pyqroute.model.service import LeftOut
     from pyqroute.model.solution import Solution, Status
     from pyqroute.report.difference import difference
+    from pyqroute.search.parameters import SearchParameters
     from pyqroute.simulation.result import Simulation
     from pyqroute.simulation.run import simulate
     from pyqroute.simulation.sequence.export import to_sequence
@@ -65,6 +66,7 @@ _MODULES = {
     "InputError": "model.errors",
     "Hardware": "model.hardware",
     "Measure": "model.measures",
+    "SearchParameters": "search.parameters",
     "Network": "model.network",
     "Site": "model.plan",
     "Problem": "model.problem",
@@ -107,6 +109,7 @@ __all__ = [
     "Node",
     "Problem",
     "Progress",
+    "SearchParameters",
     "Simulation",
     "Site",
     "Solution",

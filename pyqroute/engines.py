@@ -2,18 +2,12 @@
 
 from collections.abc import Callable
 
-from pyqroute.collector import collector_paused
 from pyqroute.model.answer import Answer, Bound, Settings
 from pyqroute.model.problem import Problem
-
-with collector_paused():
-    # First, while the stack is shallow. Where numba's set-up recurses across the end of a block of Python's
-    # frames, each call maps and unmaps memory, which has cost a sixth of a short command's time.
-    import numba  # noqa: F401
-
-    from pyqroute.search import methods
-    from pyqroute.search.allocator import Allocator as Allocator
-    from pyqroute.search.warmup import load_first_stage as load_first_stage
+from pyqroute.search import methods
+from pyqroute.search.allocator import Allocator as Allocator
+from pyqroute.search.warmup import ensure_compiled as ensure_compiled
+from pyqroute.search.warmup import load_first_stage as load_first_stage
 
 METHODS: dict[str, Callable[[Problem, Settings], Answer]] = {
     "search": methods.search,

@@ -234,9 +234,7 @@ def _finished(problem: Problem, answer: Answer, method: str, settings: Settings,
 
     with interrupts_deferred() as presses:
         if answer.shortest_path_log_utility is None and not answer.details.get("failure"):
-            allocator = engines.Allocator(problem)
-            baseline = getattr(allocator, "baseline", lambda: allocator.shortest_paths().log_utility)
-            answer.shortest_path_log_utility = baseline()
+            answer.shortest_path_log_utility = engines.Allocator(problem).baseline()
         solution = verified_solution(problem, answer, method, settings, began)
     if not presses:
         return solution
@@ -248,11 +246,5 @@ def _engines(problem: Problem) -> ModuleType:
     """The module `engines`, ready to solve rates."""
     from pyqroute import engines
 
-    if not hasattr(engines.Allocator, "baseline") and (
-        (problem.protocol, problem.objective) != ("simultaneous", "log")
-        or problem.terms_used
-        or not set(problem.measures) <= {"skf", "de", "negativity"}
-    ):
-        raise InputError("The engines cannot take this protocol, objective, measure or term; use evaluate.")
     engines.load_first_stage()
     return engines

@@ -1,184 +1,241 @@
-"""The long search: who gets the next slice of time.
-
-Each phase is a generator that yields whenever the run's best routing or bound may have changed. Time is
-counted in a walker's slices of work, and never by the clock, so that one seed gives one answer.
-"""
+"""The phases of one search. Each is a generator that yields whenever the routing or the bound may be read."""
 
 import math
-from collections.abc import Callable, Generator, Iterator, Sequence
-from functools import partial
-from typing import cast
+from collections.abc import Callable, Iterator
+from functools import cached_property
 
-from pyqroute.processes.cores import usable_cores
-from pyqroute.search.bounds.crowding.bound import CrowdingBound, unsplit
-from pyqroute.search.bounds.crowding.start import first_crowding, save, usage
-from pyqroute.search.bounds.crowding.trial_rates import RateHistogram
-from pyqroute.search.bounds.must_links import must_link_bound
+import numpy as np
+
+from pyqroute.search.bounds.levels.bound import LevelBound
+from pyqroute.search.bounds.levels.proof import Proof
 from pyqroute.search.bounds.square_root import SquareRootBound
-from pyqroute.search.graph.decisions import ban_noisy_links, undecided
-from pyqroute.search.local.restarts import Restarts
-from pyqroute.search.local.rounding import round_usage
-from pyqroute.search.local.walker import SOME_DEMANDS
-from pyqroute.search.rates.newton import fit
-from pyqroute.search.rates.routing import copy_routing, keep_better, new_routing, value_of
-from pyqroute.search.run import Run
-from pyqroute.search.team import Result, Team
-from pyqroute.search.tree.enumeration import enumerate_routings
-from pyqroute.search.tree.frontier import Frontier
-from pyqroute.search.tree.node import Node, visit
+from pyqroute.search.bounds.weights import plain_weights
+from pyqroute.search.graph.listing import all_routes
+from pyqroute.search.graph.routes import Options, chosen, replaced
+from pyqroute.search.incumbent import Incumbent
+from pyqroute.search.local.rounding import likeliest_routes
+from pyqroute.search.local.search import LocalSearch
+from pyqroute.search.parameters import SearchParameters
+from pyqroute.search.rates.routing import link_rents
+from pyqroute.search.team import Team
+from pyqroute.search.tree.certificate import level_evidence
+from pyqroute.search.tree.node import Node
+from pyqroute.search.tree.tree import Tree
+from pyqroute.search.tree.worker import Worker
 
-# A problem's size is its number of pairs of a demand and a link.
-PAIRS_PER_SLICE = 4000  # a step of the crowding bound takes about one slice for this many
-SPLIT_PAIRS = 10_000  # from here on, the threads share each such step
-POOL_PAIRS = 30_000  # it starts from the square-root bound, and fixes no links
-SCOUT_PAIRS = 2_000_000  # kicks are too slow to pay, and only the scout works beside it
-
-SHIFT = 16  # slices between two looks at what the threads have found
-FIRST_ROUND = 12  # steps of the crowding bound at the root
-LAST_PACE, EARLY_LAST_PACE = 0.05, 0.15
-ROUNDS_PER_SCOUTING = 3
-FIRST_SPACING, LAST_SPACING_PACE = 3, 0.3  # the trial rates move after this round, and until this pace
-STEPS_PER_NODE = 30  # about
-MOST_NODES_AT_ONCE, MOST_PAIRS_AT_ONCE = 64, 6_000_000
+_GRID_LOSS = 0.4  # a grid costs about this times its step squared, for each unit of weight
 
 
-def enumerate_all(run: Run, work: int) -> None:
-    """Tries to settle the whole problem over listed routes."""
-    graph = run.graph
-    bound, nodes = enumerate_routings(graph, undecided(graph), run.best, new_routing(graph), run.gap, work)
-    run.lower_bound_to(bound)
-    run.counts["tree_nodes"] = run.counts.get("tree_nodes", 0) + nodes
+class Search:
+    """One search on one graph.
 
+    Attributes:
+        bound: Valid at all times. If a certificate is wanted, it is the bound that `root` proves.
+        counts: The sizes of the search, for `Solution.details`.
+    """
 
-class LongSearch:
-    """The phases, in their order, and what they hand on to each other. Close it to stop its threads."""
+    def __init__(
+        self,
+        incumbent: Incumbent,
+        parameters: SearchParameters,
+        team: Team,
+        seed: int,
+        certify: bool,
+        load_kernels: Callable[[], None],
+    ) -> None:
+        self.incumbent, self.graph = incumbent, incumbent.graph
+        self._parameters, self._team, self._seed, self._certify = parameters, team, seed, certify
+        self._load_kernels = load_kernels
+        self.bound = math.inf
+        self.counts: dict[str, int] = {}
+        self._root = Node()
+        self._proof: Proof | None = None
+        self._bound_work = 0
 
-    def __init__(self, run: Run) -> None:
-        run.load_kernels()
-        self._run, self._graph, self._pairs = run, run.graph, run.graph.share.size
-        self._team = Team(run.settings.threads or usable_cores(), run.deadline)
-        self._restarts = Restarts(run.graph, run.best, run.settings.seed, self._team)
-        self._square_root = SquareRootBound(run.graph)
-        self._root: CrowdingBound | None = None
+    @property
+    def is_proved(self) -> bool:
+        return self.bound <= self.incumbent.cutoff
 
-    def close(self) -> None:
-        self._team.close()
-        self._restarts.collect()
+    @property
+    def root(self) -> Node:
+        """The tree that proves `bound`."""
+        if self._proof:
+            self._root.evidence["levels"] = level_evidence(self.graph, self._proof)
+        return self._root
 
-    def price_links(self, proves: bool = True) -> Generator[None, None, None]:
-        """The square-root bound, and a descent from its routes."""
-        run, start = self._run, new_routing(self._graph)
-        steps = min(10 + len(self._graph.demands), 60)
-        for step in range(1, steps + 1):
-            keep_routes = step in (3, 10) or step == steps  # a short time limit gets a good routing too
-            self._square_root.step(start, keep_routes)
-            if keep_routes:
-                fit(self._graph, start, value_of(run.best), 1e-6 * self._graph.total_weight)
-                keep_better(start, run.best)
-            run.lower_bound_to(self._square_root.value if proves else math.inf)
-            yield
-        copy_routing(run.best, start)
-        self._restarts.scout(start)
-        for _ in range(max(self._pairs // 50_000, 10)):  # the rest of a long descent runs beside the bound
-            if self._restarts.is_scouting:
-                self._shift([], SHIFT, wander=False)
-                yield
+    def all_phases(self) -> Iterator[None]:
+        yield from self.enumerate()
+        yield from self.price_links()
+        level = LevelBound.around(self.graph, self.incumbent.routing, self._parameters, self._team)
+        branches = self._parameters.branching and len(self.graph.demands) <= self._parameters.most_branched
+        yield from self.bound_the_root(level, thoroughly=not branches)
+        if branches:
+            yield from self.branch(level)
+        yield from self.anneal()
 
-    def wander(self, kicks_per_demand: int, most_slices: int) -> Generator[None, None, None]:
-        """Iterated local search, while it pays."""
-        for _ in range(most_slices // SHIFT):
-            if not (self._restarts.is_scouting or self._restarts.still_pays(kicks_per_demand)):
-                return
-            self._shift([], min(SHIFT, 2 + self._pairs // 100))
-            yield
+    def root_phases(self) -> Iterator[None]:
+        yield from self.price_links()
+        level = LevelBound.around(self.graph, self.incumbent.routing, self._parameters, self._team)
+        yield from self.bound_the_root(level, thoroughly=True)
 
-    def bound_the_root(self, before_tree: bool) -> Generator[None, None, None]:
-        """Lowers the crowding bound until it stalls. Its routes are starts for the scout."""
-        run, graph, pairs = self._run, self._graph, self._pairs
-        state, relaxed = undecided(graph), new_routing(graph)
-        ban_noisy_links(graph, state)
-        run.lower_bound_to(must_link_bound(graph, state, relaxed, -math.inf))
+    def local_phases(self) -> Iterator[None]:
+        yield from self.price_links(proves=False)
+        yield from self.anneal()
+
+    def enumerate(self) -> Iterator[None]:
+        """Where routes are few, tries them all."""
+        parameters = self._parameters
+        if parameters.enumeration and (
+            options := all_routes(self.graph, parameters.most_enumerated + len(self.graph.demands))
+        ):
+            worker, node = Worker(self.incumbent, parameters, self._team, self._certify), Node()
+            if worker.close_by_listing(node, options, parameters.first_enumeration):
+                node.evidence["listed"] = list(range(len(self.graph.demands)))
+                self._root, self.bound = node, node.bound
+            self.counts["tree_nodes"] = worker.enumerated
         yield
-        pool_prices = self._square_root.prices * (0.8 if pairs > POOL_PAIRS else 0.0)
-        split = partial(self._team.split, pieces=pairs // 100_000) if pairs > SPLIT_PAIRS else unsplit
-        crowding = first_crowding(graph, state, run.best, relaxed, pool_prices)
-        self._root = root = CrowdingBound(graph, crowding, 1.0, split)
-        steps, rounds, histogram, next_spacing = FIRST_ROUND, 0, RateHistogram(crowding), FIRST_SPACING
-        while root.pace > (EARLY_LAST_PACE if before_tree and self._suits_the_tree() else LAST_PACE):
-            pace, rounds = root.pace, rounds + 1
-            yield from self._beside_walkers(root, histogram.count_choices(root.round(steps, run.cutoff)))
-            if pairs <= POOL_PAIRS:
-                root.fix(run.cutoff(), find_musts=pace < 0.3)
-            run.lower_bound_to(root.value)
-            steps += steps // 8 if root.pace < pace else 0  # shorter steps need longer rounds
-            if rounds % ROUNDS_PER_SCOUTING == 0 and not self._restarts.is_scouting:
-                round_usage(graph, state, usage(graph, crowding)[0], relaxed)
-                self._restarts.scout(relaxed)
-            if rounds >= next_spacing and root.pace > LAST_SPACING_PACE:
-                yield from histogram.respace()
-                next_spacing = rounds * 3 // 2
+
+    def price_links(self, proves: bool = True) -> Iterator[None]:
+        """The square-root bound gives a first proof, and its routes start a descent."""
+        self._load_kernels()
+        routing, least = self.incumbent.routing, math.inf
+        if self._parameters.square_root:
+            square_root = self._square_root_bound()
+            since_gain = 0
+            for step in range(self._parameters.square_root_steps):
+                self._team.check_time()
+                bound, (routes, _, serves) = square_root.step()
+                since_gain = 0 if bound < least - 0.003 * (bound - routing.value) else since_gain + 1
+                least = min(least, bound)
+                if proves and not self._certify:
+                    self.bound = min(self.bound, bound)
+                if step == 1:
+                    unserved = np.flatnonzero(serves == 0)
+                    self._local.descend_from(
+                        [replaced(routes, unserved, chosen(routing.routes, unserved))], passes=1
+                    )
+                yield
+                if since_gain == 3:
+                    break
+        for _ in range(20):
+            gained = self._local.descend()
             yield
+            if not gained:
+                break
 
-    def branch(self) -> Generator[None, None, None]:
-        """Branch and bound, in batches of nodes that grow with the tree."""
-        run, root = self._run, self._root
-        assert root, "the tree starts from the root's bound"
-        frontier = Frontier(Node(run.bound, root.crowding.state, save(root.crowding)))
-        leaves, visited, most = -math.inf, 0, min(MOST_NODES_AT_ONCE, MOST_PAIRS_AT_ONCE // self._pairs + 1)
-        while nodes := frontier.take(min(4 + visited // 8, most), run.cutoff()):
-            leaves = max(leaves, self._visit(nodes, frontier))
-            visited = run.counts["crowding_nodes"] = visited + len(nodes)
-            run.lower_bound_to(max(frontier.bound, leaves, run.cutoff()))
-            yield
-        run.lower_bound_to(max(leaves, run.cutoff()))
-
-    def _visit(self, nodes: list[Node], frontier: Frontier) -> float:
-        """Adds these nodes' children to the frontier, and gives the highest bound of a leaf among them."""
-        run, graph = self._run, self._graph
-        visits = [partial(visit, graph, node, run.best, run.gap, self._team.check_time) for node in nodes]
-        steps = STEPS_PER_NODE * sum(node.crowding is not None for node in nodes)
-        results = self._shift(visits, self._walkers_slices(steps))
-        for found in results:
-            keep_better(found.best, run.best)
-            frontier.add(found.children)
-        start = max((found.rounded for found in results), key=value_of)
-        if value_of(start) > -math.inf and not self._restarts.is_scouting:
-            self._restarts.scout(start)
-        return max(found.leaf_bound for found in results)
-
-    def _beside_walkers(self, root: CrowdingBound, steps: Iterator[None]) -> Iterator[None]:
-        """Takes these steps on one thread beside the walkers, or on all threads in turn with them."""
-        count, goes_on = min(max(SHIFT * PAIRS_PER_SLICE // self._pairs, 1), FIRST_ROUND), True
-        while goes_on:
-            advance, slices = partial(self._team.advance, steps, count), self._walkers_slices(count)
-            if self._pairs > SPLIT_PAIRS:
-                goes_on = advance()
-                is_falling = root.pace > 0.4  # while the bound still falls fast, it comes first
-                self._shift([], slices // 2 if is_falling else slices, wander=self._pairs < SCOUT_PAIRS)
+    def bound_the_root(self, level: LevelBound, thoroughly: bool) -> Iterator[None]:
+        """Rounds of the level bound, ever cooler and on ever finer grids, until they gain little."""
+        parameters = self._parameters
+        temperature, proved_at, idle = parameters.first_temperature, -math.inf, 0
+        while idle < (6 if thoroughly else 2):
+            began = level.work
+            level.tune(temperature, parameters.root_steps)
+            if level.work - proved_at < 3 * level.work_of_a_proof:
+                level.look_for_routes()
             else:
-                [goes_on] = self._shift([advance], slices)
-            self._run.lower_bound_to(root.value)
+                before = self._proof.bound if self._proof else math.inf
+                level.add(self._prove(level))
+                proved_at = level.work
+                gap = self._proof.bound - self.incumbent.routing.value
+                is_cool = temperature <= 1.5 * level.temperature_for(gap)
+                idle = (
+                    idle + 1
+                    if is_cool and before - self._proof.bound < (0.002 if thoroughly else 0.02) * gap
+                    else 0
+                )
+            gap = (self._proof.bound if self._proof else self.bound) - self.incumbent.routing.value
+            temperature = max(parameters.cooling * temperature, min(level.temperature_for(gap), temperature))
+            if self._wants_finer_grid(level, temperature, gap):
+                level.refine()
+                idle = 0
+            self._bound_work += level.work - began
+            yield
+            yield from self._catch_up(level)
+
+    def branch(self, level: LevelBound) -> Iterator[None]:
+        self._root.children = [
+            Node(bound=self.bound if self._certify else min(self.bound, self._proof.bound))
+        ]
+        tree = Tree(
+            self._root.children[0], level, self.incumbent, self._parameters, self._team, self._certify
+        )
+        enumerated = self.counts.get("tree_nodes", 0)
+        while tree.can_go_on:
+            began = tree.work
+            tree.advance()
+            self._bound_work += tree.work - began
+            self.bound = min(self.bound, tree.bound)
+            self.counts |= {"tree_nodes": enumerated + tree.enumerated, "crowding_nodes": tree.visited}
+            yield
+            yield from self._catch_up(None)
+        self.bound = min(self.bound, tree.bound)
+        yield
+
+    def anneal(self) -> Iterator[None]:
+        """The local search alone, until it has long gained nothing."""
+        local, least = self._local, 3000 * len(self.incumbent.routing.hops) * len(self.graph.demands)
+        while self._parameters.annealing and local.work < 3 * local.gained_at + least:
+            local.anneal()
             yield
 
-    def _walkers_slices(self, steps: int) -> int:
-        """The walkers' work beside this many steps of the crowding bound.
+    def share_what_is_left(self) -> Iterator[None]:
+        """Under max-min, better routes for the demands that are not the worst off."""
+        self._load_kernels()
+        for _ in range(3):
+            self._local.descend_from([self.incumbent.routing.routes])
+            yield
 
-        Far from a proof, a better routing is worth as much as a better bound. Near one, it is unlikely.
-        """
-        share = min(max(self._distance(), 0.25 if self._restarts.still_pays(20) else 0.05), 1.0)
-        return int(share * steps * self._pairs / PAIRS_PER_SLICE)
+    def ensure_bound(self) -> None:
+        """Gives a search that was cut short the quickest bound that there is, whatever the time."""
+        if self.bound == math.inf and self._certify:
+            self._load_kernels()
+            self._prove(
+                LevelBound.around(self.graph, self.incumbent.routing, self._parameters, Team(1, math.inf))
+            )
+        elif self.bound == math.inf:
+            self.bound = self._square_root_bound().step()[0]
 
-    def _suits_the_tree(self) -> bool:
-        """Whether the tree may finish the proof, or has floors to branch on."""
-        return self._graph.has_floors or len(self._graph.demands) < SOME_DEMANDS or self._distance() < 0.3
+    @cached_property
+    def _local(self) -> LocalSearch:
+        return LocalSearch(self.incumbent, self._parameters, self._team, self._seed)
 
-    def _distance(self) -> float:
-        """How far off a proof is, in nats for a demand of mean weight."""
-        return (self._run.bound - self._run.cutoff()) * len(self._graph.demands) / self._graph.total_weight
+    def _square_root_bound(self) -> SquareRootBound:
+        routing = self.incumbent.routing
+        return SquareRootBound(self.graph, plain_weights(self.graph, routing), np.sqrt(link_rents(routing)))
 
-    def _shift(self, tasks: Sequence[Callable[[], Result]], slices: int, wander: bool = True) -> list[Result]:
-        """The results of these tasks, which run beside this much local search."""
-        walks = self._restarts.tasks(slices, wander) if slices else []
-        results = self._team.run([*walks, *tasks])
-        self._restarts.collect()
-        return cast(list[Result], results[len(walks) :])
+    def _prove(self, level: LevelBound) -> Options:
+        proof, found = level.prove()
+        if not self._proof or proof.bound < self._proof.bound:
+            self._proof = proof
+            self.bound = min(self.bound, proof.bound)
+        return found
+
+    def _wants_finer_grid(self, level: LevelBound, temperature: float, gap: float) -> bool:
+        parameters, loss = self._parameters, _GRID_LOSS * level.grid.step**2
+        each = gap * level.weights.scale / level.weights.of_worth.sum()
+        has_room = (
+            level.grid.step >= 2 * parameters.least_step
+            and 2 * level.multipliers.fees.size <= parameters.most_fees
+        )
+        return (
+            parameters.refinement
+            and has_room
+            and loss > parameters.grid_loss * each
+            and temperature < 0.3 * loss
+        )
+
+    def _catch_up(self, level: LevelBound | None) -> Iterator[None]:
+        """Gives the local search its share of the work. That halves as its work since its last gain doubles."""
+        parameters, local = self._parameters, self._local
+        if level and parameters.rounding and local.work < parameters.local_share * self._bound_work:
+            fallback = self.incumbent.routing.routes
+            local.descend_from(
+                [likeliest_routes(level, fallback, local.random, spread) for spread in (0.0, 0.5)]
+            )
+            yield
+        while parameters.annealing:
+            share = parameters.local_share * min((local.gained_at + 1e7) / (local.work + 1) * 1.5, 1.0)
+            if local.work * (1 - share) >= share * self._bound_work:
+                break
+            local.anneal()
+            yield

@@ -1,115 +1,180 @@
-"""One solve's best routing and bound, and the clock, the trace and Ctrl-C around its steps."""
+"""One solve: its clock, its threads, its trace and Ctrl-C, around the phases of a search."""
 
 import math
-from collections.abc import Generator
-from contextlib import closing
+from collections.abc import Callable, Iterator
 from time import perf_counter
 
-from pyqroute.model.answer import Answer, Progress, Settings
+from pyqroute.interrupts import interrupts_deferred
+from pyqroute.model.answer import Answer, Detail, Progress, Settings
 from pyqroute.model.problem import Problem
+from pyqroute.model.shortfall import infeasible_error
+from pyqroute.processes.cores import usable_cores
 from pyqroute.search.allocator import Allocator
-from pyqroute.search.rates.final import settle
-from pyqroute.search.rates.routing import keep_better, new_routing, value_of
-from pyqroute.search.rates.shortest_routes import route_by_length
-from pyqroute.search.team import OutOfTime
+from pyqroute.search.anytime import Search
+from pyqroute.search.graph.routes import Routes, packed, unpacked
+from pyqroute.search.incumbent import Incumbent
+from pyqroute.search.parameters import checked_parameters
+from pyqroute.search.rates.routing import Routing
+from pyqroute.search.shortfall import MET, shortfall_graph
+from pyqroute.search.team import OutOfTime, Team
+from pyqroute.search.tree.certificate import certificate
 from pyqroute.search.warmup import ensure_compiled
 
 _TRACE_SPACING = 1.01  # a new bound is recorded once the time has grown by this factor
+_STEPS_ONCE_INFEASIBLE = 100  # how long a search that has proved a shortfall goes on to measure it
+
+OUT_OF_MEMORY = "The search ran out of memory, and gave the best routing and bound that it had by then."
 
 
 class Run:
-    """Whenever its steps yield, `best` is the best routing so far and `bound` is valid.
-
+    """
     Attributes:
-        gap, bound: In the graph's unit of weight.
-        counts: The sizes of the search, for `Solution.details`.
+        timed_out, interrupted, failure: What ended it early, if anything did.
     """
 
     def __init__(self, problem: Problem, settings: Settings) -> None:
-        self._began, self._compiling_s, self.settings = perf_counter(), 0.0, settings
-        self._allocator = allocator = Allocator(problem)
-        self.graph = graph = allocator.graph
-        # A little inside the gap asked for, so that the audit's own rounding cannot undo a proof.
-        self.gap = max(0.99 * settings.gap / allocator.scale, 1e-13 * graph.total_weight)
-        self.bound, self.timed_out, self.interrupted = math.inf, False, False
-        self.counts: dict[str, int] = {}
+        self._began, self._compiling_s = perf_counter(), 0.0
+        self._problem, self._settings = problem, settings
+        self._parameters = checked_parameters(settings.parameters)
+        self._team = Team(settings.threads or usable_cores, self._began + settings.time_limit_s)
+        self._allocator = Allocator(problem, self._team.has_time)
+        self._baseline: float | None = None
         self._trace: list[Progress] = []
+        self.timed_out = self.interrupted = False
+        self.failure: str | None = None
 
-        self.best = new_routing(graph)
-        route_by_length(graph, self.best)
-        settle(graph, self.best)
-        self._baseline = allocator.scale * value_of(self.best)
-        if settings.start is not None:
-            start = allocator.routing(settings.start)
-            settle(graph, start)
-            keep_better(start, self.best)
+    def solve(self, phases: Callable[[Search], Iterator[None]], proves: bool = True) -> Answer:
+        """Follows the phases until they end, the gap is met, the time is up, or Ctrl-C is pressed.
+
+        Raises:
+            InfeasibleError: If no routing was found that meets every `min_utility`.
+        """
+        allocator, settings = self._allocator, self._settings
+        try:
+            routing = self._first_routing()
+            # A little inside the gap asked for, so that the audit's own rounding cannot undo a proof.
+            least_gap = 1e-13 * (1.0 if allocator.graph.max_min else allocator.graph.demands["weight"].sum())
+            gap = max(0.99 * settings.gap / allocator.unit, least_gap)
+            search = self._search(
+                Incumbent(allocator.graph, routing, gap, self._team.has_time), settings.certify
+            )
+            self._follow(phases(search), lambda: self._report(search))
+            if allocator.graph.max_min and search.is_proved and not self.interrupted:
+                self._follow(search.share_what_is_left(), lambda: False)
+        finally:
+            self._team.close()
+        with interrupts_deferred() as presses:
+            if proves:
+                search.ensure_bound()
+            answer = self._answer(search)
+        answer.interrupted |= bool(presses)
+        return answer
+
+    def _search(self, incumbent: Incumbent, certify: bool) -> Search:
+        return Search(
+            incumbent, self._parameters, self._team, self._settings.seed, certify, self._load_kernels
+        )
+
+    def _first_routing(self) -> Routing:
+        """The better of shortest paths and the user's start; or if neither will do, any that meets the terms."""
+        allocator = self._allocator
+        starts = [allocator.shortest_routes()]
+        if self._settings.start is not None:
+            starts.append(self._start(starts[0]))
+        outcomes = [allocator.best_rates(routes) for routes in starts]
+        if outcomes[0][0]:
+            self._baseline = allocator.unit * outcomes[0][0].value
+        if feasible := [routing for routing, _ in outcomes if routing]:
+            return max(feasible, key=lambda routing: routing.value)
+        return self._meet_the_terms(
+            max((missed[0] for _, missed in outcomes if missed), key=lambda routing: routing.value)
+        )
+
+    def _start(self, shortest: Routes) -> Routes:
+        given = enumerate(zip(self._settings.start or (), unpacked(shortest), strict=True))
+        return packed(
+            [route if path is None else self._allocator.route(i, path) for i, (path, route) in given]
+        )
+
+    def _meet_the_terms(self, nearest: Routing) -> Routing:
+        graph = shortfall_graph(self._allocator.graph)
+        incumbent = Incumbent(graph, nearest, 1e-4, self._team.has_time, ceiling=MET)
+        search = self._search(incumbent, certify=False)
+        steps_left = _STEPS_ONCE_INFEASIBLE
+
+        def is_settled() -> bool:
+            nonlocal steps_left
+            steps_left -= search.bound < MET
+            return incumbent.routing.value >= MET or search.is_proved or not steps_left
+
+        self._follow(search.all_phases(), is_settled)
+        if incumbent.routing.value >= MET:
+            return self._allocator.within_terms(incumbent.routing, may_turn=False)
+        if self.interrupted:
+            raise KeyboardInterrupt
+        search.ensure_bound()
+        raise infeasible_error(
+            self._problem, self._allocator.allocation(incumbent.routing, graph), search.bound
+        )
+
+    def _follow(self, steps: Iterator[None], is_done: Callable[[], bool]) -> None:
+        try:
+            if is_done():
+                return
+            self._team.check_time()
+            for _ in steps:
+                if is_done():
+                    return
+                self._team.check_time()
+        except OutOfTime:
+            self.timed_out = True
+        except KeyboardInterrupt:
+            self.interrupted = True
+        except MemoryError:
+            self.failure = OUT_OF_MEMORY
 
     @property
     def seconds(self) -> float:
         """Since it began, but for compiling."""
         return perf_counter() - self._began - self._compiling_s
 
-    @property
-    def deadline(self) -> float:
-        """By `perf_counter`."""
-        return self._began + self._compiling_s + self.settings.time_limit_s
-
-    @property
-    def proved(self) -> bool:
-        return self.bound <= self.cutoff()
-
-    def cutoff(self) -> float:
-        """A routing that is worth no more than this need not be found."""
-        return value_of(self.best) + self.gap
-
-    def lower_bound_to(self, bound: float) -> None:
-        self.bound = min(self.bound, bound)
-
-    def load_kernels(self) -> None:
+    def _load_kernels(self) -> None:
         """Stops the clock while the long search compiles or loads."""
         began = perf_counter()
         try:
             ensure_compiled()
         finally:
             self._compiling_s += perf_counter() - began
+            self._team.deadline += perf_counter() - began
 
-    def follow(self, steps: Generator[None, None, None]) -> None:
-        """Takes the steps until they end, the gap is met, the time is up, or Ctrl-C is pressed."""
-        try:
-            with closing(steps):
-                for _ in steps:
-                    proved = self.proved
-                    self._report(proved)
-                    if proved:
-                        break
-                    if perf_counter() >= self.deadline:
-                        raise OutOfTime
-        except OutOfTime:
-            self.timed_out = True
-        except KeyboardInterrupt:
-            self.interrupted = True
+    def _report(self, search: Search) -> bool:
+        """Records the value and the bound, tells whoever listens, and says whether the search is proved."""
+        unit, value = self._allocator.unit, search.incumbent.routing.value
+        point = Progress(self.seconds, unit * value, unit * max(search.bound, value))
+        last = self._trace[-1] if self._trace else Progress(0.0, -math.inf, math.inf)
+        is_due = point.upper_bound < last.upper_bound and point.seconds > _TRACE_SPACING * last.seconds
+        if not search.is_proved and (is_due or point.log_utility > last.log_utility):
+            self._trace.append(point)
+        if self._settings.on_progress:
+            self._settings.on_progress(point)
+        return search.is_proved
 
-    def answer(self) -> Answer:
+    def _answer(self, search: Search) -> Answer:
+        allocator, routing = self._allocator, search.incumbent.routing
+        details: dict[str, Detail] = {**search.counts, **({"failure": self.failure} if self.failure else {})}
+        # A least utility may be missed by a hair, and then the value may pass the bound by as much.
+        hair = -MET * float(routing.flows["least_price"].sum())
+        bound = max(search.bound, routing.value) if search.bound >= routing.value - 2 * hair else search.bound
         return Answer(
-            self._allocator.allocation(self.best),
-            self._allocator.scale * self.bound,
+            allocator.allocation(routing),
+            allocator.unit * bound,
             shortest_path_log_utility=self._baseline,
-            details=self.counts,
+            details=details,
             interrupted=self.interrupted,
             timed_out=self.timed_out,
             trace=self._trace if len(self._trace) > 1 else (),
             compiling_s=self._compiling_s,
+            certificate=certificate(search.root, allocator.chains, allocator.unit)
+            if self._settings.certify
+            else None,
         )
-
-    def _report(self, proved: bool) -> None:
-        if proved and not self.settings.on_progress:
-            return
-        scale, value = self._allocator.scale, value_of(self.best)
-        point = Progress(self.seconds, scale * value, scale * max(self.bound, value))
-        if self._trace:
-            seconds, last_value, last_bound = self._trace[-1]
-            is_due = point.upper_bound < last_bound and point.seconds > _TRACE_SPACING * seconds
-        if not proved and (not self._trace or is_due or point.log_utility > last_value):
-            self._trace.append(point)
-        if self.settings.on_progress:
-            self.settings.on_progress(point)

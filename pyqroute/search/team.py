@@ -4,10 +4,11 @@ Work is cut into tasks by counts, never by the clock or the number of threads, a
 another does. So one seed gives one answer on any number of threads, unless the time limit cuts in.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+import math
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from itertools import islice, pairwise
+from itertools import pairwise
 from time import perf_counter
 from typing import TypeVar
 
@@ -19,22 +20,36 @@ class OutOfTime(Exception):
 
 
 class Team:
-    """Runs tasks on up to `threads` threads, until `deadline` by `perf_counter`."""
+    """Runs tasks on up to `threads` threads, until `deadline` by `perf_counter`.
 
-    def __init__(self, threads: int, deadline: float) -> None:
-        self.threads, self.deadline = threads, deadline
-        self._pool = ThreadPoolExecutor(threads, "pyqroute") if threads > 1 else None
+    `threads` may be a function that counts them, which is not called until two tasks could run at once.
+    """
+
+    def __init__(self, threads: int | Callable[[], int], deadline: float) -> None:
+        self.deadline, self._threads = deadline, threads
+        self._pool: ThreadPoolExecutor | None = None
+        self._leader = self
+
+    def alone(self) -> "Team":
+        """For use within a task: it has one thread, and this team's deadline."""
+        single = Team(1, self.deadline)
+        single._leader = self._leader
+        return single
 
     def close(self) -> None:
         """Stops the tasks that are running, and waits for them."""
-        self.deadline = 0.0
+        self.deadline = -math.inf
         if self._pool:
             self._pool.shutdown(cancel_futures=True)
 
-    def check_time(self) -> None:
+    def has_time(self) -> bool:
+        return perf_counter() < self._leader.deadline
+
+    def check_time(self) -> bool:
         """Raises OutOfTime once the deadline has passed. A task calls this every few milliseconds."""
-        if perf_counter() >= self.deadline:
+        if not self.has_time():
             raise OutOfTime
+        return True
 
     def run(self, tasks: Sequence[Callable[[], Result]]) -> list[Result]:
         """The results of all these tasks, in order."""
@@ -44,12 +59,15 @@ class Team:
             self.check_time()
             results[number] = tasks[number]()
 
+        if len(tasks) > 1 and self._threads != 1 and not self._pool:
+            self._threads = self._threads() if callable(self._threads) else self._threads
+            self._pool = ThreadPoolExecutor(self._threads, "pyqroute") if self._threads > 1 else None
         if self._pool and len(tasks) > 1:
             try:
                 futures = [self._pool.submit(run_one, number) for number in range(len(tasks))]
             except RuntimeError:  # the main thread has ended, or no more threads may start
                 self._pool.shutdown()
-                self._pool, futures = None, []
+                self._pool, self._threads, futures = None, 1, []
             for future in futures:
                 future.result()
         for number in range(len(tasks)):
@@ -58,16 +76,8 @@ class Team:
         return [results[number] for number in range(len(tasks))]
 
     def split(self, function: Callable[[int, int], None], count: int, pieces: int) -> None:
-        """Calls `function` on ranges that cover the numbers below `count`. The cuts must not matter."""
-        pieces = min(max(pieces, 2 * self.threads), count)
+        """Calls `function` on about so many ranges that cover the numbers below `count`."""
+        pieces = min(max(pieces, 1), count)
         self.run(
             [partial(function, *ends) for ends in pairwise(count * at // pieces for at in range(pieces + 1))]
         )
-
-    def advance(self, steps: Iterator[object], count: int) -> bool:
-        """Takes up to `count` of these steps. False once they have ended."""
-        taken = 0
-        for _ in islice(steps, count):
-            taken += 1
-            self.check_time()
-        return taken == count

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pyqroute.search.jit import Floats
+from pyqroute.jit import Floats
 
 WARM_UP = 1 / 16
 """The share of a run that is not counted, since the network starts empty."""

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from pyqroute.jit import Record, Records
 from pyqroute.model.solution import Solution
-from pyqroute.search.jit import Record, Records
 from pyqroute.simulation.kernels.lists import empty_rings
 from pyqroute.simulation.kernels.state import (
     BATCHES,

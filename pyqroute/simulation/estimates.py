@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from pyqroute.jit import Floats
 from pyqroute.model.problem import Problem
 from pyqroute.model.solution import Solution
-from pyqroute.search.jit import Floats
 from pyqroute.simulation.batches import WARM_UP, Mean, counted_batches, mean_of, with_error
 from pyqroute.simulation.kernels.state import BATCHES, LATENCY, NOISE, PAIRS, SHORTFALL, WAITING_NOISE, State
 from pyqroute.simulation.limits import Limits

@@ -8,9 +8,9 @@ from typing import Literal
 import numpy as np
 
 from pyqroute.interrupts import interrupts_deferred
+from pyqroute.jit.stages import load_stage
 from pyqroute.model.settings import checked_settings
 from pyqroute.model.solution import Solution
-from pyqroute.search.jit.stages import load_stage
 from pyqroute.simulation.build import initial_state
 from pyqroute.simulation.estimates import figures
 from pyqroute.simulation.kernels.lists import with_more_items

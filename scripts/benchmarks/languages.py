@@ -28,7 +28,7 @@ EMBEDDED_SOLVERS = {
     "congestion_relaxation": "highs",
 }
 START_UPS = {
-    "search": "from pyqroute.search.warmup import ensure_compiled; ensure_compiled()",
+    "search": "from pyqroute.engines import ensure_compiled; ensure_compiled()",
     "scip and highs": "import pyqroute.programs.embedded",
 }
 

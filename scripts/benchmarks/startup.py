@@ -20,7 +20,7 @@ def main(argv: list[str]) -> None:
     with tempfile.TemporaryDirectory() as cache:
         first = seconds_of(cache, "-m", "pyqroute", "solve", "ARNES")
         print(f"{'pyqroute solve ARNES, compiling':34} {first:6.2f} s")
-        rest = seconds_of(cache, "-c", "from pyqroute.search.warmup import ensure_compiled as run; run()")
+        rest = seconds_of(cache, "-c", "from pyqroute.engines import ensure_compiled as run; run()")
         print(f"{'compiling the long search':34} {rest:6.2f} s")
         for label, arguments in (
             ("pyqroute solve ARNES", ("-m", "pyqroute", "solve", "ARNES")),

@@ -7,7 +7,7 @@ from time import perf_counter
 from typing import Any
 
 import pyqroute as qr
-from pyqroute.search.warmup import ensure_compiled
+from pyqroute.engines import ensure_compiled
 
 
 @cache

@@ -7,8 +7,8 @@ import sys
 
 import pytest
 
+from pyqroute.jit import cache
 from pyqroute.processes.locks import file_lock
-from pyqroute.search.jit import cache
 from pyqroute.study.sweep.folder import LOCK, Folder
 
 fcntl = pytest.importorskip("fcntl")

@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 import pyqroute
-from pyqroute.search.jit import cache
+from pyqroute.jit import cache
 
 ROOT = Path(__file__).parents[2]
 SEARCH = Path(pyqroute.__file__).parent / "search"
@@ -38,8 +38,8 @@ for seed in range(int(sys.argv[1])):
 # One small kernel stands in for the search's, which take a while to compile.
 ONE_KERNEL = """
 from pyqroute.search.graph.decisions import FREE
-from pyqroute.search.jit import entry
-from pyqroute.search.jit.stages import load_stage
+from pyqroute.jit import entry
+from pyqroute.jit.stages import load_stage
 
 @entry
 def double(x):

@@ -1,1 +1,1 @@
-"""Upper bounds on the log utility. Each module opens with why its bound is valid."""
+"""Upper bounds on the objective. `docs/bounds.md` states and proves each."""

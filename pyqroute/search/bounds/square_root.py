@@ -1,99 +1,94 @@
-"""The square-root bound: one price for each link, and one shortest-path tree for each source.
-
-Put a line φ + λz above each F, and use e(σ) ≥ stretch · σ. Link j then costs at least (Σ λ_i)(Σ s_i) over
-its users, where s_i is the noise that each makes. By Cauchy and Schwarz that is at least (Σ √(λ_i s_i))²,
-and a square u² is at least 2ru - r² for any price r. The demands now separate. Maximising over each rate,
-
-    log utility ≤ Σ_j r_j² + Σ_i weight_i · (φ(λ_i) - ln λ_i - 2 - 2 ln R_i + ln weight_i),
-
-where R_i is the least Σ r_j √(stretch_j / d_j) over demand i's routes. Each demand is granted its least
-fixed noise and its least loss. The bound is loose where fast and slow demands share a link, but it is
-quick at any size, and its routes are a good start for the local search.
-"""
+"""The square-root bound: one price for each link, and one tree of shortest paths for each source."""
 
 import math
 
 import numpy as np
 
-from pyqroute.search.graph.dijkstra import grow_tree, new_paths, trace_route
+from pyqroute.jit import Floats, entry
+from pyqroute.search.bounds.weights import Weights
 from pyqroute.search.graph.graph import Graph
-from pyqroute.search.jit import Floats, Record, entry, kernel
-from pyqroute.search.rates.newton import guess_rates
-from pyqroute.search.rates.quality import conjugate, most_noise, quality
-from pyqroute.search.rates.routing import Routing
-from pyqroute.search.rates.shortest_routes import take_if_it_serves
+from pyqroute.search.graph.lightest import Lightest, lightest_routes
+from pyqroute.search.graph.routes import route_of_each_hop
+from pyqroute.search.graph.worth import intercept, log_worth
 
-_SAME_TREE = 50.0  # demands whose log units lie this close can share a tree, as their shares are not cut off
+ROUNDING = 1e-13
+"""What every bound adds for each unit of its terms' sizes, which covers their rounding errors."""
+
+_GREATEST_EXPONENT = 650.0  # cutting off a link's length there only raises the bound
 
 
 class SquareRootBound:
-    """Lowers the bound by Frank and Wolfe's steps on the prices.
+    """Its prices move by the method of Frank and Wolfe.
 
     Attributes:
-        prices: Those of the lowest bound so far, which is `value`.
+        prices: r_j.
     """
 
-    def __init__(self, graph: Graph) -> None:
-        self._graph, self._steps, self.value = graph, 0, math.inf
-        self._constant = _constant(graph)
-        usual = graph.total_weight / min(len(graph.demands), len(graph.links))
-        self.prices = self._next_prices = np.full(len(graph.links), math.sqrt(usual))
-
-    def step(self, routing: Routing, keep_routes: bool = False) -> None:
-        """With `keep_routes`, `routing` gets the lightest routes under this step's prices."""
-        prices, wanted = self._next_prices, np.zeros_like(self._next_prices)
-        value = (
-            self._constant + float(prices @ prices) - _pay(self._graph, prices, wanted, routing, keep_routes)
+    def __init__(self, graph: Graph, weights: Weights, prices: Floats) -> None:
+        """`weights` must leave caps aside, so that b = w."""
+        self._graph, self._weights, self._steps = graph, weights, 0
+        links, spans = graph.links, graph.spans
+        stretches = np.add.reduceat(spans["count"] * spans["load"], links["first_span"])
+        self._log_unit = links["log_d"].max()
+        self._lengths = np.sqrt(stretches) * np.exp(
+            np.minimum(0.5 * (self._log_unit - links["log_d"]), _GREATEST_EXPONENT)
         )
-        if value < self.value:
-            self.value, self.prices = value, prices
+        self.prices = prices + 0.1 * prices.mean()
+
+        terms = np.empty(len(graph.demands))
+        _demand_terms(graph, self._least(noise=1.0), terms)
+        w = weights.of_worth
+        self._constants = w * (terms - self._least(loss=1.0) + self._log_unit + np.log(w) - 2)
+
+    def step(self) -> tuple[float, Lightest]:
+        """The bound at the present prices, and the routes that reach it. Then the prices move."""
+        w = self._weights.of_worth
+        self.prices *= math.sqrt(w.sum() / np.square(self.prices).sum())
+        lightest = lightest_routes(self._graph, self.prices * self._lengths)
+        terms = self._constants - 2 * w * np.log(lightest.weights)
+        total = w.sum() + terms.sum() + ROUNDING * (np.abs(terms).sum() + np.abs(self._constants).sum())
+
+        links = lightest.routes.arcs // 2
+        used = (w / lightest.weights)[route_of_each_hop(lightest.routes)] * self._lengths[links]
         self._steps += 1
-        self._next_prices = prices + 2 / (self._steps + 3) * (wanted - prices)
+        self.prices += (np.bincount(links, used, len(self.prices)) - self.prices) * 1.5 / (self._steps + 7)
+        return float(total + self._weights.offset) / self._weights.scale, lightest
 
-
-@kernel
-def _best_slope(demand: Record) -> float:
-    """The λ at which φ(λ) - ln λ is least: there λ times the noise from load is 1."""
-    low, high = 0.0, most_noise(demand) - demand.least_noise
-    for _ in range(20):
-        middle = 0.5 * (low + high)
-        f, slope, _ = quality(demand.measure, demand.least_noise + middle)
-        low, high = (low, middle) if f == 0.0 or slope * middle > 1.0 else (middle, high)
-    return 1.0 / high
-
-
-@entry
-def _constant(graph: Graph) -> float:
-    """The part of the bound that no price changes."""
-    total = 0.0
-    for demand in graph.demands:
-        slope = _best_slope(demand)
-        term = (
-            conjugate(demand, slope)[0] - slope * demand.least_noise + math.log(demand.weight / slope) - 2.0
+    def _least(self, noise: float = 0.0, loss: float = 0.0) -> Floats:
+        """Each demand's least fixed noise, or its least loss, over its routes from either origin."""
+        graph = self._graph
+        sides = range(graph.demands["origins"].max())
+        if (
+            len(sides) == 1
+            and not (graph.links["fixed_noise"] + graph.links["loss"]).any()
+            and not (graph.arcs["swap_noise"] + graph.arcs["swap_loss"]).any()
+        ):
+            return np.zeros(len(graph.demands))
+        return np.min(
+            [lightest_routes(graph, None, noise=noise, loss=loss, side=side).weights for side in sides],
+            axis=0,
         )
-        total += demand.weight * (term + demand.log_unit - demand.least_loss)
-    return total
 
 
 @entry
-def _pay(graph: Graph, prices: Floats, wanted: Floats, routing: Routing, keep_routes: bool) -> float:
-    """Gives Σ 2 · weight · ln R, and adds up in `wanted` the prices that would be best for these routes."""
-    paths, paid, leader = new_paths(graph), 0.0, -1
-    for place in graph.demands:
-        i, demand = place.by_source, graph.demands[place.by_source]
-        offset = demand.log_unit - graph.demands[leader].log_unit
-        if leader < 0 or demand.source != graph.demands[leader].source or abs(offset) > _SAME_TREE:
-            leader, offset = i, 0.0
-            for j in range(len(prices)):
-                paths.weight[j] = prices[j] * math.sqrt(graph.share[i, j] * graph.links[j].stretch)
-            grow_tree(graph, paths, demand.source)
-        length, hops = paths.labels[demand.target].distance, trace_route(paths, demand)
-        paid += demand.weight * (2.0 * math.log(length) + offset)
-        for s in range(hops):
-            j = paths.route[s]
-            wanted[j] += demand.weight * paths.weight[j] / (prices[j] * length)
-        if keep_routes:
-            take_if_it_serves(graph, routing, i, paths, hops)
-    if keep_routes:
-        guess_rates(graph, routing)
-    return paid
+def _demand_terms(graph: Graph, least_noises: Floats, terms: Floats) -> None:
+    """φ(λ) - λN - ln λ for each unit of weight, at about the λ that makes it least.
+
+    That is 1 / n, for the load noise n at which F + ln n is greatest.
+    """
+    for i in range(len(terms)):
+        demand, fixed = graph.demands[i], least_noises[i]
+        low = 0.0
+        high = demand.max_noise - fixed
+        for _ in range(12):
+            middle = 0.5 * (low + high)
+            if (
+                log_worth(graph.pieces, demand, math.log(fixed + middle))[1] * middle / (fixed + middle)
+                > -1.0
+            ):
+                low = middle
+            else:
+                high = middle
+        slope = 1.0 / high
+        height = intercept(graph.pieces, demand, slope, 1e-4)[0]
+        terms[i] = height - slope * fixed * (1.0 - ROUNDING) - math.log(slope)

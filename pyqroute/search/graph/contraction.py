@@ -13,7 +13,10 @@ It is its sites and its spans: positions in `Network.nodes` and in `Network.link
 
 
 def contract(problem: Problem) -> list[ContractedLink]:
-    """The chains that a route may use. A node that cannot swap is never inside one."""
+    """The chains that a route may use. A node that cannot swap is never inside one.
+
+    Under the queued protocol each link has its own queue, so every chain is a single link.
+    """
     network = problem.network
     neighbours: list[dict[int, int]] = [{} for _ in network.nodes]
     for span, (a, b) in enumerate(network.link_ends):
@@ -25,7 +28,8 @@ def contract(problem: Problem) -> list[ContractedLink]:
             del neighbours[onward][site]
             site = onward
 
-    kept.update([site for site, around in enumerate(neighbours) if len(around) > 2])
+    most_inner_links = 0 if problem.protocol == "queued" else 2
+    kept.update([site for site, around in enumerate(neighbours) if len(around) > most_inner_links])
     if not network.is_ideal:
         kept.update(site for site, loss in enumerate(network.swap_losses) if loss == math.inf)
     chains = []

@@ -1,1 +1,1 @@
-"""Good routings with no proof: first routes, moves, descent and restarts."""
+"""The local search: better routings, with no proof."""

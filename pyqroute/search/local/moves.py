@@ -1,134 +1,102 @@
-"""Moving one demand to a better route, judged from the present prices before any rates are solved."""
+"""Changes of a routing, each with its rates solved again."""
 
 import math
+from typing import NamedTuple
 
-from pyqroute.search.graph.costs import fixed_cost, fixed_noise
+import numpy as np
+from numpy.random import Generator as Random
+
+from pyqroute.jit import INT, Floats, Ints
+from pyqroute.search.graph.dijkstra import new_paths
 from pyqroute.search.graph.graph import Graph
-from pyqroute.search.graph.trial_paths import TRIALS, TrialPaths, spread, trace_trial
-from pyqroute.search.jit import Floats, Ints, Record, kernel
-from pyqroute.search.local.randomness import random
-from pyqroute.search.rates.routing import Routing
+from pyqroute.search.graph.routes import Routes, chosen, joined, replaced
+from pyqroute.search.local.response import CROWD, Perturbation, read_crowds, respond
+from pyqroute.search.parameters import SearchParameters
+from pyqroute.search.rates.fitting import fit
+from pyqroute.search.rates.routing import Routing, new_routing
+from pyqroute.search.team import Team
 
-_BARRED_COST = 30.0  # nats for each unit of weight
-_RATE_RATIO = 1.5  # between one trial rate and the next
-_HOPELESS = 0.35  # nats for each unit of weight behind the best trial
+_SLICE = 500_000  # demands × links in one call
 
 
-@kernel
-def judge(
-    graph: Graph, routing: Routing, i: int, route: Ints, hops: int, change: Floats, rates: Floats
-) -> float:
-    """About how much is gained if demand i takes `route`. The rates that go with it are left in `rates`.
+class Moves(NamedTuple):
+    """New routes for some demands, each with a guess at its ln x."""
 
-    With every slope held fixed, the utility is a constant less Σ weight · ln(price of the route).
-    `change` has a 0 for each link, before and after.
+    demands: Ints
+    routes: Routes
+    log_rates: Floats
+
+    def only(self, numbers: Ints) -> "Moves":
+        return Moves(self.demands[numbers], chosen(self.routes, numbers), self.log_rates[numbers])
+
+
+class Mover:
+    """Finds and makes moves, on one thread.
+
+    Attributes:
+        work: What it has done, in units of about ten nanoseconds. Schedules count this, and never the clock.
     """
-    flows, routes, traffic, demand = routing.flows, routing.routes, routing.traffic, graph.demands[i]
-    if fixed_noise(graph, demand, route, hops) > demand.noise_limit:
-        return -math.inf
-    own, slope, worst, price, gain = flows[i], flows[i].slope, math.inf, 0.0, 0.0
-    for s in range(own.hops):
-        j, link = routes[i, s].link, traffic[routes[i, s].link]
-        change[j] = -1.0
-        gain += fixed_cost(graph.links[j], demand, slope) - slope * (link.first * link.load - link.noise)
-    for s in range(hops):
-        j, link = route[s], traffic[route[s]]
-        change[j] += 1.0
-        gain -= fixed_cost(graph.links[j], demand, slope) - slope * (link.first * link.load - link.noise)
-        price += (link.crowd + change[j] * slope) * link.first * graph.share[i, j]
-        worst = min(worst, graph.links[j].log_d)
-    for other in range(len(flows)):
-        flow, dearer = flows[other], 0.0
-        for s in range(flow.hops):
-            hop = routes[other, s]
-            dearer += change[hop.link] * traffic[hop.link].first * hop.share
-        rates[other] = flow.rate
-        if dearer != 0.0 and other != i:
-            factor = max(1.0 + slope * dearer * flow.rate / flow.spend, 1e-3)
-            gain -= flow.weight * math.log(factor)
-            rates[other] /= factor
-        routing.totals[0].work += 2 + flow.hops
-    for s in range(own.hops):
-        change[routes[i, s].link] = 0.0
-    for s in range(hops):
-        change[route[s]] = 0.0
-    log_rate = demand.log_unit + math.log(own.spend / price)
-    rates[i] = math.exp(min(log_rate - worst, -0.5))
-    return gain + demand.weight * (log_rate - own.log_unit - math.log(own.rate))
 
+    def __init__(self, graph: Graph, parameters: SearchParameters, team: Team, random: Random) -> None:
+        self.graph, self.parameters, self.team, self.random = graph, parameters, team, random
+        self.work = 0
+        self.mean_weight = 1 / len(graph.demands) if graph.max_min else float(graph.demands["weight"].mean())
+        self._paths = new_paths(graph)
+        self._plain = np.ones(len(graph.links))
 
-@kernel
-def find_candidates(
-    graph: Graph,
-    routing: Routing,
-    i: int,
-    paths: TrialPaths,
-    trial_rates: Floats,
-    change: Floats,
-    walk: Record,
-) -> None:
-    """Draws trial rates for demand i, and finds its lightest route at each.
+    def responses(
+        self, routing: Routing, turns: Ints, factors: Floats | None = None, least_gain: float = 1e-6
+    ) -> Moves:
+        """The moves that these demands make in turn, where each link's cost is multiplied by its factor."""
+        graph, random = self.graph, self.random
+        crowds, parts = np.empty(len(graph.links), CROWD), np.empty(len(routing.hops), CROWD)
+        read_crowds(graph, routing, crowds, parts)
+        log_rates = np.empty(len(graph.demands))
+        yielding = random.uniform(0.0, self.parameters.most_yielding)
+        found, size = [], max(_SLICE // len(graph.links), 1)
+        for start in range(0, max(len(turns), 1), size):
+            self.team.check_time()
+            some = turns[start : start + size]
+            speed_ups = random.lognormal(0.0, self.parameters.rate_spread, len(some))
+            perturbation = Perturbation(
+                self._plain if factors is None else factors, speed_ups, yielding, least_gain
+            )
+            first = np.zeros(len(some) + 1, INT)
+            arcs = respond(graph, routing, crowds, parts, self._paths, some, perturbation, log_rates, first)
+            found.append(Routes(first, arcs))
+        self.work += (
+            3000 + len(routing.hops) + 4 * len(turns) * len(graph.links) * int(graph.demands[0]["origins"])
+        )
+        first, arcs = found[0] if len(found) == 1 else joined(found)
+        moved = np.flatnonzero(first[1:] > first[:-1])
+        return Moves(turns[moved], Routes(np.append(first[moved], first[-1]), arcs), log_rates[turns[moved]])
 
-    A link weighs the noise that the demand would suffer on it, plus the noise that it would cause.
-    """
-    flow, demand, slope = routing.flows[i], graph.demands[i], routing.flows[i].slope
-    rate = flow.rate * math.exp(min(max(flow.log_unit - demand.log_unit, -200.0), 200.0))
-    trial_rates[0], trial_rates[1] = demand.weight / slope, rate * (3.0 + _RATE_RATIO * random(walk))
-    for t in range(2, TRIALS):
-        trial_rates[t] = trial_rates[t - 1] / _RATE_RATIO
-    for s in range(flow.hops):
-        change[routing.routes[i, s].link] = max(routing.routes[i, s].share * flow.rate, 1e-300)
-    # Other users slow down when a demand joins them, and speed up when it leaves.
-    yielding = 0.6 * slope * random(walk)
-    for j in range(len(graph.links)):
-        link, crowd = routing.traffic[j], routing.traffic[j].crowd
-        if change[j]:
-            suffered, change[j] = max(link.load - change[j], 0.0) * crowd / (crowd - yielding), 0.0
-        else:
-            suffered, crowd = link.load * crowd / (crowd + yielding + 1e-300), crowd + slope
-        flat = slope * link.first * suffered + fixed_cost(graph.links[j], demand, slope)
-        flat += _BARRED_COST * demand.weight if j == walk.barred_link else 0.0
-        caused = crowd * link.first * graph.share[i, j]
-        for t in range(len(trial_rates)):
-            paths.weight[j, t] = flat + caused * trial_rates[t]
-    spread(graph, paths, demand.target, demand.source)
-    routing.totals[0].work += 20 * len(graph.links)
+    def after(self, routing: Routing, moves: Moves, to_beat: float = -math.inf) -> Routing:
+        """The routing after these moves. Its rates are only solved roughly if it falls well short of `to_beat`."""
+        trial = new_routing(self.graph, replaced(routing.routes, moves.demands, moves.routes), routing.flows)
+        trial.flows["log_rate"][moves.demands] = moves.log_rates
+        self.fit(trial, to_beat)
+        return trial
 
+    def fit(self, routing: Routing, to_beat: float = -math.inf) -> None:
+        for precision in (0.03, 0.002):
+            fit(self.graph, routing, precision, 150, go_on=self.team.check_time)
+            if routing.merit + precision * self.mean_weight < to_beat:
+                break
+        if (routing.flows["log_utility"] < self.graph.demands["log_min_utility"] - 0.01).any():
+            routing.totals["merit"] = -math.inf
+        self.work += 8000 + int(routing.totals[0]["work"]) * (3 if self.graph.queued else 1)
 
-@kernel
-def best_move(
-    graph: Graph,
-    routing: Routing,
-    i: int,
-    paths: TrialPaths,
-    trial_rates: Floats,
-    change: Floats,
-    rates: Floats,
-    least_gain: float,
-) -> int:
-    """The hops of the candidate that promises most, or 0 if none passes `least_gain`.
-
-    The route is left in `paths.route`, and the rates that go with it in `rates`.
-    """
-    demand, top, best, hops = graph.demands[i], -math.inf, -1, 0
-    for t in range(TRIALS):
-        top = max(top, demand.weight * math.log(trial_rates[t]) - paths.distance[demand.source, t])
-    for t in range(TRIALS):
-        least = paths.distance[demand.source, t]
-        if demand.weight * math.log(trial_rates[t]) - least < top - _HOPELESS * demand.weight:
-            continue
-        present, last = 0.0, 0.0 if hops else math.inf
-        for s in range(routing.flows[i].hops):
-            present += paths.weight[routing.routes[i, s].link, t]
-        for s in range(hops):
-            last += paths.weight[paths.route[s], t]
-        if min(present, last) > least * (1.0 + 1e-12):
-            hops = trace_trial(graph, paths, demand, t)
-            gain = judge(graph, routing, i, paths.route, hops, change, rates)
-            if gain > least_gain:
-                least_gain, best = gain, t
-    if best < 0:
-        return 0
-    hops = trace_trial(graph, paths, demand, best)
-    judge(graph, routing, i, paths.route, hops, change, rates)
-    return hops
+    def descend(self, routing: Routing, passes: int) -> Routing:
+        """Lets all demands respond until that gains nothing. Where all moves together lose, half are tried."""
+        for _ in range(passes):
+            moves = self.responses(routing, self.random.permutation(len(self.graph.demands)))
+            while len(moves.demands):
+                trial = self.after(routing, moves, routing.merit)
+                if trial.merit > routing.merit:
+                    break
+                moves = moves.only(np.arange(len(moves.demands) // 2))
+            else:
+                break
+            routing = trial
+        return routing

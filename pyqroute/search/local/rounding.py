@@ -1,27 +1,23 @@
-"""Turns a relaxation's fractional choices into a routing."""
+"""Routings from the level bound's soft choices."""
 
-import math
+import numpy as np
+from numpy.random import Generator as Random
 
-from pyqroute.search.graph.decisions import BANNED, MUST
-from pyqroute.search.graph.dijkstra import lightest_route, new_paths
-from pyqroute.search.graph.graph import Graph
-from pyqroute.search.jit import Bytes, Floats, entry
-from pyqroute.search.rates.newton import guess_rates
-from pyqroute.search.rates.routing import Routing
-from pyqroute.search.rates.shortest_routes import take_if_it_serves
+from pyqroute.search.bounds.levels.bound import LevelBound
+from pyqroute.search.graph.routes import Routes, chosen, joined
 
 
-@entry
-def round_usage(graph: Graph, state: Bytes, usage: Floats, routing: Routing) -> None:
-    """Routes each demand over the links that it has chosen most often, and guesses the rates.
+def likeliest_routes(
+    level: LevelBound, fallback: Routes, random: Random | None = None, spread: float = 0.0
+) -> Routes:
+    """Each demand's likeliest route, or its fallback if the pool has none that serves it.
 
-    A banned link is taken only for want of any other route.
+    With a `spread` of 1, routes are drawn by their chances instead.
     """
-    paths = new_paths(graph)
-    for i in range(len(graph.demands)):
-        for j in range(len(graph.links)):
-            weight = 1e-6 * min(graph.share[i, j], 1e6) - math.log(0.999 * usage[i, j] + 0.001)
-            paths.weight[j] = 0.0 if state[i, j] == MUST else 1e9 if state[i, j] == BANNED else abs(weight)
-        _, hops = lightest_route(graph, paths, graph.demands[i])
-        take_if_it_serves(graph, routing, i, paths, hops)
-    guess_rates(graph, routing)
+    pool = level.pool
+    scores = np.where(pool.options["serves"], np.log(pool.options["chance"] + 1e-30), -np.inf)
+    if random:
+        scores += spread * random.gumbel(size=len(scores))
+    picks = np.lexsort((scores, pool.owners))[pool.first_option[1:] - 1]
+    picks = np.where(pool.options["serves"][picks], picks, len(scores) + np.arange(len(picks)))
+    return chosen(joined([pool.routes, fallback]), picks)

@@ -1,1 +1,1 @@
-"""The best rates for fixed routes."""
+"""The best rates and settings for given routes. That is a concave program, so it is solved exactly."""

@@ -1,108 +1,124 @@
-"""A route and a rate for each demand."""
+"""A route for each demand, with its rates and all that follows from them."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from pyqroute.search.graph.costs import fixed_noise
-from pyqroute.search.graph.graph import Graph
-from pyqroute.search.jit import FLOAT, INDEX, INT, Ints, Records, entry, kernel, record
+from pyqroute.jit import FLAG, FLOAT, INT, Floats, Records, kernel, record
+from pyqroute.search.graph.graph import Graph, hop_terms, least_waiting_noise
+from pyqroute.search.graph.routes import Routes
 
 FLOW = record(
-    hops=INT,
-    log_unit=FLOAT,
-    rate=FLOAT,  # on its links, in that unit
+    # What the route fixes
     fixed_noise=FLOAT,  # N
+    least_noise=FLOAT,  # N, and the noise of waiting at a vanishing rate
     loss=FLOAT,  # C
-    private=FLOAT,  # in a relaxation: further noise at rate 1, which no other demand suffers
-    multiplier=FLOAT,  # of its floor
-    # The rest is set by `evaluate`.
-    weight=FLOAT,
-    noise=FLOAT,  # from load
-    slope=FLOAT,  # λ: what a unit of noise costs the demand
-    floor_price=FLOAT,  # the part of λ that is due to the floor
-    bend=FLOAT,  # dλ/d(noise)
-    spend=FLOAT,  # the cost of its noise to all; at the best rates, its weight
+    log_d=FLOAT,  # of its weakest link
+    # What follows from the rates
+    log_rate=FLOAT,  # ln x, before any swap fails; NaN asks for a guess
+    load_noise=FLOAT,  # the rest of -z
+    log_utility=FLOAT,  # ln U
+    spending=FLOAT,  # what the noise that it causes costs all demands, for each unit of ln x
+    # The Lagrangian's factors
+    weight=FLOAT,  # w, of F
+    rate_weight=FLOAT,  # b, of ln x
+    slope=FLOAT,  # λ, of the noise
+    stiffness=FLOAT,  # about how fast λ grows with the noise
+    bound_floor_price=FLOAT,  # the μ and the s that go with these, and with the tangent bound
+    bound_share=FLOAT,
+    # The multipliers of the constraints
+    floor_price=FLOAT,  # μ, on the logarithm of the load noise
+    cap_price=FLOAT,  # κ, on max_rate
+    least_price=FLOAT,  # ν, on min_utility
+    share=FLOAT,  # s, on being no worse off than the worst
 )
-HOP = record(link=INDEX, share=FLOAT)  # the load on that link at rate 1
+HOP = record(link=INT, decay=FLOAT, load=FLOAT, setting=FLOAT, noise_slope=FLOAT)
+"""Under the queued protocol `load` is x / (d t) and `setting` is t = σ (1 - ρ). Otherwise `load` is x / d."""
 
-# A link under this routing, as `evaluate` leaves it.
 TRAFFIC = record(
-    load=FLOAT,  # σ
-    crowd=FLOAT,  # Λ: the sum of its users' λ
-    noise=FLOAT,  # e(σ), and its two derivatives
-    first=FLOAT,
-    second=FLOAT,
+    load=FLOAT,  # of its hops together
+    noise=FLOAT,  # under the simultaneous protocol, e(σ)
+    noise_slope=FLOAT,  # and e'(σ)
+    price=FLOAT,  # what a unit of load costs its users
+    stiffness=FLOAT,  # about how fast that grows with the load
+    decays=FLAG,  # whether any of its users has a qubit that decays while it waits here
 )
 TOTALS = record(
-    value=FLOAT,  # reached once the rates are shrunk to meet every floor
-    bound=FLOAT,  # exceeded by no rates on these routes
-    rate_slack=FLOAT,  # the part of bound - value that better rates would close
-    floor_slack=FLOAT,  # the part that better multipliers would close
-    stiffness=FLOAT,  # of the floors' penalties
-    least_weight=FLOAT,  # lighter demands count as this heavy; 0 but within `fit`
-    work=INT,  # counts steps, and stands in for the clock wherever a seed must fix the answer
+    value=FLOAT,  # the objective, once `settle` has made the rates feasible; until then minus infinity
+    merit=FLOAT,  # an estimate of the best objective of these routes, with its tie-breaking term
+    bound=FLOAT,  # the tangent bound on the objective of these routes
+    level=FLOAT,  # under max-min, the variable that stands for the worst demand; NaN asks for a guess
+    penalty=FLOAT,  # of the augmented Lagrangian, for each unit of multiplier
+    work=INT,  # hops evaluated
 )
 
 
 class Routing(NamedTuple):
-    """A routing, or a relaxation of one, with its rates. `totals` holds one record."""
+    """Route i is demand i's. `hops` runs beside `routes.arcs`, and `totals` has one element."""
 
+    routes: Routes
     flows: Records
-    routes: Records
+    hops: Records
     traffic: Records
     totals: Records
 
+    @property
+    def value(self) -> float:
+        return float(self.totals[0]["value"])
 
-def new_routing(graph: Graph) -> Routing:
-    """Room for a routing. It has no routes yet, and so is worth minus infinity."""
-    demands = len(graph.demands)
-    routes, totals = np.empty((demands, len(graph.nodes)), HOP), np.zeros(1, TOTALS)
-    totals["value"] = -math.inf
-    return Routing(np.zeros(demands, FLOW), routes, np.zeros(len(graph.links), TRAFFIC), totals)
+    @property
+    def merit(self) -> float:
+        return float(self.totals[0]["merit"])
+
+    @property
+    def bound(self) -> float:
+        return float(self.totals[0]["bound"])
+
+    def copy(self) -> "Routing":
+        return Routing(self.routes, *(part.copy() for part in self[1:]))
 
 
-def value_of(routing: Routing) -> float:
-    """Its log utility, in the graph's unit of weight."""
-    return float(routing.totals["value"][0])
-
-
-@kernel
-def set_route(graph: Graph, routing: Routing, i: int, route: Ints, hops: int) -> None:
-    """Puts demand i on a route, counting its rate in units of d on the route's worst link."""
-    flow, demand, worst, loss = routing.flows[i], graph.demands[i], math.inf, 0.0
-    for s in range(hops):
-        link = graph.links[route[s]]
-        worst, loss = min(worst, link.log_d), loss + link.loss
-    for s in range(hops):
-        hop = routing.routes[i, s]
-        hop.link, hop.share = route[s], math.exp(worst - graph.links[route[s]].log_d)
-    flow.hops, flow.log_unit, flow.private = hops, worst, 0.0
-    flow.fixed_noise, flow.loss = fixed_noise(graph, demand, route, hops), loss - demand.end_loss
+def new_routing(graph: Graph, routes: Routes, flows: Records | None = None) -> Routing:
+    """Its rates are still to be solved. They start from a copy of `flows`, or else from a guess."""
+    if flows is None:
+        flows = np.zeros(len(graph.demands), FLOW)
+        flows["log_rate"] = math.nan
+    traffic = np.zeros(len(graph.links), TRAFFIC)
+    return Routing(routes, flows.copy(), np.zeros(len(routes.arcs), HOP), traffic, np.zeros(1, TOTALS))
 
 
 @kernel
-def copy_flow(origin: Routing, copy: Routing, i: int) -> None:
-    """Copies demand i's route and rate."""
-    copy.flows[i] = origin.flows[i]
-    for s in range(origin.flows[i].hops):
-        copy.routes[i, s] = origin.routes[i, s]
+def lay_routes(graph: Graph, routing: Routing) -> None:
+    """Works out all that the routes fix."""
+    first, arcs = routing.routes
+    for link in routing.traffic:
+        link.decays = False
+    for i in range(len(routing.flows)):
+        flow = routing.flows[i]
+        origin = graph.arcs[arcs[first[i]]].tail
+        flow.fixed_noise = 0.0
+        flow.least_noise = 0.0
+        flow.loss = 0.0
+        flow.log_d = math.inf
+        for h in range(first[i], first[i + 1]):
+            j = arcs[h] // 2
+            noise, loss, decay = hop_terms(graph.arcs[arcs[h]], graph.links[j], graph.demands[i], origin)
+            flow.fixed_noise += noise
+            flow.least_noise += noise + least_waiting_noise(decay)
+            flow.loss += loss
+            flow.log_d = min(flow.log_d, graph.links[j].log_d)
+            routing.hops[h].link = j
+            routing.hops[h].decay = decay
+            routing.traffic[j].decays |= decay > 0.0
 
 
-@entry
-def copy_routing(origin: Routing, copy: Routing) -> None:
-    """Copies all but the count of work."""
-    for i in range(len(origin.flows)):
-        copy_flow(origin, copy, i)
-    for j in range(len(origin.traffic)):
-        copy.traffic[j] = origin.traffic[j]
-    work = copy.totals[0].work
-    copy.totals[0] = origin.totals[0]
-    copy.totals[0].work = work + 4 * len(origin.flows)
+def log_settings(routing: Routing) -> Floats:
+    """ln σ of each hop under the queued protocol: σ = t y."""
+    traffic = routing.traffic[routing.hops["link"]]
+    return np.log(routing.hops["setting"] * (traffic["decays"] + traffic["load"]))
 
 
-def keep_better(routing: Routing, best: Routing) -> None:
-    """Copies `routing` over `best` if it is worth more."""
-    if value_of(routing) > value_of(best):
-        copy_routing(routing, best)
+def link_rents(routing: Routing) -> Floats:
+    """What the users of each link pay for its load, together. It is r² of the square-root bound."""
+    return routing.traffic["price"] * routing.traffic["load"]

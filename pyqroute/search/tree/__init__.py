@@ -1,1 +1,1 @@
-"""Branch and bound: the nodes, how they are split, and the search over listed routes."""
+"""Branch and bound over listed routes."""

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from pyqroute.search.jit import Ints, kernel
+from pyqroute.jit import Ints, kernel
 from pyqroute.simulation.kernels.state import ITEM, NONE, State
 
 ENTRIES_OF_ITEM = 3

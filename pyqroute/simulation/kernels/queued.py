@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from pyqroute.search.jit import Floats, Record, Records, entry, kernel
+from pyqroute.jit import Floats, Record, Records, entry, kernel
 from pyqroute.simulation.kernels.lists import (
     append,
     first_entry,

@@ -12,7 +12,7 @@ import math
 
 import numpy as np
 
-from pyqroute.search.jit import Floats, Ints, Record, entry, kernel
+from pyqroute.jit import Floats, Ints, Record, entry, kernel
 from pyqroute.simulation.kernels.lists import (
     AFTER,
     ENTRIES_OF_ITEM,

@@ -7,7 +7,7 @@ of a fast one. The demands of a clock are neighbours in `demands`, and a demand'
 
 from typing import NamedTuple
 
-from pyqroute.search.jit import FLAG, FLOAT, INT, Floats, Ints, Records, record
+from pyqroute.jit import FLAG, FLOAT, INT, Floats, Ints, Records, record
 
 NONE = -1
 

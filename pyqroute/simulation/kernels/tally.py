@@ -2,7 +2,7 @@
 
 import math
 
-from pyqroute.search.jit import Floats, Record, kernel
+from pyqroute.jit import Floats, Record, kernel
 from pyqroute.simulation.kernels.state import (
     BATCHES,
     LATENCY,

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from pyqroute.search.jit import Floats, Ints, Record, kernel
+from pyqroute.jit import Floats, Ints, Record, kernel
 
 
 @kernel

@@ -6,6 +6,7 @@ from contextlib import nullcontext
 from dataclasses import replace
 from typing import Any
 
+from pyqroute.engines import ensure_compiled
 from pyqroute.model.elements import NodeId
 from pyqroute.model.errors import InputError
 from pyqroute.model.plan import Plan
@@ -13,7 +14,6 @@ from pyqroute.model.problem import Problem
 from pyqroute.model.settings import checked_settings
 from pyqroute.model.solution import Solution
 from pyqroute.report.status_line import status_line
-from pyqroute.search.warmup import ensure_compiled
 from pyqroute.study.plan.brief import Brief
 from pyqroute.study.plan.candidates import Sites, checked_costs, checked_sites
 from pyqroute.study.plan.course import Study

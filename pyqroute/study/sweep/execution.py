@@ -31,7 +31,7 @@ _NEED_NO_PROGRAM = ("search", "local-search", "shortest-path", "crowding", "solo
 
 def warm_up(task: Task) -> None:
     """Does the one-off imports and compilation, which must not count towards the case's time."""
-    from pyqroute.search.warmup import ensure_compiled
+    from pyqroute.engines import ensure_compiled
 
     ensure_compiled()
     if task.function is None and task.method not in _NEED_NO_PROGRAM:

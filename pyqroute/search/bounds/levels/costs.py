@@ -1,0 +1,79 @@
+"""What a hop costs a demand at a trial rate, and what a route is worth between two trial rates."""
+
+import math
+
+from pyqroute.jit import Floats, Record, kernel
+from pyqroute.search.bounds.levels.grid import NO_LOAD, Grid
+
+
+@kernel
+def own_load(step: float, rate: int, log_d: float) -> float:
+    """x / d at a trial rate. One far above 1 is cut off, and a tiny one dropped, which only lowers a cost."""
+    log_load = rate * step - log_d
+    return math.exp(min(log_load, 30.0)) if log_load > NO_LOAD else 0.0
+
+
+@kernel
+def least_level(lowest: int, rate: int) -> int:
+    """Under the simultaneous protocol, the lowest level that holds the demand's own load."""
+    return 0 if rate <= lowest else rate - lowest + 1
+
+
+@kernel
+def waiting_noise(square: float) -> float:
+    """G(k²) = 2k + k²/2, which lies below g(k) and is concave in k²."""
+    return 2.0 * math.sqrt(square) + 0.5 * square
+
+
+@kernel
+def hop_cost(
+    queued: bool,
+    grid: Grid,
+    prices: Floats,
+    fees: Floats,
+    own: Record,
+    j: int,
+    use: int,
+    decay: float,
+    rate: int,
+    load: float,
+) -> float:
+    """h(k): the least cost of link j over the levels open to a demand whose multipliers are `own`.
+
+    A level is closed if the one below it has more noise than the demand can bear. The scan ends early where
+    the noise alone costs more than the best level so far.
+    """
+    noises = grid.noises
+    least = math.inf
+    start = 0 if queued else least_level(grid.lowest[j], rate)
+    below = noises[j, start - 1] if 0 < start <= grid.counts[j] else 0.0
+    for level in range(start, grid.counts[j]):
+        if queued:
+            noise = waiting_noise(decay * noises[j, level])
+            cost = own.slope * waiting_noise(decay * noises[j, level] + prices[j, level] * load / own.slope)
+        else:
+            noise = noises[j, level]
+            cost = own.slope * noise + prices[j, level] * load
+        if below > own.room or own.slope * noise >= least:
+            break
+        least = min(least, cost + fees[use, level])
+        below = noise
+    return least
+
+
+@kernel
+def best_between(
+    rate_weight: float, step: float, rate: int, cost: float, next_cost: float
+) -> tuple[float, float]:
+    """The greatest b ln x less the chord of a route's cost, from a trial rate up to the next.
+
+    It also gives how far along the chord that lies, from 0 to 1.
+    """
+    growth = math.expm1(step)
+    rise = next_cost - cost
+    if not rise < rate_weight * growth:
+        return rate_weight * rate * step - cost, 0.0
+    if rise * (1.0 + growth) <= rate_weight * growth:
+        return rate_weight * (rate + 1) * step - next_cost, 1.0
+    part = rate_weight / rise - 1.0 / growth
+    return rate_weight * (rate * step + math.log1p(part * growth)) - cost - part * rise, part

@@ -1,0 +1,45 @@
+"""The question of whether every `min_utility` can be met, as a max-min problem of its own."""
+
+import math
+
+import numpy as np
+
+from pyqroute.search.graph.build import TIE_BREAK
+from pyqroute.search.graph.graph import Graph
+from pyqroute.search.rates.lagrangian import UTILITY_TOLERANCE
+from pyqroute.search.rates.routing import Routing
+from pyqroute.search.rates.solver import make_feasible
+
+MET = -0.8 * UTILITY_TOLERANCE
+"""A value of the shortfall graph from which on all least utilities count as met."""
+
+_NEXT_TO_NOTHING = 100.0  # nats below what a demand could get on the network's weakest link
+
+
+def has_least_utilities(graph: Graph) -> bool:
+    return bool(graph.demands["log_min_utility"].max() > -math.inf)
+
+
+def shortfall_graph(graph: Graph) -> Graph:
+    """The graph whose objective is the least ln(U / min_utility).
+
+    A demand without one stays, since its floor still holds the others back. It is owed next to nothing.
+    """
+    demands = graph.demands.copy()
+    losses = graph.arcs["swap_loss"]
+    least = graph.links["log_d"].min() - graph.links["loss"].sum() - losses[losses < math.inf].sum() / 2
+    nothing = np.minimum(least, demands["log_max_rate"]) - _NEXT_TO_NOTHING
+    demands["log_norm"] = np.where(
+        demands["log_min_utility"] > -math.inf, demands["log_min_utility"], nothing
+    )
+    demands["log_min_utility"] = -math.inf
+    demands["weight"] = 1e-3 * TIE_BREAK / len(demands)
+    return graph._replace(demands=demands, max_min=True)
+
+
+def at_the_same_rates(graph: Graph, routing: Routing) -> Routing:
+    """A routing of the shortfall graph, valued by `graph`."""
+    same = routing.copy()
+    same.flows["share"] = same.flows["share"] * graph.max_min
+    make_feasible(graph, same)
+    return same
