@@ -8,7 +8,6 @@ import sys
 import time
 
 import pytest
-from pyqroute.io.check import check_solution
 
 import pyqroute as qr
 from pyqroute.audit.check import check_solution
