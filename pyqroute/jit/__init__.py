@@ -1,4 +1,4 @@
-"""How the search and the simulator use numba: three decorators, and the record types of its arrays.
+"""How the search and the simulator use numba: four decorators, and the record types of its arrays.
 
 A kernel takes numbers, arrays and named tuples of arrays. Most arrays hold records, so that
 `graph.links[j].fixed_noise` reads the same compiled and with NUMBA_DISABLE_JIT=1.
@@ -39,6 +39,11 @@ def record(**fields: type) -> np.dtype[Any]:
 def kernel(function: Function) -> Function:
     """A function that is compiled into the kernels that call it. Called from Python, it is plain Python."""
     return register_jitable(error_model="numpy")(function)
+
+
+def inlined(function: Function) -> Function:
+    """A kernel that leaves no call behind. It pays where a short one is handed a tuple of many arrays."""
+    return register_jitable(error_model="numpy", forceinline=True)(function)
 
 
 def summing(function: Function) -> Function:

@@ -18,7 +18,7 @@ from platformdirs import user_cache_dir
 
 from pyqroute.processes.locks import file_lock
 
-_COMPILED = ("jit", "search", "simulation")
+_COMPILED = ("jit", "search", "simulation/kernels")
 _SEAL = "checksum"
 _NUMBA_SETTINGS = ("NUMBA_BOUNDSCHECK", "NUMBA_CPU_NAME", "NUMBA_CPU_FEATURES", "NUMBA_OPT")
 _config: dict[str, object] = vars(numba.config)

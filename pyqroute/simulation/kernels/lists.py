@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from pyqroute.jit import Ints, kernel
+from pyqroute.jit import Ints, inlined
 from pyqroute.simulation.kernels.state import ITEM, NONE, State
 
 ENTRIES_OF_ITEM = 3
@@ -33,26 +33,26 @@ def with_more_items(state: State) -> State:
     )
 
 
-@kernel
+@inlined
 def take_item(spare: Ints) -> int:
     spare[0] -= 1
     return spare[spare[0] + 1]
 
 
-@kernel
+@inlined
 def release_item(spare: Ints, item: int) -> None:
     spare[0] += 1
     spare[spare[0]] = item
 
 
-@kernel
+@inlined
 def append(rings: Ints, head: int, entry: int) -> None:
     last = rings[head, BEFORE]
     rings[entry, BEFORE], rings[entry, AFTER] = last, head
     rings[last, AFTER] = rings[head, BEFORE] = entry
 
 
-@kernel
+@inlined
 def remove(rings: Ints, entry: int) -> None:
     """Takes an entry out of its list. It becomes a ring of its own, so that a second call does no harm."""
     before, after = rings[entry, BEFORE], rings[entry, AFTER]
@@ -60,18 +60,18 @@ def remove(rings: Ints, entry: int) -> None:
     rings[entry, BEFORE] = rings[entry, AFTER] = entry
 
 
-@kernel
+@inlined
 def first_entry(state: State, item: int) -> int:
     """The entry by which an item stands in its clock's list. Its other entries follow."""
     return len(state.clocks) + 2 * len(state.hops) + ENTRIES_OF_ITEM * item
 
 
-@kernel
+@inlined
 def item_of(state: State, entry: int) -> int:
     return (entry - len(state.clocks) - 2 * len(state.hops)) // ENTRIES_OF_ITEM
 
 
-@kernel
+@inlined
 def oldest_expiry(state: State, clock: int) -> tuple[float, int]:
     """When the oldest stored pair of a clock reaches the cut-off, and its item."""
     oldest = state.rings[clock, AFTER]

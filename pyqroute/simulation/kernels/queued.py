@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from pyqroute.jit import Floats, Record, Records, entry, kernel
+from pyqroute.jit import Floats, Record, Records, entry, inlined
 from pyqroute.simulation.kernels.lists import (
     append,
     first_entry,
@@ -58,7 +58,7 @@ def run_queued(state: State, random: np.random.Generator, first: int, events: in
     return len(state.clocks)
 
 
-@kernel
+@inlined
 def _new_request(state: State, clock: Record, draw: float) -> int:
     """A request of the demand on which `draw` falls, when the clock's rates are laid end to end."""
     low, high = clock.first_demand, clock.end_demand - 1
@@ -76,7 +76,7 @@ def _new_request(state: State, clock: Record, draw: float) -> int:
     return request
 
 
-@kernel
+@inlined
 def _take_pair(state: State, random: np.random.Generator, index: int, request: int) -> bool:
     """Swaps a link's new pair onto the request's. Says whether the request goes on to another link."""
     clock, item = state.clocks[index], state.items[request]
@@ -122,7 +122,7 @@ def _take_pair(state: State, random: np.random.Generator, index: int, request: i
     return False
 
 
-@kernel
+@inlined
 def _let_go(state: State, clock: Record, request: int) -> None:
     """Frees the memories of a request that holds a pair."""
     hop = state.hops[state.items[request].hop]
@@ -134,14 +134,14 @@ def _let_go(state: State, clock: Record, request: int) -> None:
         _store(state.occupancy, clock, state.nodes[origin], origin, -1)
 
 
-@kernel
+@inlined
 def _store(occupancy: Floats, clock: Record, node: Record, position: int, change: int) -> None:
     occupancy[position, min(node.stored, occupancy.shape[1] - 1)] += clock.now - node.updated
     node.stored += change
     node.updated = clock.now
 
 
-@kernel
+@inlined
 def _join_queue(state: State, random: np.random.Generator, clock: Record, request: int) -> None:
     item = state.items[request]
     hop = state.hops[item.hop]
@@ -154,7 +154,7 @@ def _join_queue(state: State, random: np.random.Generator, clock: Record, reques
     _set_link_timer(state, clock, hop)
 
 
-@kernel
+@inlined
 def _leave_queue(state: State, clock: Record, request: int) -> None:
     """For the first of a queue, or for an expired request, which stays in the heap until it is the first."""
     items = state.items
@@ -170,7 +170,7 @@ def _leave_queue(state: State, clock: Record, request: int) -> None:
     _set_link_timer(state, clock, hop)
 
 
-@kernel
+@inlined
 def _catch_up(link: Record, hop: Record, clock: Record) -> None:
     """Shares out the attempts since the queue last changed."""
     if link.waiting:
@@ -181,7 +181,7 @@ def _catch_up(link: Record, hop: Record, clock: Record) -> None:
     link.updated = clock.now
 
 
-@kernel
+@inlined
 def _set_link_timer(state: State, clock: Record, hop: Record) -> None:
     link, time = state.links[hop.link], math.inf
     if link.waiting:
@@ -189,7 +189,7 @@ def _set_link_timer(state: State, clock: Record, hop: Record) -> None:
     set_timer(state.due, state.owners, clock, hop.timer, time, link.first)
 
 
-@kernel
+@inlined
 def _merged(items: Records, one: int, other: int) -> int:
     """The root of two skew heaps made one."""
     if one == NONE or (other != NONE and items[other].due_share < items[one].due_share):

@@ -12,7 +12,7 @@ import math
 
 import numpy as np
 
-from pyqroute.jit import Floats, Ints, Record, entry, kernel
+from pyqroute.jit import Floats, Ints, Record, entry, inlined
 from pyqroute.simulation.kernels.lists import (
     AFTER,
     ENTRIES_OF_ITEM,
@@ -63,7 +63,7 @@ def run_simultaneous(state: State, random: np.random.Generator, first: int, even
     return len(state.clocks)
 
 
-@kernel
+@inlined
 def _new_pair(state: State, random: np.random.Generator, index: int) -> int:
     """The pair of the link whose timer is due."""
     clock = state.clocks[index]
@@ -85,7 +85,7 @@ def _new_pair(state: State, random: np.random.Generator, index: int) -> int:
     return pair
 
 
-@kernel
+@inlined
 def _swap_fails(state: State, random: np.random.Generator, clock: Record, pair: int, side: int) -> bool:
     """Joins a new pair to the oldest that waits for it on one side, if any does."""
     item, demand = state.items[pair], state.demands[clock.first_demand]
@@ -109,7 +109,7 @@ def _swap_fails(state: State, random: np.random.Generator, clock: Record, pair: 
     return random.random() >= node.swap_success
 
 
-@kernel
+@inlined
 def _settle_chain(state: State, random: np.random.Generator, clock: Record, pair: int, lost: bool) -> None:
     """Frees the memories of a pair's chain if it is lost or spans the route, and delivers it if it can."""
     items, hops, demand = state.items, state.hops, state.demands[clock.first_demand]
@@ -141,7 +141,7 @@ def _settle_chain(state: State, random: np.random.Generator, clock: Record, pair
         count_pair(state.tallies, clock, clock.first_demand, noise, waiting_noise, started)
 
 
-@kernel
+@inlined
 def _start_trying(
     due: Floats, owners: Ints, random: np.random.Generator, clock: Record, hop: Record, position: int
 ) -> None:

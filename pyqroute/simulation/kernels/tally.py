@@ -2,7 +2,7 @@
 
 import math
 
-from pyqroute.jit import Floats, Record, kernel
+from pyqroute.jit import Floats, Record, inlined
 from pyqroute.simulation.kernels.state import (
     BATCHES,
     LATENCY,
@@ -14,7 +14,7 @@ from pyqroute.simulation.kernels.state import (
 )
 
 
-@kernel
+@inlined
 def move_clock(tallies: Floats, clock: Record, time: float) -> bool:
     """Goes on to `time` and says True, or ends the clock's run if that lies beyond it."""
     clock.done = time > clock.until
@@ -29,7 +29,7 @@ def move_clock(tallies: Floats, clock: Record, time: float) -> bool:
     return not clock.done
 
 
-@kernel
+@inlined
 def count_pair(
     tallies: Floats, clock: Record, demand: int, noise: float, waiting_noise: float, started: float
 ) -> None:

@@ -8,10 +8,10 @@ import math
 
 import numpy as np
 
-from pyqroute.jit import Floats, Ints, Record, kernel
+from pyqroute.jit import Floats, Ints, Record, inlined
 
 
-@kernel
+@inlined
 def set_timer(due: Floats, owners: Ints, clock: Record, timer: int, time: float, owner: int) -> None:
     offset, place = 2 * clock.first_timer, clock.timers + timer
     due[offset + place], owners[offset + place] = time, owner
@@ -23,7 +23,7 @@ def set_timer(due: Floats, owners: Ints, clock: Record, timer: int, time: float,
         due[offset + place], owners[offset + place] = due[winner], owners[winner]
 
 
-@kernel
+@inlined
 def attempts_needed(random: np.random.Generator, log_miss: float) -> float:
     """A geometric number from 1. It is a float, since a long link may need more than an integer holds."""
     return 1.0 + np.floor(math.log(1.0 - random.random()) / log_miss)
