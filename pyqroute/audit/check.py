@@ -4,7 +4,8 @@ import math
 import os
 from typing import NamedTuple
 
-from pyqroute.audit.figures import figure_faults
+from pyqroute.audit.certificate.tree import proved_bound
+from pyqroute.audit.figures import figure_faults, objective_size
 from pyqroute.io.disk.files import as_path, decode, read_bytes
 from pyqroute.io.saved.checksum import checksum
 from pyqroute.io.saved.fields import Field
@@ -13,6 +14,9 @@ from pyqroute.io.text.json_text import parse_json
 from pyqroute.io.text.wording import located
 from pyqroute.model.errors import InputError
 from pyqroute.model.solution import Solution
+
+_AGREEMENT = 1e-8
+"""How far the search's bound and the checker's may lie apart, relative to the size of the objective."""
 
 
 class Verification(NamedTuple):
@@ -61,8 +65,24 @@ def verify(path_or_solution: str | os.PathLike[str] | Solution) -> Verification:
             "saving, such as the bound, the status, a length, a parameter, a floor, a sample, a time or a "
             "finding of the plan."
         )
+    bound, unproved = _bound(solution)
     evaluation = solution.evaluation
-    return Verification(evaluation.log_utility, math.inf, faults, evaluation.objective_value, solution)
+    return Verification(
+        evaluation.log_utility, bound, faults + unproved, evaluation.objective_value, solution
+    )
+
+
+def _bound(solution: Solution) -> tuple[float, list[str]]:
+    """What the certificate proves, and a fault if that is less than the solution claims."""
+    if solution.certificate is None:
+        return math.inf, []
+    try:
+        bound = proved_bound(solution.problem, solution.certificate)
+    except InputError as error:
+        return math.inf, [str(error)]
+    if bound > solution.upper_bound + _AGREEMENT * objective_size(solution):
+        return bound, [f"upper_bound is {solution.upper_bound!r}, but its certificate proves only {bound!r}."]
+    return bound, []
 
 
 def check_solution(path: str | os.PathLike[str]) -> list[str]:
