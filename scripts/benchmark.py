@@ -8,7 +8,10 @@ from pyqroute import InputError
 BENCHMARKS = (
     "search",
     "proofs",
+    "ablation",
     "soundness",
+    "certificates",
+    "tampering",
     "repeaters",
     "plans",
     "small_plans",

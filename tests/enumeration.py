@@ -322,7 +322,9 @@ class Enumeration:
         return best
 
     def outcome(self):
-        log_share = self.best(self.log_share, list(self.least), min, 1e-3) if self.least else math.inf
+        # A demand with no min_utility counts too: however low its rate, its floor holds the others back.
+        needy_first = sorted(range(len(self.options)), key=lambda i: i not in self.least)
+        log_share = self.best(self.log_share, needy_first, min, 1e-3) if self.least else math.inf
         if not log_share > 0:
             return Outcome(-math.inf, log_share)
         add_up = min if self.problem.objective == "max-min" else sum
