@@ -6,9 +6,9 @@ from collections.abc import Callable
 from pyqroute.jit import Records
 from pyqroute.search.graph.graph import Graph
 from pyqroute.search.graph.routes import Routes
+from pyqroute.search.rates.feasible import make_feasible
 from pyqroute.search.rates.fitting import EXACT, fit
 from pyqroute.search.rates.routing import Routing, new_routing
-from pyqroute.search.rates.solver import make_feasible
 
 _TIE = 1e-8  # under max-min, values this near each other are told apart by log utility
 

@@ -163,7 +163,7 @@ class Run:
         allocator, routing = self._allocator, search.incumbent.routing
         details: dict[str, Detail] = {**search.counts, **({"failure": self.failure} if self.failure else {})}
         # A least utility may be missed by a hair, and then the value may pass the bound by as much.
-        hair = -MET * float(routing.flows["least_price"].sum())
+        hair = -MET * float(routing.flows["next_least_price"].sum())
         bound = max(search.bound, routing.value) if search.bound >= routing.value - 2 * hair else search.bound
         return Answer(
             allocator.allocation(routing),

@@ -6,9 +6,9 @@ import numpy as np
 
 from pyqroute.search.graph.build import TIE_BREAK
 from pyqroute.search.graph.graph import Graph
+from pyqroute.search.rates.feasible import make_feasible
 from pyqroute.search.rates.lagrangian import UTILITY_TOLERANCE
 from pyqroute.search.rates.routing import Routing
-from pyqroute.search.rates.solver import make_feasible
 
 MET = -0.8 * UTILITY_TOLERANCE
 """A value of the shortfall graph from which on all least utilities count as met."""
@@ -40,6 +40,7 @@ def shortfall_graph(graph: Graph) -> Graph:
 def at_the_same_rates(graph: Graph, routing: Routing) -> Routing:
     """A routing of the shortfall graph, valued by `graph`."""
     same = routing.copy()
-    same.flows["share"] = same.flows["share"] * graph.max_min
+    for share in ("share", "next_share"):
+        same.flows[share] *= graph.max_min
     make_feasible(graph, same)
     return same

@@ -72,13 +72,13 @@ class Translation:
         unit = 1.0 if graph.max_min else self.unit
         paths = [self.path(i, route) for i, route in enumerate(unpacked(routing.routes))]
         log_rates = (flows["log_rate"] - flows["loss"]).tolist()
-        floor_prices = unit * graph.demands["has_floor"] * flows["floor_price"] / flows["load_noise"]
+        floor_prices = unit * graph.demands["has_floor"] * flows["next_floor_price"] / flows["load_noise"]
         terms = zip(self.problem.weights, flows["log_utility"].tolist(), strict=True)
         log_utility = math.fsum([weight * term for weight, term in terms])
         from_target, settings = self._settings(routing) if graph.queued else (None, None)
         has_prices = graph.max_min or bool(self.problem.terms_used & {"min_utility", "max_rate"})
         utility_prices = (unit * flows["weight"]).tolist() if has_prices else None
-        cap_prices = (unit * flows["cap_price"]).tolist() if has_prices else None
+        cap_prices = (unit * flows["next_cap_price"]).tolist() if has_prices else None
         return Allocation(
             paths,
             log_rates,

@@ -31,17 +31,17 @@ class Weights(NamedTuple):
 
 def plain_weights(graph: Graph, routing: Routing) -> Weights:
     """Those that leave caps and least utilities aside."""
-    shares = graph.demands["weight"] + routing.flows["share"]
+    shares = graph.demands["weight"] + routing.flows["next_share"]
     return _completed(graph, shares, shares, shares)
 
 
 def weights_of(graph: Graph, routing: Routing) -> Weights:
     """Those at which this routing's rates are the best."""
     flows = routing.flows
-    shares = graph.demands["weight"] + flows["share"]
-    of_worth = shares + flows["least_price"]
+    shares = graph.demands["weight"] + flows["next_share"]
+    of_worth = shares + flows["next_least_price"]
     return _completed(
-        graph, of_worth, np.maximum(of_worth - flows["cap_price"], _LEAST_RATE_WEIGHT * of_worth), shares
+        graph, of_worth, np.maximum(of_worth - flows["next_cap_price"], _LEAST_RATE_WEIGHT * of_worth), shares
     )
 
 

@@ -66,7 +66,11 @@ def intercept(pieces: Floats, demand: Record, slope: float, tolerance: float) ->
             best_t = middle
         at_low = value + tangent * (low - middle) + slope * math.exp(low)
         at_high = value + tangent * (high - middle) + slope * math.exp(high)
-        if max(at_low, at_high) <= best + tolerance or high - low < 1e-14 or waiting + 2 > _DEEPEST:
+        if (
+            not max(at_low, at_high) > best + tolerance + 1e-15 * abs(best)
+            or high - low < 1e-14
+            or waiting + 2 > _DEEPEST
+        ):
             ceiling = max(ceiling, at_low, at_high)
             continue
         upper_first = at_high > at_low

@@ -4,8 +4,9 @@ import math
 from collections.abc import Callable
 
 from pyqroute.search.graph.graph import Graph
+from pyqroute.search.rates.feasible import make_feasible
 from pyqroute.search.rates.routing import Routing
-from pyqroute.search.rates.solver import make_feasible, solve_rates
+from pyqroute.search.rates.solver import solve_rates
 
 EXACT = 1e-10
 """The precision of rates that are reported."""

@@ -16,6 +16,9 @@ UTILITY_TOLERANCE = 1e-7
 """By how much ln U may miss ln `min_utility`, as the model allows."""
 
 _AIM_INSIDE = 1e-9  # how far within a constraint the solver aims, so that rounding does not break it
+_BALLAST_KEPT = 0.05  # at each update of the multipliers
+_LEAST_SIZE = 1e-4  # under max-min, of the mean share: no penalty is scaled to less
+_OVERLOADED = 20.0  # less noise than where `span_noise` leaves e, and the Lagrangian is no longer concave
 _ZERO_MARGIN = 1e-6  # the same for the measure's zero, where F has no finite value
 
 
@@ -54,13 +57,13 @@ def _log_worth_by_load(
 
 @kernel
 def evaluate(
-    graph: Graph, routing: Routing, point: Floats, gradient: Floats, scales: Floats, update: bool
+    graph: Graph, routing: Routing, point: Floats, gradient: Floats, scales: Floats, rates_given: bool
 ) -> tuple[float, float]:
     """Minus the augmented Lagrangian at a point, and the worst error in any constraint.
 
     A point holds ln x for each demand, then the level, and under the queued protocol ln t for each hop.
     This sets the `gradient`, the `scales` that precondition it, and the routing's `merit` and `bound`.
-    With `update` the multipliers take their next values.
+    With `rates_given`, the gradient by the rates is left out.
     """
     flows, totals = routing.flows, routing.totals[0]
     count = len(flows)
@@ -71,6 +74,7 @@ def evaluate(
     totals.work += len(routing.hops) + len(routing.traffic) + 4 * count
     totals.level = level = point[count]
     objective = level if graph.max_min else 0.0
+    ballasted = 0.0
     augmented = 0.0  # the constraints' terms
     slack = 0.0  # their terms in the plain Lagrangian, at the next multipliers
     shared = 0.0  # under max-min, Σ s (ln U - norm), with the tie-breaking weights counted as shares
@@ -86,15 +90,21 @@ def evaluate(
         worth, first, second = _log_worth_by_load(graph.pieces, demand, flow, room * (1.0 - 0.5 * margin))
         flow.log_utility = point[i] - flow.loss + worth
         objective += demand.weight * flow.log_utility
-        size = demand.weight + flow.share + flow.least_price + (1e-3 / count if graph.max_min else 0.0)
+        ballasted += totals.ballast * flow.log_utility
+        own_weight = demand.weight + totals.ballast
+        size = own_weight + flow.share + flow.least_price + (_LEAST_SIZE / count if graph.max_min else 0.0)
 
         excess = math.log(flow.load_noise / room)
+        leverage = room / max(
+            demand.max_noise - flow.least_noise, 1e-15 * room
+        )  # waiting may take most of the room
+        floor_size = leverage * size + flow.floor_price
         term, floor_price, floor_curvature = _penalised(
-            excess + margin, flow.floor_price, totals.penalty * (size + flow.floor_price)
+            excess + margin, flow.floor_price, totals.penalty * leverage * floor_size
         )
         augmented += term
         slack += floor_price * excess
-        error = max(error, abs(floor_price - flow.floor_price) / (size + flow.floor_price))
+        error = max(error, abs(floor_price - flow.floor_price) / floor_size)
 
         cap_price = cap_curvature = least_price = least_curvature = share = share_curvature = 0.0
         if demand.log_max_rate < math.inf:
@@ -113,8 +123,8 @@ def evaluate(
             excess = level - (flow.log_utility - demand.log_norm)
             term, share, share_curvature = _penalised(excess, flow.share, totals.penalty * size)
             augmented += term
-            shared += (share + demand.weight) * (flow.log_utility - demand.log_norm)
-            shares += share + demand.weight
+            shared += (share + own_weight) * (flow.log_utility - demand.log_norm)
+            shares += share + own_weight
             gradient[count] += share
             level_curvature += share_curvature
         moved = (
@@ -122,20 +132,17 @@ def evaluate(
         )
         error = max(error, moved / size)
 
-        flow.weight = demand.weight + least_price + share
-        flow.bound_floor_price = floor_price
-        flow.bound_share = share + demand.weight
+        flow.weight = own_weight + least_price + share
+        flow.next_floor_price = floor_price
+        flow.next_cap_price = cap_price
+        flow.next_least_price = least_price
+        flow.next_share = share
         flow.rate_weight = flow.weight - cap_price
         flow.slope = (floor_price - flow.weight * first) / flow.load_noise
         of_utility = least_curvature + share_curvature
         by_log_noise = floor_curvature + of_utility * first * first - flow.weight * second
         flow.stiffness = max(by_log_noise - flow.slope * flow.load_noise, 0.0) / flow.load_noise**2
         scales[i] = cap_curvature + of_utility
-        if update:
-            flow.floor_price = floor_price
-            flow.cap_price = cap_price
-            flow.least_price = least_price
-            flow.share = share
 
     if graph.queued:
         queued.charge_load(routing, gradient, scales)
@@ -145,6 +152,9 @@ def evaluate(
         flow = flows[i]
         gradient[i] = flow.spending - flow.rate_weight
         scales[i] = 1.0 / (scales[i] + max(flow.spending, flow.rate_weight, 1e-3 * flow.weight))
+        if rates_given:
+            gradient[i] = 0.0
+            scales[i] = 0.0
         if graph.queued:
             for h in range(count + 1 + routing.routes.first[i], count + 1 + routing.routes.first[i + 1]):
                 scales[h] = 1.0 / (scales[h] + 1e-10 * flow.weight)
@@ -155,7 +165,17 @@ def evaluate(
     totals.bound = _tangent_bound(
         graph, routing, point, gradient, lagrangian, shares if graph.max_min else 1.0
     )
-    return -totals.merit, error / totals.penalty
+    return -totals.merit - ballasted, max(error / totals.penalty, totals.ballast * count)
+
+
+@kernel
+def update_multipliers(routing: Routing) -> None:
+    routing.totals[0].ballast *= _BALLAST_KEPT
+    for flow in routing.flows:
+        flow.floor_price = flow.next_floor_price
+        flow.cap_price = flow.next_cap_price
+        flow.least_price = flow.next_least_price
+        flow.share = flow.next_share
 
 
 @kernel
@@ -166,7 +186,11 @@ def _tangent_bound(
     flows, first, hops = routing.flows, routing.routes.first, routing.hops
     value = lagrangian / shares
     spare = -value  # how far the demands' ceilings together lie above the value
+    most_noise = 0.0
     for i in range(len(flows)):
+        if flows[i].load_noise > _OVERLOADED:
+            return math.inf
+        most_noise = max(most_noise, graph.demands[i].max_noise)
         spare += graph.demands[i].weight * _ceiling(graph, routing, i)
     least_decay = 1.0
     for hop in hops:
@@ -184,13 +208,11 @@ def _tangent_bound(
         if graph.queued:
             for h in range(first[i], first[i + 1]):
                 at = len(flows) + 1 + h
-                lowest_setting = lowest - graph.links[hops[h].link].log_d + math.log(least_decay / MOST_NOISE)
+                lowest_setting = (
+                    lowest - graph.links[hops[h].link].log_d + math.log(least_decay / max(most_noise, 1.0))
+                )
                 gain += max(gradient[at] * (point[at] - lowest_setting), gradient[at] * point[at])
     return value + max(gain, 0.0) / shares
-
-
-MOST_NOISE = 100.0
-"""More noise than any demand can bear."""
 
 
 @kernel

@@ -25,13 +25,16 @@ FLOW = record(
     rate_weight=FLOAT,  # b, of ln x
     slope=FLOAT,  # λ, of the noise
     stiffness=FLOAT,  # about how fast λ grows with the noise
-    bound_floor_price=FLOAT,  # the μ and the s that go with these, and with the tangent bound
-    bound_share=FLOAT,
     # The multipliers of the constraints
     floor_price=FLOAT,  # μ, on the logarithm of the load noise
     cap_price=FLOAT,  # κ, on max_rate
     least_price=FLOAT,  # ν, on min_utility
     share=FLOAT,  # s, on being no worse off than the worst
+    # Their next values, which go with the factors above and with the tangent bound
+    next_floor_price=FLOAT,
+    next_cap_price=FLOAT,
+    next_least_price=FLOAT,
+    next_share=FLOAT,
 )
 HOP = record(link=INT, decay=FLOAT, load=FLOAT, setting=FLOAT, noise_slope=FLOAT)
 """Under the queued protocol `load` is x / (d t) and `setting` is t = σ (1 - ρ). Otherwise `load` is x / d."""
@@ -48,8 +51,9 @@ TOTALS = record(
     value=FLOAT,  # the objective, once `settle` has made the rates feasible; until then minus infinity
     merit=FLOAT,  # an estimate of the best objective of these routes, with its tie-breaking term
     bound=FLOAT,  # the tangent bound on the objective of these routes
-    level=FLOAT,  # under max-min, the variable that stands for the worst demand; NaN asks for a guess
+    level=FLOAT,  # under max-min, the variable that stands for the worst demand
     penalty=FLOAT,  # of the augmented Lagrangian, for each unit of multiplier
+    ballast=FLOAT,  # under max-min, a weight that each demand has until it fades. With none they would drift
     work=INT,  # hops evaluated
 )
 

@@ -64,10 +64,10 @@ def tangent_evidence(graph: Graph, routing: Routing, demands: Ints) -> dict[str,
         "log_rates": flows["log_rate"].tolist(),
         "weights": flows["weight"].tolist(),
         "rate_weights": flows["rate_weight"].tolist(),
-        "floor_prices": flows["bound_floor_price"].tolist(),
+        "floor_prices": flows["next_floor_price"].tolist(),
     }
     if graph.max_min:
-        evidence["shares"] = flows["bound_share"].tolist()
+        evidence["shares"] = (flows["weight"] - flows["next_least_price"]).tolist()
     if graph.queued:
         evidence["log_settings"] = np.log(routing.hops["setting"]).tolist()
     return evidence
