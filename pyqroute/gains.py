@@ -8,7 +8,6 @@ from dataclasses import replace
 from typing import Any, TypeVar
 
 from pyqroute.model.elements import Link, Node
-from pyqroute.model.errors import InputError
 from pyqroute.model.evaluation import evaluate
 from pyqroute.model.hardware import NODE_PARAMETERS
 from pyqroute.model.network import Network
@@ -24,18 +23,11 @@ def hardware_gains(solution: Solution) -> dict[str, float]:
     """For each parameter, the nats that `STEP` times its merit gains on these routes; the greatest first."""
     from pyqroute import engines
 
-    engines.load_first_stage()
+    engines.ensure_compiled()
     problem, paths = solution.problem, solution.evaluation.paths
-    if not hasattr(engines.Allocator, "baseline") and (
-        (problem.protocol, problem.objective) != ("simultaneous", "log")
-        or problem.terms_used
-        or not set(problem.measures) <= {"skf", "de", "negativity"}
-    ):
-        raise InputError("The engines cannot take this protocol, objective, measure or term.")
-    origins = [solution.from_target] if solution.from_target else []
 
     def best(problem: Problem) -> float:
-        found = engines.Allocator(problem).allocate(paths, *origins)
+        found = engines.Allocator(problem).allocate(paths, solution.from_target)
         return evaluate(
             problem, paths, found.log_rates, found.from_target, found.log_settings
         ).objective_value
