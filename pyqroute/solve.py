@@ -7,7 +7,6 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from time import perf_counter
-from types import ModuleType
 from typing import TypeAlias
 
 from pyqroute.interrupts import interrupts_deferred
@@ -88,7 +87,9 @@ def solve(
         if settings.engine != "embedded":
             raise InputError(f"The method {name!r} is your own, and runs on no engine; leave the engine out.")
         return _run_own_method(problem, method, settings)
-    engines = _engines(problem)
+    from pyqroute import engines
+
+    engines.load_first_stage()
     run = engines.method_named(name)
     began = perf_counter()
     if not progress:
@@ -118,9 +119,11 @@ def allocate(
     require_problem(problem)
     paths = problem.paths(routes)
     from_target = None if origins is None else given_from_target(problem, paths, origins)
-    engines = _engines(problem)
+    from pyqroute import engines
+
+    engines.load_first_stage()
     began = perf_counter()
-    allocation = engines.Allocator(problem).allocate(paths, *([from_target] if from_target else []))
+    allocation = engines.Allocator(problem).allocate(paths, from_target)
     return _finished(problem, Answer(allocation), "allocate", Settings(), began)
 
 
@@ -153,9 +156,11 @@ def evaluate(
         origins = [route[0] for route in listed]
     from_target = None if origins is None else given_from_target(problem, paths, origins)
     if problem.protocol == "queued" and log_settings is None:
-        allocator = _engines(problem).Allocator(problem)
+        from pyqroute import engines
+
+        engines.load_first_stage()
         began = perf_counter()
-        chosen = allocator.allocate(paths, from_target, log_rates)
+        chosen = engines.Allocator(problem).allocate(paths, from_target, log_rates)
         allocation = given_allocation(problem, paths, log_rates, chosen.from_target, chosen.log_settings)
         allocation = replace(allocation, floor_prices=chosen.floor_prices)
     else:
@@ -186,7 +191,10 @@ def upper_bound(
         engine=engine, time_limit_s=time_limit_s, julia_solver=julia_solver, threads=threads
     )
     method = checked_bound(method, settings.engine)
-    bound: Bound = _engines(problem).bound_named(method)(problem, settings)
+    from pyqroute import engines
+
+    engines.load_first_stage()
+    bound = engines.bound_named(method)(problem, settings)
     if not bound.value > -math.inf:
         raise EngineError(f"The {bound.method} bound came out as {bound.value}, which cannot be right.")
     return bound
@@ -217,7 +225,9 @@ def _with_extras(
 def _run_own_method(problem: Problem, method: OwnMethod, settings: Settings) -> Solution:
     """The routes that a user's function gives, with their best rates. Its own errors pass as they are."""
     name = method_name(method)
-    engines = _engines(problem)
+    from pyqroute import engines
+
+    engines.load_first_stage()
     began = perf_counter()
     routes = method(problem)
     try:
@@ -240,11 +250,3 @@ def _finished(problem: Problem, answer: Answer, method: str, settings: Settings,
         return solution
     status = Status.TIME_LIMIT if solution.status is Status.FEASIBLE else solution.status
     return replace(solution, interrupted=True, status=status)
-
-
-def _engines(problem: Problem) -> ModuleType:
-    """The module `engines`, ready to solve rates."""
-    from pyqroute import engines
-
-    engines.load_first_stage()
-    return engines

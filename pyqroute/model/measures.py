@@ -259,21 +259,3 @@ def log_quality_slope(measure: str | Measure, z: float) -> float:
 def log_quality_curvature(measure: str | Measure, z: float) -> float:
     """F''(z), where the measure is positive."""
     return resolved_measure(measure).curvature(z)
-
-
-SKF, DE, NEGATIVITY = range(3)
-MEASURE_CODES = dict(zip(MEASURES, (SKF, DE, NEGATIVITY), strict=True))
-LOG_WERNER_ZEROS = {name: measure.zero for name, measure in _BUILT_IN.items()}
-_LN2 = math.log(2)
-
-
-def measure_at(code: int, z: float) -> float:
-    """f at u = e^z, before it is cut off at 0, for the measure with this position in `MEASURES`."""
-    noise = -math.expm1(z) if z < -1e-300 else 1e-300
-    if code == SKF:
-        error = noise / 2
-        return 1 + 2 * ((1 - error) * math.log(1 - error) + error * math.log(error)) / _LN2
-    if code == DE:
-        error = 0.75 * noise
-        return 1 + ((1 - error) * math.log(1 - error) + error * math.log(error / 3)) / _LN2
-    return 0.5 - 0.75 * noise
