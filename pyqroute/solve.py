@@ -18,10 +18,13 @@ from pyqroute.model.own_methods import OwnMethod, load_method, method_name, name
 from pyqroute.model.problem import Problem, require_problem
 from pyqroute.model.settings import checked_bound, checked_method, checked_settings
 from pyqroute.model.solution import Solution, Status
+from pyqroute.processes.memory import room_kept
 
 Start: TypeAlias = Iterable[Sequence[NodeId] | None] | Mapping[int | str, Sequence[NodeId]]
 
 _SEARCHES = ("search", "local-search")
+_ROOM_TO_FINISH, _ROOM_PER_DEMAND = 16 << 20, 8 << 10
+"""Bytes that an engine may not use up, so that its answer can still be checked and saved."""
 
 
 def solve(
@@ -92,15 +95,16 @@ def solve(
     engines.load_first_stage()
     run = engines.method_named(name)
     began = perf_counter()
-    if not progress:
-        answer = run(problem, settings)
-    elif callable(progress):
-        answer = run(problem, settings._replace(on_progress=progress))
-    else:
-        from pyqroute.report.progress import live_progress
+    with room_kept(_ROOM_TO_FINISH + _ROOM_PER_DEMAND * len(problem.demands)):
+        if not progress:
+            answer = run(problem, settings)
+        elif callable(progress):
+            answer = run(problem, settings._replace(on_progress=progress))
+        else:
+            from pyqroute.report.progress import live_progress
 
-        with live_progress(name, settings.time_limit_s) as show:
-            answer = run(problem, settings._replace(on_progress=show))
+            with live_progress(name, settings.time_limit_s) as show:
+                answer = run(problem, settings._replace(on_progress=show))
     return _finished(problem, answer, name, settings, began)
 
 

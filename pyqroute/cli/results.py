@@ -88,6 +88,8 @@ def written(out: str, save: Callable[[str], None]) -> bool:
         save(out)
     except InputError as error:
         notice(f"Error: {error}")
+    except MemoryError:
+        notice(f"Error: Cannot write {out!r}: out of memory.")
     except Exception as error:  # whatever went wrong with one file, the others and the table still count
         notice(f"Error: Cannot write {out!r}: {type(error).__name__}: {error}")
     else:
@@ -104,7 +106,7 @@ def _rescue(solution: Solution) -> None:
             os.close(handle)
             try:
                 solution.save(path)
-            except InputError:
+            except (InputError, MemoryError):
                 os.unlink(path)
             else:
                 notice(f"The result is kept in {path}")

@@ -144,3 +144,40 @@ def test_a_terminal_shows_where_a_plan_stands_and_ctrl_c_keeps_it(tmp_path):
     assert screen.rindex("\x1b[?25h") > screen.rindex("\x1b[?25l"), "the cursor stays hidden"
     saved = qr.load_solution(out)
     assert (saved.interrupted, saved.plan.complete) == (True, False)
+
+
+# The search takes all the address space that there is, in pieces that it never gives back.
+GREEDY = """
+import resource, sys
+from pyqroute import engines
+from pyqroute.cli import main
+
+def greedy(problem, settings, search=engines.METHODS["search"], hoard=[]):
+    answer = search(problem, settings)
+    answer.details = {"failure": "It ran out of memory."}
+    with open("/proc/self/statm") as pages:
+        used = int(pages.read().split()[0]) * resource.getpagesize()
+    resource.setrlimit(resource.RLIMIT_AS, (used, used))
+    try:
+        while True:
+            hoard.append(bytearray(1 << 12))
+    except MemoryError:
+        return answer
+
+engines.METHODS["search"] = greedy
+sys.exit(main())
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's limit on address space")
+def test_a_search_that_uses_up_the_memory_leaves_enough_to_check_and_save_its_answer(tmp_path):
+    problem = ["topohub:sndlib/germany50", "--random-demands", "400", "--time-limit", "0", "--threads", "1"]
+    command = [sys.executable, "-c", GREEDY, "solve", *problem, "--out", tmp_path / "a.json"]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert (done.returncode, "Traceback" in done.stderr, "ran out of memory" in done.stdout) == (
+        1,
+        False,
+        True,
+    )
+    assert qr.load_solution(tmp_path / "a.json").failure == "It ran out of memory."
+    assert check_solution(tmp_path / "a.json") == []
