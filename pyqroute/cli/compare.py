@@ -110,9 +110,8 @@ def _text(table: pd.DataFrame, objective: str) -> str:
         figures("from best", "from_best", lambda cell: f"{cell:+z.4f}"),
         figures("time", "seconds", duration),
     ]
-    reasons = [
-        printable(f"{row.kind!s} {row.method!s}: {row.reason!s}") for row in table.itertuples() if row.reason
-    ]
+    names_by_reason = (table["kind"] + " " + table["method"]).groupby(table["reason"], sort=False)
+    reasons = [printable(f"{', '.join(names)}: {reason!s}") for reason, names in names_by_reason if reason]
     if objective == "max-min":
         reasons.insert(0, "least is the least ln(utility / weight), to which the bounds and from best refer.")
     return table_text(Table("", columns, reasons))

@@ -54,4 +54,4 @@ def _status(argv: Sequence[str] | None) -> int:
 def _shortfall_text(error: InfeasibleError) -> str:
     """The verdict on a line of its own, so that "none found" is not read as "none exists"."""
     verdict, heading, rest = str(error).partition("In the way:")
-    return f"Error: {verdict.strip()}\n{heading}{rest}"
+    return f"Error: {verdict.strip()}\n{heading}{rest}".rstrip()

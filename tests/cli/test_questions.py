@@ -134,3 +134,36 @@ def test_add_gives_its_options_to_the_new_demands_alone(cli, monkeypatch):
     ]:
         status, _, err = cli("add", "old.json", *flags.split())
         assert (status, words in err) == (2, True)
+
+
+def test_an_added_demand_leaves_the_others_their_routes_and_share_with_a_proof(cli):
+    cli("solve", "square.csv", "--demand", "A", "C", "--protocol", "queued", "--out", "old.json")
+    assert (
+        cli("add", "old.json", "--demand", "A", "B", "--keep", 0.9, "--certify", "--out", "new.json").status
+        == 0
+    )
+    old, new = qr.load_solution("old.json"), qr.load_solution("new.json")
+    assert (new.routes[0], new.problem.protocol, len(new.routes)) == (old.routes[0], "queued", 2)
+    assert new.utilities[0] >= 0.9 * old.utilities[0] * (1 - 1e-6)
+    assert "proved again" in cli("check", "new.json").out
+
+
+def test_a_missed_min_utility_is_told_apart_from_a_failure(cli):
+    problem = ["square.csv", "--demand", "A", "C", "--demand", "A", "B"]
+    status, out, err = cli("solve", *problem, "--min-utility", 1000, "--out", "none.json")
+    verdict, obstacles = err.splitlines()[-2:]
+    assert (status, out, Path("none.json").exists()) == (2, "", False)
+    assert (verdict.startswith("Error: No routing can meet"), obstacles.startswith("In the way:")) == (
+        True,
+        True,
+    )
+
+    fair = json.loads(cli("solve", *problem, "--objective", "max-min", "--json").out)
+    both = ["--method", "search", "--method", "mine:longest", "--json"]
+    status, out, _ = cli("compare", *problem, "--min-utility", 0.99 * min(fair["utilities"]), *both)
+    assert (status, [row["status"] for row in json.loads(out)]) == (0, ["optimal", "infeasible"])
+    search, longest = json.loads(cli("compare", *problem, "--objective", "max-min", *both).out)
+    assert longest["from_best"] == pytest.approx(
+        longest["objective_value"] - fair["objective_value"], abs=1e-4
+    )
+    assert search["log_utility"] != search["objective_value"]

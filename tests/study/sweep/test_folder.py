@@ -77,6 +77,16 @@ def test_a_version_2_folder_resumes_with_a_new_question_and_solves_only_that(tmp
     pd.testing.assert_frame_equal(table[table["min_fidelity"].isna()].reset_index(drop=True), before)
 
 
+def test_a_version_3_folder_opens_and_its_results_are_found_by_their_keys():
+    study = SAVED.with_name("sweep-v3")
+    table, saved = qr.load_sweep(study / "out"), pd.read_csv(study / "out/results.csv")
+    pd.testing.assert_frame_equal(table[saved.columns], saved, check_dtype=False)
+    pd.testing.assert_frame_equal(rerun(study, dry_run=True), table)
+    assert set(table["status"]) == {"optimal", "infeasible"}
+    for file in table.query("certified")["file"]:
+        assert check_solution(study / "out" / file) == []
+
+
 def test_a_newer_format_is_refused_and_left_alone(study):
     index = study / "out/sweep.json"
     index.write_text(newer := index.read_text().replace('"format_version": 1', '"format_version": 4'))

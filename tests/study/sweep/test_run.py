@@ -181,3 +181,27 @@ def test_stations_swap_and_light_passes_the_other_sites(lab):
     for sites, value in zip(choices.values(), table["log_utility"], strict=True):
         network = arnes.with_stations(sites, 1, demands=qr.random_demands(arnes, 3, 0))
         assert value == pytest.approx(qr.solve(qr.Problem(network)).log_utility, abs=2e-4)
+
+
+def test_each_question_gets_its_own_answer_and_a_shortfall_is_an_outcome(lab):
+    (lab.path / "line.csv").write_text("source,target,length_km\nA,B,10\nB,C,20\n")
+    keys = {
+        "networks": "line.csv",
+        "demand_counts": 2,
+        "protocols": ["simultaneous", "queued"],
+        "certify": True,
+    }
+    spec = lab.spec(keys | {"objectives": ["log", "max-min"], "min_utilities": [0, 1000]})
+    assert lab.start_sweep(spec, "--workers", 1).wait(300) == 0
+    table = qr.sweep(spec, lab.out, plots=False)
+    assert (len(lab.solves()), table["error"].isna().all()) == (8, True)
+    network = qr.load_network(lab.path / "line.csv")
+    demands = qr.random_demands(network, 2, 0)
+    for (protocol, objective), cases in table.groupby(["protocol", "objective"]):
+        free, held = cases.itertuples()
+        best = qr.solve(qr.Problem(network, demands, protocol=protocol, objective=objective))
+        assert (free.status, free.certified, free.gap <= 1e-4) == ("optimal", True, True)
+        assert free.objective_value == pytest.approx(best.objective_value, abs=1e-4)
+        assert (held.status, "In the way" in held.reason) == ("infeasible", True)
+        if objective == "max-min":
+            assert held.share == pytest.approx(min(best.utilities) / 1000, rel=1e-3)
