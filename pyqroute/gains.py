@@ -23,7 +23,7 @@ def hardware_gains(solution: Solution) -> dict[str, float]:
     """For each parameter, the nats that `STEP` times its merit gains on these routes; the greatest first."""
     from pyqroute import engines
 
-    engines.ensure_compiled()
+    engines.load_first_stage()
     problem, paths = solution.problem, solution.evaluation.paths
 
     def best(problem: Problem) -> float:
