@@ -26,11 +26,11 @@ def test_the_modules_can_be_ordered_so_that_each_imports_only_earlier_ones():
     assert order.index("pyqroute.report.digest") < order.index("pyqroute.report.html")
 
 
-def test_reports_stand_on_the_model_and_io_alone():
+def test_reports_stand_on_the_model_io_and_the_simulation_alone():
     used = {
         name.split(".")[1]
         for path in FILES.values()
         for name in imports(path)
         if name.startswith("pyqroute.")
     }
-    assert used == {"model", "io", "report", "version"}
+    assert used == {"model", "io", "report", "simulation", "version"}
