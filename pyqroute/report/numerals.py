@@ -19,6 +19,12 @@ def from_log(logarithm: float, digits: int = 4) -> str:
     return f"{mantissa}e{exponent:+03d}"
 
 
+def from_log_at_least(logarithm: float) -> str:
+    """exp(`logarithm`) to three digits, rounded down."""
+    last_digit = (math.floor(logarithm / _LN10) - 2) * _LN10
+    return from_log(last_digit + math.log(math.floor(math.exp(logarithm - last_digit) + 1e-9)), 3)
+
+
 def nats(value: float) -> str:
     """A log utility."""
     return f"{value:z.6f}"

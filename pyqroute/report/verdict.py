@@ -188,7 +188,7 @@ def _fair(solution: Solution) -> bool:
 
 
 def _least(solution: Solution, weighted: bool) -> Fact:
-    level, unit = numerals.from_log(solution.objective_value, 3), utility_unit(solution.problem)
+    level, unit = numerals.from_log_at_least(solution.objective_value), utility_unit(solution.problem)
     amount = f"a utility of {level}" if unit == "utility" else f"{level} {unit}"
     remark = (
         f"The least ln(rate * measure{' / weight' * weighted}) of any demand. "

@@ -36,3 +36,10 @@ def test_the_room_for_growth_is_never_understated(log_factor):
 def test_a_fidelity_below_one_is_never_shown_as_one():
     assert numerals.fidelity_text(0.95) == "0.9500"
     assert numerals.fidelity_text(1 - 3e-7) == "0.9999997"
+
+
+@pytest.mark.parametrize(
+    ("value", "text"), [(0.03168, "0.0316"), (1, "1.00"), (9.999e-7, "9.99e-07"), (0.1, "0.100")]
+)
+def test_what_every_demand_is_sure_of_is_rounded_down(value, text):
+    assert numerals.from_log_at_least(math.log(value)) == text

@@ -65,7 +65,8 @@ def test_max_min_leads_with_the_least_utility_and_its_gap_is_not_shared_out():
     )
     text = flat(solution)
     assert f"Least log utility {least:.6f}" in text
-    assert f"Each gets {math.exp(least):.3g} secret bits/s or more for each unit of its weight" in text
+    assert "Each gets 0.0395 secret bits/s or more for each unit of its weight" in text
+    assert 0.0395 <= math.exp(least) < 0.0396
     assert f"lies between {math.floor(1e6 * least) / 1e6:.6f} and" in text
     assert "the least utility can rise by at most 11%" in text
     assert "raises the worst-served demand's utility by 22%" in text

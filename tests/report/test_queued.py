@@ -70,7 +70,7 @@ def test_a_link_that_is_never_idle_has_unbounded_waits_in_every_form(tmp_path):
     for form in (str(solution), html.report_html(solution), solution._repr_html_()):
         assert "Some waits are unbounded" in form
     names = [group.words[0].text for group in build_scene(Digest(solution)).layers["names"]]
-    assert {"Cedar ▤∞", "Ash ▤1"} <= set(names)
+    assert {"Cedar [∞]", "Ash [1]"} <= set(names)
     solution.save(tmp_path / "out.xlsx")
     assert openpyxl.load_workbook(tmp_path / "out.xlsx")["Hops"]["O3"].value == "inf"
     routes = [f["properties"] for f in json.loads(solution_geojson(solution))["features"][4:6]]

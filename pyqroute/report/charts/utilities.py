@@ -38,7 +38,7 @@ def plot_utilities(solution: Solution, ax: Axes | None = None) -> Axes:
         key += ax.plot(ranks[held], floors[order][held], "_", color=style.INK, label="min_utility")
         key[-1].set(markersize=14 if few else 4, markeredgewidth=1.4 if few else 0.8)
     if fair:
-        label = f"the least, {numerals.from_log(solution.objective_value, 3)}"
+        label = f"the least, {numerals.from_log_at_least(solution.objective_value)}"
         key.append(
             ax.axhline(solution.objective_value / _LN10, ls="--", lw=1, color=style.MUTED, label=label)
         )

@@ -153,7 +153,7 @@ def add_demands(sheet: Sheet, digest: Digest, colours: Mapping[int, str]) -> Non
 def add_origin(sheet: Sheet) -> None:
     """What a hollow number means."""
     at = sheet.write("origin of the requests", indent=2 * CHIP_RADIUS + 4)
-    sheet.groups.append(Group(dots=chip(at + CHIP_RADIUS, 0, style.MUTED, hollow=True).dots))
+    sheet.groups.append(chip(at + CHIP_RADIUS, 0, style.MUTED, hollow=True))
 
 
 def add_strand_scale(sheet: Sheet, digest: Digest) -> None:
@@ -201,7 +201,7 @@ def _add_scale(sheet: Sheet, parts: Sequence[str | list[Line]]) -> None:
 def add_symbols(sheet: Sheet, digest: Digest, entries: Sequence[tuple[str, str]]) -> None:
     """What the other lines and marks mean, followed by these (text, colour) entries."""
     if digest.queued:
-        sheet.write("▤ memories that a node needs")
+        sheet.write("[n] memories that a node needs")
     if digest.left_out_ends:
         if len(digest.left_out_ends) <= left_out.MOST_ARCS:
             at = sheet.write("demand left out", indent=21)

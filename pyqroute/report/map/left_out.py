@@ -25,6 +25,7 @@ def arcs(digest: Digest, ground: Ground) -> list[Group]:
     if len(digest.left_out_ends) > MOST_ARCS:
         return []
     groups, seen = [], Counter[frozenset[int]]()
+    width = 1.1 if len(digest.left_out_ends) <= 5 else 0.65
     for index, ends in enumerate(digest.left_out_ends):
         start, end = (ground.places[site] for site in sorted(ends))
         seen[frozenset(ends)] += 1
@@ -35,7 +36,7 @@ def arcs(digest: Digest, ground: Ground) -> list[Group]:
             bow = -bow
         shares = (step / _STEPS for step in range(_STEPS + 1))
         points = [start + (end - start) * (t + bow * t * (1 - t)) for t in shares]
-        groups.append(Group(index, [Line(points, style.FAILURE, 1.1, dashed=True)]))
+        groups.append(Group(index, [Line(points, style.FAILURE, width, dashed=True)]))
     return groups
 
 

@@ -44,8 +44,11 @@ class Lettering:
         self._radii = gauge.radii | {
             site: gauge.radii[site] + left_out.RING_ROOM for ends in digest.left_out_ends for site in ends
         }
+        few = len(digest.sites) <= _MOST_ALWAYS_LABELLED
         for group in layers["nodes"]:
             for dot in group.dots:
+                # A name close to another node would be taken for that one's.
+                room.add_line([dot.centre, dot.centre], 2 * dot.radius + 12, 3.0 if few else 0.0)
                 room.add_box(dot.centre, 1.6 * dot.radius, 1.6 * dot.radius)
         for group in layers["grid"]:
             for words in group.words:
@@ -113,7 +116,7 @@ class Lettering:
 
 def _memories(digest: Digest, site: int) -> str:
     count = digest.memories[site] if digest.queued else 0
-    return f" ▤{'∞' if count == math.inf else numerals.unbounded(count, whole=True)}" if count else ""
+    return f" [{'∞' if count == math.inf else numerals.unbounded(count, whole=True)}]" if count else ""
 
 
 def _brief_names(digest: Digest) -> dict[int, str]:
