@@ -89,6 +89,63 @@ def test_the_audit_agrees_with_the_models_own_evaluation(problem):
     assert solution.log_utility == pytest.approx(solution.evaluation.log_utility, rel=1e-11, abs=1e-11)
 
 
+@pytest.mark.parametrize(
+    ("terms", "reason"),
+    [
+        ({"max_rate": 1}, "demand 1 passes its max_rate"),
+        ({"min_utility": 50}, "demand 1 misses its min_utility"),
+        ({"route": [0, 2]}, "not the route that the demand is given"),
+        ({"avoid": [1]}, "passes through 1, which the demand avoids"),
+        ({"avoid": [(2, 1)]}, "uses the link 2 – 1"),
+    ],
+)
+def test_a_broken_term_is_rejected(solve_with, answer, terms, reason):
+    with pytest.raises(qr.EngineError, match=reason):
+        solve_with(answer, PROBLEM.replace(demands=[qr.Demand(0, 2, **terms), (0, 1)]))
+
+
+def test_under_max_min_the_bound_is_held_to_the_worst_demand(solve_with, answer):
+    problem = PROBLEM.replace(objective="max-min")
+    worst = min(solve_with(answer).log_utilities)
+    assert solve_with(replace(answer, upper_bound=worst), problem).status == "optimal"
+    assert solve_with(replace(answer, upper_bound=worst + 0.1), problem).gap == pytest.approx(0.1)
+    with pytest.raises(qr.EngineError, match="bound"):
+        solve_with(replace(answer, upper_bound=worst - 0.01), problem)
+
+
+@pytest.mark.parametrize(
+    ("change", "reason"),
+    [
+        (lambda good: {"from_target": None}, "lacks an origin"),
+        (lambda good: {"from_target": [not each for each in good.from_target]}, "claims a log utility"),
+        (lambda good: {"log_settings": [hops[:1] for hops in good.log_settings]}, "lacks a setting"),
+        (lambda good: {"log_settings": [[-9.0] * len(hops) for hops in good.log_settings]}, "claims"),
+        (lambda good: {"log_settings": [[0.0] * len(hops) for hops in good.log_settings]}, "claims"),
+        (lambda good: {"utility_prices": [1.0, math.nan]}, "lacks a price"),
+    ],
+)
+def test_a_wrong_queued_answer_is_rejected(solve_with, change, reason):
+    nodes = [replace(node, coherence_time_s=100) for node in PROBLEM.network.nodes]
+    problem = PROBLEM.replace(network=replace(PROBLEM.network, nodes=nodes), protocol="queued")
+    good = Allocator(problem).shortest_paths()
+    assert solve_with(Answer(good), problem).log_utility == pytest.approx(good.log_utility)
+    with pytest.raises(qr.EngineError, match=reason):
+        solve_with(Answer(replace(good, **change(good))), problem)
+
+
+def test_an_engines_failure_heads_the_warnings(solve_with, answer):
+    solution = solve_with(replace(answer, details={"failure": "The worker died."}))
+    assert solution.warnings == (solution.failure,) == ("The worker died.",)
+
+
+@pytest.mark.parametrize("start", [[[2, 0], None], {0: [0, 2]}, {"far": [0, 2]}])
+def test_a_start_may_leave_routes_open(monkeypatch, answer, start):
+    seen = []
+    monkeypatch.setitem(engines.METHODS, "search", lambda _, given: seen.append(given.start) or answer)
+    qr.solve(PROBLEM.replace(demands=[qr.Demand(0, 2, name="far"), (0, 1)]), start=start)
+    assert seen == [[[0, 2], None]]
+
+
 def test_an_answer_that_ignores_the_hardware_is_rejected(solve_with, answer):
     for change in ({"swap_success": 0.5}, {"swap_fidelity": 0.99}, {"swap_success": 0}):
         network = replace(PROBLEM.network, nodes=[replace(node, **change) for node in PROBLEM.network.nodes])
@@ -110,6 +167,9 @@ def test_every_method_and_bound_that_can_be_asked_for_has_a_function():
         ({"method": "search", "engine": "julia"}, "julia engine has no method 'search'"),
         ({"method": "shortest-path", "start": [[0, 2], [0, 1]]}, "takes no start"),
         ({"start": [[0, 2]]}, "1 routes for 2 demands"),
+        ({"start": {2: [0, 2]}}, "route for 2, which is no single demand"),
+        ({"method": "local-search", "certify": True}, "'local-search' cannot certify"),
+        ({"method": "micp", "parameters": {}}, "'micp' takes no parameters"),
         ({"seed": 1.5}, "seed is 1.5"),
         ({"seed": False}, "seed is False"),
         ({"gap": [0.1]}, r"gap is \[0.1\]"),

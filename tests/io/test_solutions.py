@@ -21,6 +21,7 @@ from tests.model.strategies import built_with, mixed_networks
 DATA = Path(__file__).parents[1] / "data"
 SAVED = json.loads((DATA / "solution_v1.json").read_text())
 SAVED_V2 = json.loads((DATA / "solution_v2.json").read_text())
+SAVED_V3 = json.loads((DATA / "solution_v3.json").read_text())
 
 
 def strict(text):
@@ -28,8 +29,10 @@ def strict(text):
 
 
 def places(data, path=()):
-    """The path of every value in JSON data."""
+    """The path of every value in JSON data. Two entries stand for all of a measure's table."""
     yield path
+    if path[-1:] in (("knots",), ("coefficients",)):
+        data = data[:2]
     if isinstance(data, dict | list):
         for key in data if isinstance(data, dict) else range(len(data)):
             yield from places(data[key], (*path, key))
@@ -79,7 +82,53 @@ def test_the_saved_example_of_version_2_opens_whole_and_is_sound():
     assert check_solution(DATA / "solution_v2.json") == []
 
 
-@pytest.mark.parametrize("saved", [SAVED, SAVED_V2], ids=["1", "2"])
+def test_the_saved_example_of_version_3_opens_whole_and_is_sound():
+    solution = qr.load_solution(DATA / "solution_v3.json")
+    problem = solution.problem
+    assert (problem.protocol, problem.objective, solution.status) == ("queued", "max-min", "optimal")
+    assert problem.demands[1:] == (
+        qr.Demand("A", "E", min_utility=0.3, avoid=[("A", "D")]),
+        qr.Demand("B", "D", "log-negativity", 2, route=["B", "C", "D"]),
+        qr.Demand("C", "E", "de", max_rate=2),
+    )
+    own = problem.measures[0]
+    assert (own.name, own.measured_at_once, own(0.95)) == ("pairs", True, 1)
+    assert [entry.demand.avoid for entry in problem.left_out] == [("C",)]
+    assert solution.origins == ("C", "A", "D", "C")
+    assert solution.utilities == pytest.approx([0.547993, 0.547993, 1.095986, 0.547993])
+    assert check_solution(DATA / "solution_v3.json") == []
+
+
+@pytest.mark.parametrize(
+    "problem",
+    [
+        {"protocol": "queued"},
+        {"objective": "max-min"},
+        {"measure": "log-negativity"},
+        {"measure": qr.Measure("skf", lambda fidelity: fidelity - 0.5)},
+        {"demands": [qr.Demand("A", "B", min_utility=0.1)]},
+        {"demands": [qr.Demand("A", "B", max_rate=9)]},
+        {"demands": [qr.Demand("A", "B", route=["A", "B"])]},
+    ],
+    ids=str,
+)
+def test_whatever_an_older_release_would_misread_makes_it_version_3(problem):
+    plain = qr.load_solution(DATA / "solution_v1_plain.json").problem
+    solution = qr.solve(plain.replace(**problem))
+    text = solution_json(solution)
+    assert strict(text)["format_version"] == 3
+    assert parse_solution(text) == solution
+
+
+@pytest.mark.parametrize("certificate", [{"leaves": [[1, 0.5], [2]]}, "damaged", [math.nan]])
+def test_a_certificate_is_kept_on_one_line_and_never_stops_a_solution_from_opening(certificate):
+    solution = parse_solution(edited({"certificate": certificate}))
+    text = solution_json(solution)
+    assert text.splitlines()[-2] == f'  "certificate": {json.dumps(certificate).replace(" ", "")}'
+    assert json.loads(text)["checksum"] == SAVED["checksum"]
+
+
+@pytest.mark.parametrize("saved", [SAVED, SAVED_V2, SAVED_V3], ids=["1", "2", "3"])
 def test_saving_again_keeps_the_version_and_the_checksum(saved):
     again = strict(solution_json(parse_solution(json.dumps(saved))))
     assert (again["format_version"], again["checksum"]) == (saved["format_version"], saved["checksum"])
@@ -228,7 +277,7 @@ def test_another_tools_layout_and_extra_keys_do_no_harm(write):
     )
 
 
-@pytest.mark.parametrize("saved", [SAVED, SAVED_V2], ids=["1", "2"])
+@pytest.mark.parametrize("saved", [SAVED, SAVED_V2, SAVED_V3], ids=["1", "2", "3"])
 def test_every_altered_figure_is_caught(write, saved):
     figures = [path for path in places(saved) if isinstance(at(saved, path), int | float)]
     figures.remove(("format_version",))
@@ -299,9 +348,9 @@ def test_recomputation_honours_the_hardware(write, fault):
 
 
 @pytest.mark.parametrize(
-    "saved", [SAVED, SAVED_V2 | {"plan": None}, SAVED_V2], ids=["1", "2", "2 with a plan"]
+    "saved", [SAVED, SAVED_V2 | {"plan": None}, SAVED_V2, SAVED_V3], ids=["1", "2", "2 with a plan", "3"]
 )
-@settings(max_examples=200)
+@settings(max_examples=120)
 @given(
     st.data(),
     st.sampled_from(

@@ -43,7 +43,7 @@ def better(name, value, step):
     return round(value * factor) if name == "modes" else value * factor
 
 
-def allocated(parts, floor, name="modes", step=0.0):
+def allocated(parts, demands, name="modes", step=0.0, **options):
     """The best rates, once the parameter `name` has improved by `step` everywhere."""
     if name != "loss_db":
         parts = [replace(part, **{name: better(name, getattr(part, name), step)}) for part in parts]
@@ -52,23 +52,52 @@ def allocated(parts, floor, name="modes", step=0.0):
         for (a, b, km, loss_db), part in zip(LINKS, parts, strict=False)
     ]
     network = qr.Network([node_with(part, id) for id, part in enumerate(parts)], links)
-    demands = [
-        qr.Demand(0, 3, weight=2),
-        qr.Demand(4, 2, "negativity", min_fidelity=floor),
+    return qr.allocate(qr.Problem(network, demands, **options), ROUTES)
+
+
+def demands_with(floor=None, min_utility=None, max_rate=None):
+    return [
+        qr.Demand(0, 3, weight=2, max_rate=max_rate),
+        qr.Demand(4, 2, "negativity", min_fidelity=floor, min_utility=min_utility),
         qr.Demand(0, 1, "de"),
     ]
-    return qr.allocate(qr.Problem(network, demands), ROUTES)
+
+
+def assert_values_are_slopes(parts, demands, **options):
+    values = allocated(parts, demands, **options).hardware_values
+    assert len(values) == 9
+    assert list(values.values()) == sorted(values.values(), reverse=True)
+    for name, value in values.items():
+        up, down = (
+            allocated(parts, demands, name, step, **options).objective_value for step in (STEP, -STEP)
+        )
+        assert value == pytest.approx((up - down) / (2 * STEP), rel=1e-3, abs=1e-4), name
 
 
 @settings(max_examples=15)
 @given(st.lists(PARTS, min_size=5, max_size=5), st.sampled_from([None, 0.95]))
 def test_each_value_is_the_slope_of_the_best_log_utility(parts, floor):
-    values = allocated(parts, floor).hardware_values
-    assert len(values) == 9
-    assert list(values.values()) == sorted(values.values(), reverse=True)
-    for name, value in values.items():
-        up, down = (allocated(parts, floor, name, step).log_utility for step in (STEP, -STEP))
-        assert value == pytest.approx((up - down) / (2 * STEP), rel=1e-3, abs=1e-4), name
+    assert_values_are_slopes(parts, demands_with(floor))
+
+
+@pytest.mark.parametrize("term", ["none", "floor", "min_utility", "max_rate"])
+@pytest.mark.parametrize("objective", ["log", "max-min"])
+@pytest.mark.parametrize(
+    ("protocol", "coherence_time_s"), [("simultaneous", 3), ("queued", 3), ("queued", math.inf)]
+)
+def test_that_holds_under_each_protocol_objective_and_binding_term(
+    protocol, coherence_time_s, objective, term
+):
+    parts = [qr.Hardware(0.1, 1e-2, 0.2, 0.998, MODES, False, False, 0.7, 0.999, coherence_time_s)] * 5
+    options = {"protocol": protocol, "objective": objective}
+    free = allocated(parts, demands_with(), **options)
+    binding = {
+        "floor": (1 + 4 * free.fidelities[1]) / 5,
+        "min_utility": 1.1 * free.utilities[1],
+        "max_rate": free.rates[0] / 2,
+    }
+    demands = demands_with(**{name: value for name, value in binding.items() if name == term})
+    assert_values_are_slopes(parts, demands, **options)
 
 
 def test_perfect_parts_are_worth_nothing_and_modes_a_nat_for_each_demand():
