@@ -11,6 +11,7 @@ from pyqroute.io.text.wording import shown
 from pyqroute.model.checks import as_number
 from pyqroute.model.errors import InputError
 from pyqroute.model.given import ROUNDED_FIDELITY
+from pyqroute.model.queueing import decay_rates
 from pyqroute.model.sensitivity import noise_prices
 from pyqroute.model.service import survey
 from pyqroute.model.solution import Solution, Status
@@ -66,13 +67,18 @@ def _blurs(solution: Solution) -> list[float]:
 
 
 def _z_blurs(solution: Solution) -> list[float]:
-    """The last bits of each z. Waits at a link that is nearly full have few digits."""
-    evaluation = solution.evaluation
-    return [
-        _LAST_BITS
-        * (1 + sum(noise / (1 - evaluation.loads[j]) for j in route if noise and evaluation.loads[j] < 1))
-        for route, noise in zip(evaluation.route_links, evaluation.waiting_noises, strict=True)
-    ]
+    """The last bits of each z. A wait at a link that is nearly full has few digits."""
+    problem, evaluation = solution.problem, solution.evaluation
+    blurs = [_LAST_BITS] * len(evaluation.paths)
+    for i, path in enumerate(evaluation.paths):
+        if evaluation.waiting_noises[i]:
+            at_once = problem.resolved_measures[i].measured_at_once
+            decays = decay_rates(problem.network, path, evaluation.from_target[i], at_once)
+            for j, decay, wait_s in zip(
+                evaluation.route_links[i], decays, evaluation.waits_s[i], strict=True
+            ):
+                blurs[i] += _LAST_BITS * decay * wait_s / (1 - evaluation.loads[j]) if decay else 0.0
+    return blurs
 
 
 def _value_faults(saved: Field, solution: Solution, size: float) -> Iterator[str]:
@@ -178,8 +184,12 @@ def _price_faults(solution: Solution) -> Iterator[str]:
 
 
 def _claims_best_rates(solution: Solution) -> bool:
-    """Rates may be the user's own, or the time limit may have cut in before they were found."""
-    return solution.method != "evaluate" and solution.status is not Status.TIME_LIMIT
+    """Rates may be the user's own, or the time limit may have cut in before they were found.
+
+    Under max-min the prices say nothing of the demands that are not the worst off.
+    """
+    found_by_us = solution.method != "evaluate" and solution.status is not Status.TIME_LIMIT
+    return found_by_us and solution.problem.objective == "log"
 
 
 def _rate_faults(solution: Solution) -> Iterator[str]:
