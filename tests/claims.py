@@ -28,7 +28,7 @@ def margins(drawn, **options):
     problem = drawn.problem()
     best, log_share = Enumeration(problem).outcome()
     try:
-        solution = qr.solve(problem, **{"gap": GAP, "threads": 1, "time_limit_s": 20} | options)
+        solution = qr.solve(problem, **{"gap": GAP, "threads": 1, "time_limit_s": 10} | options)
     except qr.InfeasibleError as error:
         found["infeasible only if nothing is found"] = _TOO_CLOSE - log_share
         if log_share < -_TOO_CLOSE:
@@ -44,8 +44,10 @@ def margins(drawn, **options):
         found["bound not below the optimum"] = (solution.upper_bound - best) / scale
         if solution.certificate:
             found["verified bound not below the optimum"] = (checked.upper_bound - best) / scale
-        found["value reaches the optimum"] = (solution.objective_value + GAP - best) / scale
-        found["optimum is proved"] = _holds(solution.status == "optimal")
+        found["ends in time"] = _holds(solution.status != "time-limit")
+        if solution.status != "time-limit":
+            found["value reaches the optimum"] = (solution.objective_value + GAP - best) / scale
+            found["optimum is proved"] = _holds(solution.status == "optimal")
         if not problem.terms_used & {"min_utility"}:  # which is met to a tolerance, at any price
             found["value not above the optimum"] = (best - solution.objective_value) / scale + 1e-6
     return found

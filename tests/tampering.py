@@ -13,13 +13,15 @@ from tests.enumeration import optimum
 _ODD = (math.nan, math.inf, -math.inf, None, -1, 0, 1e-300, 1e30, 1e308, 10**400, "1", True, [], {})
 
 
-def certified(seed):
+def certified(seed, most_routings=300):
     """A drawn problem's certified solution, or None if there is none. Some stop early, and some branch."""
-    drawn = draw(list(KINDS)[seed % len(KINDS)], seed, most_routings=300)
+    drawn = draw(list(KINDS)[seed % len(KINDS)], seed, most_routings)
     parameters = qr.SearchParameters(enumeration=seed % 5 == 0)
     try:
         gap = 0.3 if seed % 7 == 0 else 1e-4
-        return qr.solve(drawn.problem(), certify=True, gap=gap, threads=1, parameters=parameters)
+        return qr.solve(
+            drawn.problem(), certify=True, gap=gap, threads=1, time_limit_s=5, parameters=parameters
+        )
     except qr.InputError:
         return None
 

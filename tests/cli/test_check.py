@@ -29,3 +29,12 @@ def test_shortest_paths_that_claim_to_be_optimal_are_refuted(cli):
     assert qr.verify("a.json").faults == []
     status, out, _ = cli("check", "a.json")
     assert (status, "is wrong" in out, "a moment's search found a routing" in out) == (1, True, True)
+
+
+def test_a_certified_bound_is_proved_again_and_a_damaged_one_is_a_fault(cli):
+    assert cli("solve", "BREN", "--certify", "--out", "a.json").status == 0
+    status, out, _ = cli("check", "a.json")
+    assert (status, "proved again from its certificate" in out) == (0, True)
+    Path("a.json").write_text(json.dumps(json.loads(Path("a.json").read_text()) | {"certificate": "lost"}))
+    status, out, _ = cli("check", "a.json")
+    assert (status, "certificate is 'lost'" in out) == (1, True)
