@@ -79,9 +79,9 @@ def time_figure(table: pd.DataFrame) -> Figure:
     _strips(left, table, seconds, "seconds", "no finished case")
     left.set_xscale("log")
     labels = method_labels(table)
-    for label, colour in _colours(labels).items():
+    for index, (label, colour) in enumerate(_colours(labels).items()):
         medians = seconds[labels == label].groupby(table["demands"]).median().dropna()
-        style = "o--" if " bound" in label else "o-"
+        style = "os^D"[index // 10 % 4] + ("--" if " bound" in label else "-")  # there are ten colours
         right.plot(medians.index, medians, style, color=colour, markersize=4, label=plot_text(label))
     right.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize="small")
     right.set(xlabel="demands", ylabel="median seconds", yscale="log")

@@ -28,7 +28,7 @@ _ABOVE: dict[str, Any] = {
     "title_fontsize": "small",
 }
 _LIKE_WITH_LIKE = (
-    "A solid line of utility counts only the cases that leave out equally many demands all along it.\n"
+    "A solid line of utility counts only cases that have an answer, and equally many demands, all along it.\n"
     "A dotted one has no such case, so its points are not comparable."
 )
 
@@ -76,7 +76,7 @@ def hardware_figure(table: pd.DataFrame) -> Figure:
             )
             for ax, label in zip(axes, labels, strict=False):
                 ax.set_ylabel(label)
-    if rows == 2:
+    if rows == 2 or utility_per_demand(shown).isna().any():
         figure.supxlabel(_LIKE_WITH_LIKE, size="small", color="0.35")
     return figure
 
@@ -95,8 +95,11 @@ def _draw_line(
 
     Leaving a hard demand out raises the utility of those served, so worse hardware would look better.
     Cases therefore count only if the setting does not change how many they leave out, if there are such.
+    The same goes for a case that has an answer at only some settings.
     """
-    fair = cases.groupby(alike, dropna=False)["left_out"].transform("nunique") <= 1
+    has_value = utility_per_demand(cases).notna()
+    service = cases.assign(left_out=cases["left_out"].where(has_value, -1))
+    fair = has_value & (service.groupby(alike, dropna=False)["left_out"].transform("nunique") == 1)
     counted = cases[fair] if fair.any() else cases
     medians = utility_per_demand(counted).groupby(counted[name]).median().reindex(steps)
     (drawn,) = axes[0].plot(medians.to_numpy(), "o-" if fair.any() else "o:", markersize=4, label=label)

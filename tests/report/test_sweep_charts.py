@@ -112,8 +112,11 @@ def test_the_share_left_out_gets_a_panel_of_its_own():
     assert [tick.get_text() for tick in left_out.get_xticklabels()] == ["false", "true"]
 
 
-def test_a_case_that_gains_by_leaving_demands_out_does_not_count():
+@pytest.mark.parametrize("outcome", [(3, 50.0), (0, math.nan)], ids=["demands left out", "infeasible"])
+def test_a_case_that_drops_its_hard_part_at_one_setting_does_not_count(outcome):
     table = hardware_table(swap_fidelity=[1.0, 0.9], seed=[0, 1])
-    table.loc[(table["swap_fidelity"] == 0.9) & (table["seed"] == 1), ["left_out", "log_utility"]] = 3, 50.0
-    utility, _ = hardware_figure(table).axes
+    table.loc[(table["swap_fidelity"] == 0.9) & (table["seed"] == 1), ["left_out", "objective_value"]] = (
+        outcome
+    )
+    utility = hardware_figure(table).axes[0]
     assert (curves(utility), utility.lines[0].get_linestyle()) == ({"search": [-1, 0]}, "-")
