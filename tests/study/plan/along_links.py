@@ -19,13 +19,13 @@ def spelled_out(case, cut=()):
     names = "swap_success", "swap_fidelity", "coherence_time_s"
     stops, links = {}, []
     for (a, b), spans in case.fibres.items():
-        stops[a, b] = [a, *(f"{a}-{b}-{n}" for n in range(1, len(spans))), b]
+        stops[a, b] = [a, *(1000 + 100 * a + 10 * b + n for n in range(1, len(spans))), b]
         stops[b, a] = stops[a, b][::-1]
         steps = zip(pairwise(stops[a, b]), spans, strict=True)
         links += [qr.Link.of_fibre(*step, km, case.hardware) for step, km in steps if (a, b) not in cut]
     ids = dict.fromkeys(stop for row in stops.values() for stop in row)
     nodes = [
-        qr.Node(n, repeater=isinstance(n, str), **{k: getattr(case.at(n), k) for k in names}) for n in ids
+        qr.Node(n, repeater=n >= 1000, **{k: getattr(case.at(n), k) for k in names}) for n in ids
     ]
     gone, demands = [set(pair) for pair in cut], []
     for demand in case.demands:
