@@ -41,17 +41,17 @@ def infeasible_error(
     if not proved:
         verdict = (
             f"No routing was found that meets every min_utility, but one may exist: the best found gives "
-            f"{_percent(share)} of each."
+            f"{percent(share)} of each."
         )
     else:
-        most = _percent(math.exp(max(log_share_bound, log_share)))
+        most = percent(math.exp(max(log_share_bound, log_share)))
         verdict = (
             f"{'No rates on these routes' if routes_given else 'No routing'} can meet every min_utility: "
         )
-        if most == _percent(share):
+        if most == percent(share):
             verdict += f"the most that all can have at once is {most} of it."
         else:
-            verdict += f"the best found gives {_percent(share)} of each, and none can give more than {most}."
+            verdict += f"the best found gives {percent(share)} of each, and none can give more than {most}."
     nodes, link_ends = problem.network.nodes, problem.network.link_ends
     in_the_way = _listed("demand", [f"{i + 1} ({label(problem, i)})" for i in demands])
     if links:
@@ -80,7 +80,7 @@ def _bottlenecks(problem: Problem, evaluation: Evaluation, prices: Prices) -> li
     return sorted((j for j, value in enumerate(values) if value > least), key=lambda j: -values[j])
 
 
-def _percent(share: float) -> str:
+def percent(share: float) -> str:
     """With enough digits that a share below 1 does not read as all of it."""
     digits = next((n for n in range(3, 10) if float(f"{100 * share:.{n}g}") < 100), 3)
     return f"{100 * share:.{digits}g}%"

@@ -6,6 +6,7 @@ from itertools import pairwise
 from typing import TypeVar
 
 from pyqroute.model.plan import Failure, LinkFailure, Plan, RepeaterStep
+from pyqroute.model.shortfall import percent
 from pyqroute.report import numerals
 from pyqroute.report.digest import Digest
 from pyqroute.report.plan_verdict import plan_verdict, value_name
@@ -124,7 +125,7 @@ def _failure_table(
     ]
     notes = [f"Loss and {value}, in nats, count only the demands that can still be served, re-routed."]
     if any(failure.share is not None for failure in shown):
-        shares = ["met" if cut.share is None else f"{math.floor(1000 * cut.share) / 10:g}%" for cut in shown]
+        shares = ["met" if cut.share is None else percent(cut.share) for cut in shown]
         columns.insert(2, Column("min_utility", shares))
         notes.append(
             "Where only a part of each min_utility can be met, the loss is that with this term dropped."

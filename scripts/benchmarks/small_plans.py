@@ -34,6 +34,7 @@ def main(argv: list[str]) -> None:
                     error.add_note(f"seed {seed}, {protocol}, {objective}")
                     raise
                 tally["choices of sites"] += len(case.scores)
+                tally["left unproved"] += bool(solution and not solution.plan.proved)
                 tally["with no plan"] += solution is None
                 tally["that leave a demand out"] += bool(solution and solution.problem.left_out)
                 tally["for the least cost"] += bool(case.asked.get("least_cost"))

@@ -9,6 +9,7 @@ from time import perf_counter
 
 from pyqroute.model.errors import InfeasibleError, InputError
 from pyqroute.model.plan import Plan
+from pyqroute.model.shortfall import percent
 from pyqroute.model.solution import Solution
 from pyqroute.study.plan.cheapest import Cheapest
 from pyqroute.study.plan.effort import Budget, Solver
@@ -131,6 +132,5 @@ class Study:
             names = ", ".join(f"demand {n + 1} ({demand.label})" for n, demand in unserved.items())
             message = f"{verdict}. {nearest} cannot serve {names}. {remedy}."
             return InfeasibleError(message, 0.0, proved, tuple(unserved.values()))
-        percent = math.floor(1000 * short.share) / 10
-        message = f"{verdict}. {nearest} gives each demand {percent:g}% of it. {remedy}."
+        message = f"{verdict}. {nearest} gives each demand {percent(short.share)} of it. {remedy}."
         return InfeasibleError(message, short.share, proved, short.demands, short.links)

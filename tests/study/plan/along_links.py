@@ -10,7 +10,14 @@ import pytest
 import pyqroute as qr
 from pyqroute.study.plan.brief import Brief
 from pyqroute.study.plan.placement import Placement
-from tests.study.plan.bare_fibre import NO_PLAN, TOLERANCE, assert_failure, best_of, with_terms
+from tests.study.plan.bare_fibre import (
+    NO_PLAN,
+    TOLERANCE,
+    assert_failure,
+    best_of,
+    unproved_solves,
+    with_terms,
+)
 from tests.study.plan.exhaustive import layouts, random_case, random_sites
 
 
@@ -24,9 +31,7 @@ def spelled_out(case, cut=()):
         steps = zip(pairwise(stops[a, b]), spans, strict=True)
         links += [qr.Link.of_fibre(*step, km, case.hardware) for step, km in steps if (a, b) not in cut]
     ids = dict.fromkeys(stop for row in stops.values() for stop in row)
-    nodes = [
-        qr.Node(n, repeater=n >= 1000, **{k: getattr(case.at(n), k) for k in names}) for n in ids
-    ]
+    nodes = [qr.Node(n, repeater=n >= 1000, **{k: getattr(case.at(n), k) for k in names}) for n in ids]
     gone, demands = [set(pair) for pair in cut], []
     for demand in case.demands:
         steps = list(pairwise(demand.route or ()))
@@ -61,7 +66,8 @@ def check_along_links(seed, protocol, objective):
     def planned(**settings):
         network, demands = spelled_out(case)
         brief = Brief(network, tuple(demands), "skf", protocol, objective, skipped)
-        return qr.plan(brief, count, sites=sites, gap=1e-6, time_limit_s=None, **settings)
+        with unproved_solves() as unproved:
+            return qr.plan(brief, count, sites=sites, gap=1e-6, time_limit_s=None, **settings), unproved
 
     served, best = max(map(score, layouts(case, sites, count)))
     if not served:
@@ -72,15 +78,19 @@ def check_along_links(seed, protocol, objective):
         for stage in ("_grow", "_exchange", "_shake"):
             patch.setattr(Placement, stage, lambda *_, **__: None)
         alone = planned()
-    solution = planned(failures=True)
-    for found in (alone, solution):
-        assert (len(found.routes), found.plan.proved, found.status) == (served, True, "optimal")
-        assert (found.objective_value, found.plan.upper_bound) == pytest.approx((best, best), abs=TOLERANCE)
+    solution, unproved = planned(failures=True)
+    for found, excuses in (alone, (solution, unproved)):
+        assert (len(found.routes), found.objective_value) == (served, pytest.approx(best, abs=TOLERANCE))
+        assert found.plan.upper_bound >= best - TOLERANCE
+        assert (found.plan.proved and found.status == "optimal") or excuses
     built, left_out = case, {entry.number - 1 for entry in solution.problem.left_out}
     for step in solution.plan.repeaters:
         built = built.with_repeater(step.source, step.target, step.km)
-        assert (step.proved, step.log_utility) == (True, pytest.approx(score(built)[1], abs=TOLERANCE))
+        assert step.log_utility == pytest.approx(score(built)[1], abs=TOLERANCE)
+        assert step.proved or unproved
     for cut in solution.plan.failures:
         after, demands = spelled_out(built, [tuple(sorted((cut.source, cut.target)))])
-        assert_failure(solution, cut, after, [each for n, each in enumerate(demands) if n not in left_out])
+        assert_failure(
+            solution, cut, after, [each for n, each in enumerate(demands) if n not in left_out], unproved
+        )
     return solution

@@ -5,6 +5,7 @@ The networks of stations are built here from all simple paths, with no code of t
 
 import math
 import random
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import combinations, count, pairwise
@@ -19,6 +20,21 @@ from tests.enumeration import Enumeration, options
 
 NO_PLAN = (0, -math.inf)
 TOLERANCE = 2e-5
+
+
+@contextmanager
+def unproved_solves():
+    """Lists the searches that end by themselves with no proof. A study that met one may stay unproved too."""
+    found = []
+
+    def solve(problem, method, **settings):
+        solution = qr.solve(problem, method, **settings)
+        found.extend([solution] * (method == "search" and solution.status == "feasible"))
+        return solution
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("pyqroute.study.plan.effort.solve", solve)
+        yield found
 
 
 def best_of(network, demands, protocol, objective):
@@ -120,7 +136,8 @@ class Bare:
     def check(self, *, whole=True, **settings):
         """Plans, and asserts all that the plan claims. With `whole`, it must also prove the best."""
         plans = {chosen: score for chosen, score in self.scores.items() if score > NO_PLAN}
-        solution, error = self.attempt(**settings)
+        with unproved_solves() as unproved:
+            solution, error = self.attempt(**settings)
         if error:
             proved = "within the limits" in str(error)
             assert proved or "in the time" in str(error), error
@@ -148,6 +165,8 @@ class Bare:
             if step.proved:
                 assert step.gain == pytest.approx(0 if after == before else after - before, abs=TOLERANCE)
         if whole:
+            assert (own_served, solution.objective_value) == (served, pytest.approx(best, abs=TOLERANCE))
+        if whole and not unproved:
             assert (plan.proved, plan.complete, solution.status) == (True, True, "optimal")
             assert all(step.proved for step in plan.repeaters)
         return solution
@@ -167,7 +186,7 @@ def check_thoroughly(case, seed):
     return solution
 
 
-def assert_failure(solution, failure, after, demands):
+def assert_failure(solution, failure, after, demands, unproved=()):
     """`failure` agrees with an enumeration on `after`, where the served demands read as `demands`."""
     protocol, objective = solution.problem.protocol, solution.problem.objective
     kept, value = best_of(after, demands, protocol, objective)
@@ -183,7 +202,8 @@ def assert_failure(solution, failure, after, demands):
         if objective == "log"
         else min((u - math.log(w) for w, u in had), default=0)
     )
-    assert (sorted([*failure.cut_off, *kept]), failure.proved) == (list(range(len(demands))), True)
+    assert sorted([*failure.cut_off, *kept]) == list(range(len(demands)))
+    assert failure.proved or unproved
     value = value if kept else 0
     assert (failure.log_utility, failure.loss) == pytest.approx((value, before - value), abs=2e-5)
 
@@ -191,9 +211,10 @@ def assert_failure(solution, failure, after, demands):
 def check_failures_under_stations(case):
     """Fails each fibre, each site and one group, once a plan from bare fibre is built."""
     fibres = [(link.source, link.target) for link in case.network.links]
-    solution, _ = case.attempt(
-        failures=True, node_failures=True, risks={"duct": [fibres[0], fibres[-1][::-1], 2]}
-    )
+    with unproved_solves() as unproved:
+        solution, _ = case.attempt(
+            failures=True, node_failures=True, risks={"duct": [fibres[0], fibres[-1][::-1], 2]}
+        )
     if solution is None:
         return
     plan, left_out = solution.plan, {entry.number - 1 for entry in solution.problem.left_out}
@@ -204,7 +225,7 @@ def check_failures_under_stations(case):
     for failure, cut in cuts:
         after, demands = case.stations([step.source for step in plan.repeaters], cut)
         served = [demand for index, demand in enumerate(demands) if index not in left_out]
-        assert_failure(solution, failure, after, served)
+        assert_failure(solution, failure, after, served, unproved)
 
 
 def _carried(demand, repeaters, courses):
