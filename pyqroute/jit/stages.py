@@ -7,6 +7,7 @@ from typing import cast
 
 from pyqroute.interrupts import interrupts_postponed
 from pyqroute.jit import ENTRIES, cache
+from pyqroute.processes.memory import has_room
 
 _loaded: set[str] = set()
 _one_thread = threading.RLock()
@@ -17,6 +18,8 @@ def load_stage(name: str, exercise: Callable[[], Iterator[str]]) -> None:
     with _one_thread:
         if name in _loaded or cache.jit_is_disabled():
             return
+        if _loaded and not has_room(32 << 20):  # LLVM would abort the process
+            raise MemoryError
         if name in (cache.sound_stages() or ()):
             _follow(exercise, announce=False)
         else:

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from pyqroute.jit import Floats
 from pyqroute.search.bounds.levels.bound import LevelBound
 from pyqroute.search.bounds.levels.proof import Proof
 from pyqroute.search.bounds.square_root import SquareRootBound
@@ -16,7 +17,6 @@ from pyqroute.search.incumbent import Incumbent
 from pyqroute.search.local.rounding import likeliest_routes
 from pyqroute.search.local.search import LocalSearch
 from pyqroute.search.parameters import SearchParameters
-from pyqroute.search.rates.routing import link_rents
 from pyqroute.search.team import Team
 from pyqroute.search.tree.certificate import level_evidence
 from pyqroute.search.tree.node import Node
@@ -51,6 +51,9 @@ class Search:
         self._root = Node()
         self._proof: Proof | None = None
         self._bound_work = 0
+        self._is_exhausted = False
+        self._first_bound = math.inf
+        self._prices: Floats | None = None
 
     @property
     def is_proved(self) -> bool:
@@ -65,17 +68,25 @@ class Search:
 
     def all_phases(self) -> Iterator[None]:
         yield from self.enumerate()
+        if self._is_exhausted:
+            return
         yield from self.price_links()
-        level = LevelBound.around(self.graph, self.incumbent.routing, self._parameters, self._team)
+        level = LevelBound.around(
+            self.graph, self.incumbent.routing, self._prices, self._parameters, self._team
+        )
         branches = self._parameters.branching and len(self.graph.demands) <= self._parameters.most_branched
-        yield from self.bound_the_root(level, thoroughly=not branches)
+        yield from self.bound_the_root(
+            level, thoroughly=not branches or len(self.graph.demands) > self._parameters.most_hasty
+        )
         if branches:
             yield from self.branch(level)
         yield from self.anneal()
 
     def root_phases(self) -> Iterator[None]:
         yield from self.price_links()
-        level = LevelBound.around(self.graph, self.incumbent.routing, self._parameters, self._team)
+        level = LevelBound.around(
+            self.graph, self.incumbent.routing, self._prices, self._parameters, self._team
+        )
         yield from self.bound_the_root(level, thoroughly=True)
 
     def local_phases(self) -> Iterator[None]:
@@ -92,60 +103,62 @@ class Search:
             if worker.close_by_listing(node, options, parameters.first_enumeration):
                 node.evidence["listed"] = list(range(len(self.graph.demands)))
                 self._root, self.bound = node, node.bound
+                self._is_exhausted = True
             self.counts["tree_nodes"] = worker.enumerated
         yield
 
     def price_links(self, proves: bool = True) -> Iterator[None]:
         """The square-root bound gives a first proof, and its routes start a descent."""
         self._load_kernels()
-        routing, least = self.incumbent.routing, math.inf
-        if self._parameters.square_root:
-            square_root = self._square_root_bound()
-            since_gain = 0
-            for step in range(self._parameters.square_root_steps):
-                self._team.check_time()
-                bound, (routes, _, serves) = square_root.step()
-                since_gain = 0 if bound < least - 0.003 * (bound - routing.value) else since_gain + 1
-                least = min(least, bound)
-                if proves and not self._certify:
-                    self.bound = min(self.bound, bound)
-                if step == 1:
-                    unserved = np.flatnonzero(serves == 0)
-                    self._local.descend_from(
-                        [replaced(routes, unserved, chosen(routing.routes, unserved))], passes=1
-                    )
-                yield
-                if since_gain == 3:
-                    break
-        for _ in range(20):
+        parameters, graph = self._parameters, self.graph
+        square_root, bounds = self._square_root_bound(), [math.inf]
+        for step in range(parameters.square_root_steps if parameters.square_root else 0):
+            bound, (routes, _, serves) = square_root.step(self._team)
+            bounds.append(min(bound, bounds[-1]))
+            self._prices, self._first_bound = square_root.prices, bounds[-1]
+            if proves and not self._certify:
+                self.bound = min(self.bound, bound)
+            yield
+            if step == 0:
+                unserved = np.flatnonzero(serves == 0)
+                fallback = chosen(self.incumbent.routing.routes, unserved)
+                self._local.descend_from([replaced(routes, unserved, fallback)], passes=0)
+            elif step % 2 and step < 2 * parameters.first_passes:
+                self._local.descend()
+            since = bounds[step // 2]
+            if step >= 2 * parameters.first_passes and since - bounds[-1] < 0.05 * (
+                bounds[-1] - self.incumbent.routing.value
+            ):
+                break
+        for _ in range(parameters.first_passes):
             gained = self._local.descend()
             yield
             if not gained:
                 break
 
     def bound_the_root(self, level: LevelBound, thoroughly: bool) -> Iterator[None]:
-        """Rounds of the level bound, ever cooler and on ever finer grids, until they gain little."""
+        """Rounds of the level bound, ever cooler and on ever finer grids, until they gain little.
+
+        A tree does better from a coarse grid, so only a root that is `thoroughly` done is made very fine.
+        """
         parameters = self._parameters
-        temperature, proved_at, idle = parameters.first_temperature, -math.inf, 0
-        while idle < (6 if thoroughly else 2):
-            began = level.work
-            level.tune(temperature, parameters.root_steps)
-            if level.work - proved_at < 3 * level.work_of_a_proof:
+        fineness = parameters.thoroughness if thoroughly else 1.0
+        temperature, proved_at, idle = parameters.first_temperature, 0, 0
+        while idle < (4 if thoroughly else 2):
+            began, before = level.work, self._gap()
+            is_cool = temperature <= 1.5 * fineness * level.temperature_for(before)
+            level.tune(temperature, parameters.root_steps * (2 if is_cool and thoroughly else 1))
+            if level.work - proved_at < 2 * level.work_of_a_proof:
                 level.look_for_routes()
             else:
-                before = self._proof.bound if self._proof else math.inf
+                last = self._proof.bound if self._proof else math.inf
                 level.add(self._prove(level))
                 proved_at = level.work
-                gap = self._proof.bound - self.incumbent.routing.value
-                is_cool = temperature <= 1.5 * level.temperature_for(gap)
-                idle = (
-                    idle + 1
-                    if is_cool and before - self._proof.bound < (0.002 if thoroughly else 0.02) * gap
-                    else 0
-                )
-            gap = (self._proof.bound if self._proof else self.bound) - self.incumbent.routing.value
-            temperature = max(parameters.cooling * temperature, min(level.temperature_for(gap), temperature))
-            if self._wants_finer_grid(level, temperature, gap):
+                gains = last - self._proof.bound >= 0.02 * fineness**2 * before
+                idle = 0 if gains or not is_cool else idle + 1
+            if temperature > fineness * level.temperature_for(self._gap()):
+                temperature *= parameters.cooling
+            if self._wants_finer_grid(level, temperature, fineness):
                 level.refine()
                 idle = 0
             self._bound_work += level.work - began
@@ -153,12 +166,9 @@ class Search:
             yield from self._catch_up(level)
 
     def branch(self, level: LevelBound) -> Iterator[None]:
-        self._root.children = [
-            Node(bound=self.bound if self._certify else min(self.bound, self._proof.bound))
-        ]
-        tree = Tree(
-            self._root.children[0], level, self.incumbent, self._parameters, self._team, self._certify
-        )
+        top = Node(bound=self.bound)
+        self._root = Node(children=[top])
+        tree = Tree(top, level, self.incumbent, self._parameters, self._team, self._certify)
         enumerated = self.counts.get("tree_nodes", 0)
         while tree.can_go_on:
             began = tree.work
@@ -190,18 +200,19 @@ class Search:
         if self.bound == math.inf and self._certify:
             self._load_kernels()
             self._prove(
-                LevelBound.around(self.graph, self.incumbent.routing, self._parameters, Team(1, math.inf))
+                LevelBound.around(
+                    self.graph, self.incumbent.routing, self._prices, self._parameters, Team(1, math.inf)
+                )
             )
         elif self.bound == math.inf:
-            self.bound = self._square_root_bound().step()[0]
+            self.bound = self._square_root_bound().step(Team(1, math.inf))[0]
 
     @cached_property
     def _local(self) -> LocalSearch:
         return LocalSearch(self.incumbent, self._parameters, self._team, self._seed)
 
     def _square_root_bound(self) -> SquareRootBound:
-        routing = self.incumbent.routing
-        return SquareRootBound(self.graph, plain_weights(self.graph, routing), np.sqrt(link_rents(routing)))
+        return SquareRootBound(self.graph, plain_weights(self.graph, self.incumbent.routing))
 
     def _prove(self, level: LevelBound) -> Options:
         proof, found = level.prove()
@@ -210,19 +221,17 @@ class Search:
             self.bound = min(self.bound, proof.bound)
         return found
 
-    def _wants_finer_grid(self, level: LevelBound, temperature: float, gap: float) -> bool:
+    def _gap(self) -> float:
+        """By the best bound in hand, whether or not a certificate could prove that."""
+        return min(self.bound, self._first_bound) - self.incumbent.routing.value
+
+    def _wants_finer_grid(self, level: LevelBound, temperature: float, fineness: float) -> bool:
         parameters, loss = self._parameters, _GRID_LOSS * level.grid.step**2
-        each = gap * level.weights.scale / level.weights.of_worth.sum()
-        has_room = (
-            level.grid.step >= 2 * parameters.least_step
-            and 2 * level.multipliers.fees.size <= parameters.most_fees
-        )
-        return (
-            parameters.refinement
-            and has_room
-            and loss > parameters.grid_loss * each
-            and temperature < 0.3 * loss
-        )
+        gap = self._gap() * level.weights.scale / level.weights.of_worth.sum()
+        is_allowed = parameters.refinement and level.grid.step >= 2 * parameters.least_step
+        has_room = 2 * level.multipliers.fees.size <= parameters.most_fees
+        is_cool = temperature < max(0.5 * loss, 1.5 * fineness * level.temperature_for(self._gap()))
+        return is_allowed and has_room and is_cool and loss > fineness * parameters.grid_loss * gap
 
     def _catch_up(self, level: LevelBound | None) -> Iterator[None]:
         """Gives the local search its share of the work. That halves as its work since its last gain doubles."""

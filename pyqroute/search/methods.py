@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 from time import perf_counter
 
-from pyqroute.model.answer import Answer, Bound, Settings
+from pyqroute.model.answer import Answer, Bound, Detail, Settings
 from pyqroute.model.problem import Problem
 from pyqroute.search.allocator import Allocator
 from pyqroute.search.anytime import Search
@@ -42,12 +42,14 @@ def solo_bound(problem: Problem, settings: Settings) -> Bound:
     """From each demand's optimum when it has the network to itself. Others can only add noise."""
     began = perf_counter()
     bounds, timed_out, interrupted = [], False, False
+    details: dict[str, Detail] = {}
     for demand in problem.demands:
         left = began + settings.time_limit_s - perf_counter()
         alone = problem.replace(demands=[replace(demand, min_utility=None)])
         try:
             answer = search(alone, settings._replace(time_limit_s=left, gap=_EXACT * demand.weight))
             timed_out, interrupted = answer.timed_out, answer.interrupted
+            details |= {key: value for key, value in answer.details.items() if key == "failure"}
             began += answer.compiling_s
         except KeyboardInterrupt:
             interrupted = True
@@ -59,4 +61,4 @@ def solo_bound(problem: Problem, settings: Settings) -> Bound:
             break
         bounds.append(answer.upper_bound)
     value = min(bounds) if problem.objective == "max-min" else math.fsum(bounds)
-    return Bound(value, "solo", perf_counter() - began, "embedded", timed_out, interrupted)
+    return Bound(value, "solo", perf_counter() - began, "embedded", timed_out, interrupted, details)

@@ -40,7 +40,7 @@ class SearchParameters:
     """Its work at a node of the tree."""
 
     # The square-root bound
-    square_root_steps: int = 60
+    square_root_steps: int = 400
     """The most steps that it takes."""
 
     # The level bound's grid
@@ -52,7 +52,7 @@ class SearchParameters:
     """The grid is halved while it costs more than about this part of the gap."""
     most_fees: int = 12_000_000
     """Nor is it halved if there could then be more fees than this."""
-    lowest_level: float = 0.04
+    lowest_level: float = 0.03
     """A link's lowest level above 0, as a part of its load in the first routing."""
     idle_cost: float = 0.003
     """Nor is any level so low that its noise costs the link's users less than this."""
@@ -61,17 +61,20 @@ class SearchParameters:
     """Under the queued protocol, the range of ρ / (1 - ρ) that has levels."""
 
     # Tuning its multipliers
-    first_temperature: float = 0.1
-    cooling: float = 0.75
+    first_temperature: float = 0.2
+    cooling: float = 0.7
     """The temperature's factor from one round to the next."""
     softness: float = 0.1
     """The temperature falls to this part of the gap."""
-    least_temperature: float = 0.001
+    most_temperature: float = 0.03
+    least_temperature: float = 0.002
     hop_cooling: float = 0.25
     """The temperature of a choice of level, as a part of that of a choice of route."""
     margin: float = 0.12
     """A round looks at the routes and rates that come this near to the best."""
-    trust: float = 0.4
+    blend: float = 0.8
+    idle_trust: float = 0.25
+    trust: float = 0.7
     """The most that the logarithm of a slope or a rent may move in a round."""
     pace: float = 0.6
     """The length of the weights' step between rounds, from 0 to 1."""
@@ -81,6 +84,8 @@ class SearchParameters:
     """The steps that L-BFGS remembers."""
 
     # The tree
+    most_hasty: int = 60
+    thoroughness: float = 0.3
     most_branched: int = 150
     """Beyond this many demands, a tree gains nothing in any time that people wait."""
     node_rounds: int = 6
@@ -97,21 +102,30 @@ class SearchParameters:
     """The tree stops growing when its certificate is about this long."""
 
     # The local search
+    first_passes: int = 8
     walkers: int = 2
     local_share: float = 0.4
     """Its part of all work while it still gains. That falls while it does not."""
     walk_temperature: float = 0.05
-    rate_spread: float = 0.3
+    rate_spread: float = 0.7
     """The standard deviation of ln x at which a demand looks for a route."""
-    most_yielding: float = 0.6
+    most_yielding: float = 0.8
     """How far other users are expected to slow down for a newcomer, at most."""
     repairs: int = 3
     """The most passes in which neighbours respond to a perturbation."""
-    most_neighbours: int = 100
+    demands_for_a_move: int = 100
+    doubt: float = 0.05
+    most_blur: float = 0.4
+    firmness: float = 2.5
+    daring: float = 4.0
+    slope_spread: float = 1.2
+    mix: tuple = (0.9, 0.06, 0, 0.04)
 
     def __post_init__(self) -> None:
         for field in fields(self):
             value = getattr(self, field.name)
+            if field.type is tuple:
+                continue
             if field.type is bool:
                 is_fit, remedy = isinstance(value, bool), "True or False"
             else:
@@ -123,7 +137,16 @@ class SearchParameters:
                 raise InputError(f"The search parameter {field.name} is {value!r}; give {remedy}.")
 
 
-_LIMITS = {"first_step": 0.69, "cooling": 1.0, "most_yielding": 1.0, "local_share": 1.0}
+_LIMITS = {
+    "first_step": 0.69,
+    "cooling": 1.0,
+    "pace": 1.0,
+    "most_odds": 1e9,
+    "blend": 1.0,
+    "idle_trust": 1.0,
+    "most_yielding": 1.0,
+    "local_share": 1.0,
+}
 
 
 def checked_parameters(parameters: object) -> SearchParameters:

@@ -21,7 +21,7 @@ from pyqroute.search.tree.certificate import certificate
 from pyqroute.search.warmup import ensure_compiled
 
 _TRACE_SPACING = 1.01  # a new bound is recorded once the time has grown by this factor
-_STEPS_ONCE_INFEASIBLE = 100  # how long a search that has proved a shortfall goes on to measure it
+_STEPS_ONCE_INFEASIBLE = 60  # how long a search that has proved a shortfall goes on to measure it
 
 OUT_OF_MEMORY = "The search ran out of memory, and gave the best routing and bound that it had by then."
 
@@ -64,9 +64,16 @@ class Run:
         finally:
             self._team.close()
         with interrupts_deferred() as presses:
-            if proves:
-                search.ensure_bound()
+            written = None
+            try:
+                if proves:
+                    search.ensure_bound()
+                if settings.certify:
+                    written = certificate(search.root, allocator.chains, allocator.unit)
+            except MemoryError:
+                self.failure = OUT_OF_MEMORY
             answer = self._answer(search)
+            answer.certificate = written
         answer.interrupted |= bool(presses)
         return answer
 
@@ -112,6 +119,8 @@ class Run:
             return self._allocator.within_terms(incumbent.routing, may_turn=False)
         if self.interrupted:
             raise KeyboardInterrupt
+        if self.failure:
+            raise MemoryError
         search.ensure_bound()
         raise infeasible_error(
             self._problem, self._allocator.allocation(incumbent.routing, graph), search.bound
@@ -174,7 +183,4 @@ class Run:
             timed_out=self.timed_out,
             trace=self._trace if len(self._trace) > 1 else (),
             compiling_s=self._compiling_s,
-            certificate=certificate(search.root, allocator.chains, allocator.unit)
-            if self._settings.certify
-            else None,
         )

@@ -64,7 +64,7 @@ def _first_stage() -> Iterator[str]:
     yield "the rates"
     graph, routing = _solved()
     yield "the search over listed routes"
-    SquareRootBound(graph, plain_weights(graph, routing), np.ones(3))
+    SquareRootBound(graph, plain_weights(graph, routing))
     if options := all_routes(graph, 6):
         enumerate_routings(Incumbent(graph, routing, 1e-4, lambda: True), options, routing, 100, lambda: True)
 
@@ -79,7 +79,7 @@ def _responses() -> Iterator[str]:
 
 def _level_bound() -> Iterator[str]:
     yield "its multipliers"
-    level = LevelBound.around(*_solved(), SearchParameters(), Team(1, math.inf))
+    level = LevelBound.around(*_solved(), None, SearchParameters(), Team(1, math.inf))
     level.tune(0.1, 1)
     yield "its subproblems"
     proof, _ = level.prove()

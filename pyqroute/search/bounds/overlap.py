@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pyqroute.jit import FLOAT, INDEX, INT, Floats, Ints, Records, entry, kernel, record
+from pyqroute.jit import FLOAT, INDEX, INT, Floats, Ints, Records, entry, inlined, kernel, record
 from pyqroute.search.graph.graph import Graph, hop_terms
 from pyqroute.search.graph.routes import Options
 from pyqroute.search.graph.worth import intercept
@@ -52,6 +52,13 @@ def new_overlaps(owners: Ints) -> Overlaps:
     count = len(owners)
     return Overlaps(
         turns, np.empty(count, OPTION), np.empty((count, count)), *np.zeros((4, len(first) + 1, count))
+    )
+
+
+def is_sound(tables: Overlaps) -> bool:
+    """Whether no number has left the range of a double. One that had could close a node wrongly."""
+    return bool(
+        np.isfinite(tables.options["credit"].sum() + tables.most[0].sum()) and tables.least[0].min() > 0
     )
 
 
@@ -142,7 +149,7 @@ def tabulate(
         take_turn(tables, row)
 
 
-@kernel
+@inlined
 def take_turn(tables: Overlaps, depth: int) -> None:
     """Lets the option picked in this turn meet all others."""
     met, overlap, pick = tables.met, tables.overlap, tables.turns[depth].pick
@@ -150,7 +157,7 @@ def take_turn(tables: Overlaps, depth: int) -> None:
         met[depth + 1, other] = met[depth, other] + overlap[pick, other]
 
 
-@kernel
+@inlined
 def charge_options(tables: Overlaps, depth: int) -> float:
     """Sets the charges of the options that are still open after `depth` turns, and gives the bound."""
     turns, options, overlap, least, most, met, charge = tables

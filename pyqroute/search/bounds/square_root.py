@@ -5,14 +5,12 @@ import math
 import numpy as np
 
 from pyqroute.jit import Floats, entry
-from pyqroute.search.bounds.weights import Weights
+from pyqroute.search.bounds.weights import ROUNDING, Weights
 from pyqroute.search.graph.graph import Graph
 from pyqroute.search.graph.lightest import Lightest, lightest_routes
 from pyqroute.search.graph.routes import route_of_each_hop
 from pyqroute.search.graph.worth import intercept, log_worth
-
-ROUNDING = 1e-13
-"""What every bound adds for each unit of its terms' sizes, which covers their rounding errors."""
+from pyqroute.search.team import Team
 
 _GREATEST_EXPONENT = 650.0  # cutting off a link's length there only raises the bound
 
@@ -24,35 +22,39 @@ class SquareRootBound:
         prices: r_j.
     """
 
-    def __init__(self, graph: Graph, weights: Weights, prices: Floats) -> None:
+    def __init__(self, graph: Graph, weights: Weights) -> None:
         """`weights` must leave caps aside, so that b = w."""
-        self._graph, self._weights, self._steps = graph, weights, 0
+        self._graph, self._weights = graph, weights
+        self._steps, self._pace, self._last = 0, 1.5, math.inf
         links, spans = graph.links, graph.spans
         stretches = np.add.reduceat(spans["count"] * spans["load"], links["first_span"])
         self._log_unit = links["log_d"].max()
         self._lengths = np.sqrt(stretches) * np.exp(
             np.minimum(0.5 * (self._log_unit - links["log_d"]), _GREATEST_EXPONENT)
         )
-        self.prices = prices + 0.1 * prices.mean()
+        self.prices = np.full(len(links), math.sqrt(weights.of_worth.sum() / len(links)))
 
         terms = np.empty(len(graph.demands))
         _demand_terms(graph, self._least(noise=1.0), terms)
         w = weights.of_worth
         self._constants = w * (terms - self._least(loss=1.0) + self._log_unit + np.log(w) - 2)
 
-    def step(self) -> tuple[float, Lightest]:
-        """The bound at the present prices, and the routes that reach it. Then the prices move."""
+    def step(self, team: Team) -> tuple[float, Lightest]:
+        """The bound at the best multiple of the present prices, and the routes that reach it. Then they move."""
         w = self._weights.of_worth
-        self.prices *= math.sqrt(w.sum() / np.square(self.prices).sum())
-        lightest = lightest_routes(self._graph, self.prices * self._lengths)
+        prices = self.prices * math.sqrt(w.sum() / np.square(self.prices).sum())
+        lightest = lightest_routes(self._graph, prices * self._lengths, team=team)
         terms = self._constants - 2 * w * np.log(lightest.weights)
         total = w.sum() + terms.sum() + ROUNDING * (np.abs(terms).sum() + np.abs(self._constants).sum())
 
         links = lightest.routes.arcs // 2
         used = (w / lightest.weights)[route_of_each_hop(lightest.routes)] * self._lengths[links]
         self._steps += 1
-        self.prices += (np.bincount(links, used, len(self.prices)) - self.prices) * 1.5 / (self._steps + 7)
-        return float(total + self._weights.offset) / self._weights.scale, lightest
+        self._pace = max(0.6 * self._pace, 0.6) if total > self._last else self._pace
+        self._last = total
+        self.prices += (np.bincount(links, used, len(prices)) - self.prices) * self._pace / (self._steps + 10)
+        bound = float(total + self._weights.offset) / self._weights.scale
+        return math.inf if math.isnan(bound) else bound, lightest
 
     def _least(self, noise: float = 0.0, loss: float = 0.0) -> Floats:
         """Each demand's least fixed noise, or its least loss, over its routes from either origin."""

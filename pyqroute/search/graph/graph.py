@@ -7,7 +7,7 @@ for each direction. A route is a list of arcs that starts at the demand's origin
 import math
 from typing import NamedTuple
 
-from pyqroute.jit import FLAG, FLOAT, INT, Floats, Ints, Record, Records, kernel, record
+from pyqroute.jit import FLAG, FLOAT, INT, Floats, Ints, Record, Records, inlined, kernel, record
 
 ARC = record(
     tail=INT,
@@ -123,7 +123,7 @@ def span_noise(load: float) -> tuple[float, float]:
     return slope * (load - edge) - math.log1p(-edge), slope
 
 
-@kernel
+@inlined
 def link_noise(link: Record, spans: Records, load: float) -> tuple[float, float]:
     """e_j(σ), the noise of all of a link's spans at a load σ, and its slope."""
     noise = 0.0

@@ -1,6 +1,7 @@
 """Each demand's own lightest route, whatever the other demands do."""
 
 import math
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +9,10 @@ import numpy as np
 from pyqroute.jit import INT, Floats, Ints, entry
 from pyqroute.search.graph.dijkstra import EVERYWHERE, Paths, bar_arcs, grow_tree, new_paths, trace_route
 from pyqroute.search.graph.graph import Graph, ends_of, hop_terms, least_route_noise, least_waiting_noise
-from pyqroute.search.graph.routes import Routes, appended, chosen
+from pyqroute.search.graph.routes import Routes, appended, chosen, joined
+from pyqroute.search.team import Team
+
+_TASK_LINKS = 500_000  # trees × links in one task
 
 
 class Lightest(NamedTuple):
@@ -20,21 +24,35 @@ class Lightest(NamedTuple):
 
 
 def lightest_routes(
-    graph: Graph, link_weights: Floats | None, *, noise: float = 0.0, loss: float = 0.0, side: int = 0
+    graph: Graph,
+    link_weights: Floats | None,
+    *,
+    noise: float = 0.0,
+    loss: float = 0.0,
+    side: int = 0,
+    team: Team | None = None,
 ) -> Lightest:
     """A hop weighs its link's weight, plus `noise` times its noise at a vanishing rate, plus `loss` times c.
 
     Routes start at the source, or with `side` 1 at the target.
     """
-    origins = graph.demands["target" if side else "source"]
-    order = origins.argsort(kind="stable")
-    if link_weights is None:
-        link_weights = np.zeros(len(graph.links))
-    first, weights, serves = np.zeros(len(order) + 1, INT), np.empty(len(order)), np.empty(len(order), INT)
-    arcs = _route_in_order(
-        graph, new_paths(graph), link_weights, noise, loss, side, order, first, weights, serves
-    )
-    return Lightest(chosen(Routes(first, arcs), order.argsort()), weights, serves)
+    order = graph.demands["target" if side else "source"].argsort(kind="stable")
+    given = np.zeros(len(graph.links)) if link_weights is None else link_weights
+    weights, serves = np.empty(len(order)), np.empty(len(order), INT)
+
+    def route(some: Ints) -> Routes:
+        first = np.zeros(len(some) + 1, INT)
+        arcs = _route_in_order(
+            graph, new_paths(graph), given, noise, loss, side, some, first, weights, serves
+        )
+        return Routes(first, arcs[: first[-1]])
+
+    pieces = min(len(order), len(graph.first_out)) * len(graph.links) // _TASK_LINKS
+    if team and pieces > 1:
+        routes = joined(team.run([partial(route, some) for some in np.array_split(order, pieces)]))
+    else:
+        routes = route(order)
+    return Lightest(chosen(routes, order.argsort()), weights, serves)
 
 
 @entry

@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from pyqroute.jit import Floats, Record, kernel
+from pyqroute.jit import Floats, Record, inlined, kernel
 
 _DEEPEST = 60  # halvings of an interval of t, after which its ends agree to the last digit
 
 
-@kernel
+@inlined
 def log_worth(pieces: Floats, demand: Record, t: float) -> tuple[float, float, float]:
     """F and its first two derivatives by t. The noise must lie below the measure's zero."""
     low = demand.first_piece

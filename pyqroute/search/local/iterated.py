@@ -1,4 +1,4 @@
-"""Iterated local search: perturb a routing, descend, and accept the result as simulated annealing would."""
+"""Iterated local search: perturb a routing, let its neighbours respond, and accept as simulated annealing would."""
 
 import numpy as np
 
@@ -6,90 +6,108 @@ from pyqroute.jit import Flags, Ints
 from pyqroute.search.local.moves import Mover, Moves
 from pyqroute.search.rates.routing import Routing
 
+STATS = np.zeros((4, 4))
 
-def anneal(
-    mover: Mover, routing: Routing, temperature: float, work: int, stats=None
-) -> tuple[Routing, Routing]:
-    """Tries perturbations until it has done so much work. Gives the best routing, and the one it ends on."""
-    best, random = routing, mover.random
+
+def anneal(mover: Mover, routing: Routing, temperature: float, work: int) -> tuple[Routing, Routing]:
+    """Tries perturbations until it has done so much work. Gives the best routing, and the one it ends on.
+
+    `temperature` is the mean loss that is accepted, for each unit of mean weight.
+    """
+    best, random, parameters = routing, mover.random, mover.parameters
     end = mover.work + work
-    kinds = [_shift_one, _evict, _reprice, _gather]
     while mover.work < end:
-        k = random.choice(4, p=(0.6, 0.25, 0.05, 0.1))
+        enough = routing.merit - random.exponential(temperature) * mover.mean_weight
         w0 = mover.work
-        moves = kinds[k](mover, routing)
-        if len(moves.demands):
-            enough = routing.merit - random.exponential(temperature)
-            trial = mover.after(routing, moves, enough)
-            for _ in range(mover.parameters.repairs if k else 0):
-                turns = _neighbours(mover, routing, trial)
-                moves = mover.responses(trial, turns[~np.isin(turns, moves.demands)] if _ == 0 else turns)
-                if not len(moves.demands):
-                    break
-                repaired = mover.after(trial, moves, enough)
-                gain = repaired.merit - trial.merit
-                if gain > 0:
-                    trial = repaired
-                if trial.merit + 3 * gain < enough:
-                    break
-            if trial.merit > enough:
-                if stats is not None:
-                    stats[k, 0] += max(trial.merit - routing.merit, 0)
-                    stats[k, 2] += 1
-                routing = trial
-                best = max(best, trial, key=lambda each: each.merit)
-        if stats is not None:
-            stats[k, 1] += mover.work - w0
-            stats[k, 3] += 1
+        k = random.choice(4, p=parameters.mix)
+        if k == 0:
+            trial = _drift(mover, routing, temperature, enough)
+        else:
+            moves = (_evict, _reprice, _gather)[k - 1](mover, routing)
+            trial = _repaired(mover, routing, moves, enough)
+        STATS[k] += (
+            max(trial.merit - routing.merit, 0),
+            mover.work - w0,
+            trial is not routing and trial.merit > enough,
+            1,
+        )
+        if trial.merit > enough:
+            routing = trial
+            best = max(best, trial, key=lambda each: each.merit)
     return best, routing
+
+
+def _drift(mover: Mover, routing: Routing, temperature: float, enough: float) -> Routing:
+    """A few moves, each of which promises to gain, or to lose little."""
+    random, count = mover.random, len(routing.flows)
+    most_moves = 1 + random.integers(1 + count // mover.parameters.demands_for_a_move)
+    turns = random.integers(count, size=200) if most_moves == 1 else random.permutation(count)
+    moves = mover.responses(
+        routing,
+        turns,
+        temperature=temperature + mover.parameters.doubt,
+        blur=random.uniform(0.0, mover.parameters.most_blur),
+        most_moves=most_moves,
+    )
+    return mover.after(routing, moves, enough) if len(moves.demands) else routing
+
+
+def _repaired(mover: Mover, routing: Routing, moves: Moves, enough: float) -> Routing:
+    """The routing after these moves, and after their neighbours have responded for as long as that looks good."""
+    if not len(moves.demands):
+        return routing
+    trial = mover.after(routing, moves)
+    turns = np.setdiff1d(_neighbours(routing, trial), moves.demands)
+    for _ in range(mover.parameters.repairs):
+        moves = mover.responses(trial, mover.random.permutation(turns))
+        if len(moves.demands):
+            repaired = mover.after(trial, moves, trial.merit)
+            gain = repaired.merit - trial.merit
+            trial = repaired if gain > 0 else trial
+            if trial.merit + 3 * abs(gain) < enough:
+                break
+        turns = _neighbours(routing, trial)
+    return trial
 
 
 def _users(routing: Routing, links: Flags) -> Ints:
     return np.flatnonzero(np.logical_or.reduceat(links[routing.hops["link"]], routing.routes.first[:-1]))
 
 
-def _neighbours(mover: Mover, before: Routing, after: Routing) -> Ints:
-    """Some of the demands that use links whose load has changed, in random order."""
-    graph = mover.graph
-    size = len(graph.links)
-    changed = np.bincount(before.hops["link"], minlength=size) != np.bincount(
-        after.hops["link"], minlength=size
-    )
-    return mover.random.permutation(_users(after, changed))[: mover.parameters.most_neighbours]
-
-
-def _shift_one(mover: Mover, routing: Routing) -> Moves:
-    random = mover.random
-    turns = random.permutation(len(routing.flows))[:8]
-    factors = random.lognormal(0.0, random.uniform(0, 0.4), len(mover.graph.links))
-    moves = mover.responses(routing, turns, factors, least_gain=-0.15)
-    return moves.only(np.arange(min(len(moves.demands), 1)))
+def _neighbours(before: Routing, after: Routing) -> Ints:
+    """The demands that use links whose count of users has changed."""
+    counts = [
+        np.bincount(routing.hops["link"], minlength=len(routing.traffic)) for routing in (before, after)
+    ]
+    return _users(after, counts[0] != counts[1])
 
 
 def _evict(mover: Mover, routing: Routing) -> Moves:
+    """Makes a link dear for its users: for the steep ones, for the others, or for all."""
     random = mover.random
-    factors = np.ones(len(mover.graph.links))
-    factors[random.choice(routing.hops["link"])] = random.lognormal(1.5, 1.0) + 1
+    factors = np.ones(len(routing.traffic))
+    factors[random.choice(routing.hops["link"])] += random.lognormal(1.0, 1.5)
     users = _users(routing, factors > 1)
     slopes = routing.flows["slope"][users]
-    cut = random.choice(slopes)
-    users = users[[slopes >= cut, slopes <= cut, slopes > -1][random.integers(3)]]
-    return mover.responses(routing, random.permutation(users), factors)
+    middle = random.choice(slopes)
+    users = users[(slopes >= middle, slopes <= middle, slopes >= 0)[random.integers(3)]]
+    return mover.responses(routing, random.permutation(users), factors=factors)
 
 
 def _reprice(mover: Mover, routing: Routing) -> Moves:
-    random, links = mover.random, len(mover.graph.links)
+    """Changes the cost of a few links for everyone."""
+    random, links = mover.random, len(routing.traffic)
     factors, count = np.ones(links), random.choice([1, 1, 3, 8])
     factors[random.integers(links, size=count)] = random.lognormal(-0.5, 1.2, count)
-    return mover.responses(routing, random.permutation(len(routing.flows)), factors)
+    return mover.responses(routing, random.permutation(len(routing.flows)), factors=factors)
 
 
 def _gather(mover: Mover, routing: Routing) -> Moves:
-    random, links = mover.random, len(mover.graph.links)
+    """Makes one demand's links cheap for demands with a like slope. Strict demands gain by sharing quiet links."""
+    random, (first, arcs) = mover.random, routing.routes
     i = random.integers(len(routing.flows))
-    first, arcs = routing.routes
-    factors = np.ones(links)
+    factors = np.ones(len(routing.traffic))
     factors[arcs[first[i] : first[i + 1]] // 2] = random.uniform(0.2, 0.9)
     slopes = routing.flows["slope"]
     alike = np.flatnonzero((slopes <= 2 * slopes[i]) & (2 * slopes >= slopes[i]))
-    return mover.responses(routing, random.permutation(alike), factors)
+    return mover.responses(routing, random.permutation(alike), factors=factors)

@@ -9,13 +9,15 @@ from numpy.random import Generator as Random
 from pyqroute.jit import INT, Floats, Ints
 from pyqroute.search.graph.dijkstra import new_paths
 from pyqroute.search.graph.graph import Graph
-from pyqroute.search.graph.routes import Routes, chosen, joined, replaced
-from pyqroute.search.local.response import CROWD, Perturbation, read_crowds, respond
+from pyqroute.search.graph.routes import Routes, chosen, from_record, replaced
+from pyqroute.search.local.crowds import CROWD, PART, read_crowds
+from pyqroute.search.local.response import Turns, respond
 from pyqroute.search.parameters import SearchParameters
 from pyqroute.search.rates.fitting import fit
 from pyqroute.search.rates.routing import Routing, new_routing
 from pyqroute.search.team import Team
 
+_PRECISION = 0.003
 _SLICE = 500_000  # demands × links in one call
 
 
@@ -40,36 +42,60 @@ class Mover:
     def __init__(self, graph: Graph, parameters: SearchParameters, team: Team, random: Random) -> None:
         self.graph, self.parameters, self.team, self.random = graph, parameters, team, random
         self.work = 0
+        self._has_least_utilities = graph.demands["log_min_utility"].max() > -math.inf
         self.mean_weight = 1 / len(graph.demands) if graph.max_min else float(graph.demands["weight"].mean())
         self._paths = new_paths(graph)
-        self._plain = np.ones(len(graph.links))
+        self._plain = np.ones(2 * len(graph.links) + 100)
+        self._work_of_a_turn = 100 + len(graph.links) * (10 if graph.demands["origins"].max() > 1 else 4)
 
     def responses(
-        self, routing: Routing, turns: Ints, factors: Floats | None = None, least_gain: float = 1e-6
+        self,
+        routing: Routing,
+        demands: Ints,
+        *,
+        factors: Floats | None = None,
+        temperature: float = 0.0,
+        blur: float = 0.0,
+        most_moves: int | None = None,
     ) -> Moves:
-        """The moves that these demands make in turn, where each link's cost is multiplied by its factor."""
-        graph, random = self.graph, self.random
-        crowds, parts = np.empty(len(graph.links), CROWD), np.empty(len(routing.hops), CROWD)
+        """The moves that these demands make in turn. Unless `most_moves` is 1, none may be named twice.
+
+        Args:
+            factors: Each link's cost is multiplied by this.
+            temperature: The mean loss, for each unit of its weight, that a demand takes on.
+            blur: How far from the lightest route it may look, as the spread of the links' log costs.
+        """
+        graph, random, links = self.graph, self.random, len(self.graph.links)
+        crowds, parts = np.empty(links, CROWD), np.empty(len(routing.hops), PART)
         read_crowds(graph, routing, crowds, parts)
         log_rates = np.empty(len(graph.demands))
-        yielding = random.uniform(0.0, self.parameters.most_yielding)
-        found, size = [], max(_SLICE // len(graph.links), 1)
-        for start in range(0, max(len(turns), 1), size):
+        blurs = np.exp(blur * random.standard_normal(len(self._plain))) if blur else self._plain
+        records, size, left = [np.empty(0, INT)], max(_SLICE // links, 1), most_moves or len(demands)
+        self.work += 6000 + len(routing.hops)
+        for start in range(0, len(demands), size):
             self.team.check_time()
-            some = turns[start : start + size]
-            speed_ups = random.lognormal(0.0, self.parameters.rate_spread, len(some))
-            perturbation = Perturbation(
-                self._plain if factors is None else factors, speed_ups, yielding, least_gain
+            some = demands[start : start + size]
+            draws = random.random((4, len(some)))
+            turns = Turns(
+                some,
+                np.exp(self.parameters.rate_spread * (2 * draws[0] - 1)),
+                self.parameters.most_yielding * draws[1],
+                blurs,
+                self._plain if factors is None else factors,
+                1e-6 + temperature * np.log1p(-draws[2]),
+                left,
+                self.parameters.firmness
+                * (math.exp(-self.parameters.daring * random.random() ** 2) if blur else 1.0),
+                np.exp(self.parameters.slope_spread * (2 * draws[3] - 1)),
             )
-            first = np.zeros(len(some) + 1, INT)
-            arcs = respond(graph, routing, crowds, parts, self._paths, some, perturbation, log_rates, first)
-            found.append(Routes(first, arcs))
-        self.work += (
-            3000 + len(routing.hops) + 4 * len(turns) * len(graph.links) * int(graph.demands[0]["origins"])
-        )
-        first, arcs = found[0] if len(found) == 1 else joined(found)
-        moved = np.flatnonzero(first[1:] > first[:-1])
-        return Moves(turns[moved], Routes(np.append(first[moved], first[-1]), arcs), log_rates[turns[moved]])
+            record, taken = respond(graph, routing, crowds, parts, self._paths, turns, log_rates)
+            records.append(record)
+            self.work += taken * self._work_of_a_turn
+            left -= int((record < 0).sum())
+            if not left:
+                break
+        routes, movers = from_record(np.concatenate(records))
+        return Moves(movers, routes, log_rates[movers])
 
     def after(self, routing: Routing, moves: Moves, to_beat: float = -math.inf) -> Routing:
         """The routing after these moves. Its rates are only solved roughly if it falls well short of `to_beat`."""
@@ -79,11 +105,11 @@ class Mover:
         return trial
 
     def fit(self, routing: Routing, to_beat: float = -math.inf) -> None:
-        for precision in (0.03, 0.002):
-            fit(self.graph, routing, precision, 150, go_on=self.team.check_time)
-            if routing.merit + precision * self.mean_weight < to_beat:
-                break
-        if (routing.flows["log_utility"] < self.graph.demands["log_min_utility"] - 0.01).any():
+        fit(self.graph, routing, _PRECISION, 200, too_low=to_beat, go_on=self.team.check_time)
+        if (
+            self._has_least_utilities
+            and (routing.flows["log_utility"] < self.graph.demands["log_min_utility"] - 0.01).any()
+        ):
             routing.totals["merit"] = -math.inf
         self.work += 8000 + int(routing.totals[0]["work"]) * (3 if self.graph.queued else 1)
 

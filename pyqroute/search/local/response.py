@@ -1,7 +1,6 @@
 """Best response: each demand in turn takes the route that is best for all, at the present prices.
 
-A response is judged from the links' loads and prices alone, without solving any rates. So it is a guess,
-and whoever asks for it solves the rates afterwards.
+A response is judged without solving any rates. So it is a guess, and whoever asks for it solves them afterwards.
 """
 
 import math
@@ -9,83 +8,45 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pyqroute.jit import FLOAT, INT, Floats, Ints, Record, Records, entry, kernel, record
+from pyqroute.jit import INT, Floats, Ints, Record, Records, entry, kernel
 from pyqroute.search.graph.dijkstra import Paths, bar_arcs, grow_tree, trace_route
 from pyqroute.search.graph.graph import Graph, ends_of, hop_terms, least_waiting_noise
-from pyqroute.search.graph.routes import appended
+from pyqroute.search.graph.routes import noted
+from pyqroute.search.local.crowds import joining_cost
+from pyqroute.search.local.reaction import Reactions, reaction_gain
 from pyqroute.search.rates.routing import Routing
 
-CROWD = record(
-    load=FLOAT,  # simultaneous: σ. Queued: r = √q ρ, where q is the price of the link's time
-    slope=FLOAT,  # simultaneous: Σ λ. Queued: A = Σ λ ε / σ
-    stretch=FLOAT,  # simultaneous: e'(σ). Queued: 1
-)
-"""The users of a link, together."""
 
-
-class Perturbation(NamedTuple):
-    """How the demands of one pass judge their routes.
+class Turns(NamedTuple):
+    """Who responds, and how.
 
     Attributes:
-        link_factors: Each link's cost is multiplied by this.
-        speed_ups: For each turn, the demand looks for a route at its rate times this.
-        yielding: From 0 to 1: how far the others are expected to slow down when it joins their link.
-        least_gain: What a move must promise, for each unit of weight.
+        speed_ups, yieldings: For each turn: the demand looks for a route at its rate times the first, and expects
+            the others to slow down for it as far as the second says, from 0 to 1.
+        blur: The spread of a random factor on each link's cost while a route is sought, but not while it is judged.
+        link_factors: Each link's cost is multiplied by this throughout.
+        least_gains: For each turn, what a move must promise for each unit of weight.
+        most_moves: The turns end after so many moves.
+        firmness: As for `reaction_gain`.
+        steepenings: For each turn, a factor on the slope with which a demand that has a floor looks for a route.
     """
 
-    link_factors: Floats
+    demands: Ints
     speed_ups: Floats
-    yielding: float
-    least_gain: float
-
-
-@entry
-def read_crowds(graph: Graph, routing: Routing, crowds: Records, parts: Records) -> None:
-    """Sets each link's crowd, and each hop's part in it, from solved rates."""
-    first, hops, traffic = routing.routes.first, routing.hops, routing.traffic
-    for j in range(len(crowds)):
-        crowds[j].load = 0.0
-        crowds[j].slope = 0.0
-        crowds[j].stretch = 1.0 if graph.queued else traffic[j].noise_slope
-    for i in range(len(routing.flows)):
-        for h in range(first[i], first[i + 1]):
-            link = traffic[hops[h].link]
-            parts[h].load = hops[h].load
-            parts[h].slope = routing.flows[i].slope
-            if graph.queued:
-                wait = link.decays + link.load
-                parts[h].load *= math.sqrt(link.price / wait)
-                parts[h].slope *= hops[h].decay / (hops[h].setting * wait)
-            crowds[hops[h].link].load += parts[h].load
-            crowds[hops[h].link].slope += parts[h].slope
-
-
-@kernel
-def _joining_cost(
-    queued: bool, crowd: Record, slope: float, load: float, decay: float, yielding: float
-) -> tuple[float, float, float, float]:
-    """What it costs all demands if one with this λ, x / d and ε joins a crowd, and the derivative by ln x.
-
-    It also gives the load and the slope that the demand adds to the crowd. Under the queued protocol the
-    link is taken as it is halfway through the change, by the formulas of `guess_settings`.
-    """
-    if not queued:
-        suffered = crowd.load * crowd.slope / (crowd.slope + yielding * slope + 1e-300)
-        caused = crowd.stretch * (crowd.slope + slope) * load
-        return crowd.stretch * slope * suffered + caused, caused, load, slope
-    alone = math.sqrt(slope * load)
-    root = crowd.load + math.sqrt(crowd.slope) + 0.5 * alone
-    wait = 1.0 + (crowd.load + 0.5 * alone) / math.sqrt(crowd.slope + 0.5 * slope * math.sqrt(decay) + 1e-200)
-    setting = math.sqrt(decay * wait + root * root * load / slope) + 1e-300
-    share = root * load / setting
-    return 2.0 * slope * setting, root * share, share, slope * decay / setting
+    yieldings: Floats
+    blur: Floats
+    link_factors: Floats
+    least_gains: Floats
+    most_moves: int
+    firmness: float
+    steepenings: Floats
 
 
 @kernel
 def _judge(
-    graph: Graph, crowds: Records, factors: Floats, yieldings: Floats, i: int, flow: Record, route: Ints
-) -> tuple[float, float]:
-    """About what a route is worth to the objective if demand i takes it, and its best ln x there."""
+    graph: Graph, crowds: Records, factors: Floats, i: int, flow: Record, route: Ints
+) -> tuple[float, float, float]:
+    """About what a route is worth if demand i takes it and no one reacts; its best ln x; and its noise then."""
     demand, links, arcs = graph.demands[i], graph.links, graph.arcs
     slope = flow.slope + 1e-9 * flow.weight
     origin = arcs[route[0]].tail
@@ -100,26 +61,61 @@ def _judge(
         loss += hop_loss
         log_d = min(log_d, links[arc // 2].log_d)
     if least_noise + waiting > demand.noise_limit:
-        return -math.inf, 0.0
+        return -math.inf, 0.0, 0.0
     # With less room for load, its load noise and that of its neighbours must shrink in proportion.
     room = demand.max_noise - flow.least_noise
-    value = slope * (room * math.log((demand.max_noise - least_noise - waiting) / room) + waiting)
+    shrinking = (demand.max_noise - least_noise - waiting) / room
+    value = slope * (room * math.log(shrinking) + waiting)
     log_rate = flow.log_rate - flow.log_d + log_d
     cost = 0.0
+    noise = 0.0
     for steps_left in range(3 if graph.queued else 1, -1, -1):
         cost = 0.0
+        noise = 0.0
         spending = 1e-300
         for arc in route:
             j = arc // 2
             decay = hop_terms(arcs[arc], links[j], demand, origin)[2]
             load = math.exp(log_rate - links[j].log_d)
-            joined = _joining_cost(graph.queued, crowds[j], slope, load, decay, yieldings[j])
+            joined = joining_cost(graph.queued, crowds[j], slope, load, decay, 0.0)
             cost += factors[j] * joined[0]
             spending += factors[j] * joined[1]
+            noise += crowds[j].stretch * (crowds[j].load + load)
         if steps_left:
             log_rate += (1.4 if graph.queued else 1.0) * math.log(flow.weight / spending)
             log_rate = min(log_rate, log_d - 0.5, demand.log_max_rate + loss)
-    return value + flow.weight * (log_rate - loss) - cost, log_rate
+    return (
+        value + flow.weight * (log_rate - loss) - cost,
+        log_rate,
+        noise - (shrinking - 1.0) * flow.load_noise,
+    )
+
+
+@kernel
+def _weigh_arcs(
+    graph: Graph, crowds: Records, turns: Turns, turn: int, flow: Record, origin: int, weights: Floats
+) -> None:
+    """What each arc would cost the demand of this turn. The links of its present route have a `change` of -1."""
+    links, arcs, blur, factors = graph.links, graph.arcs, turns.blur, turns.link_factors
+    demand = graph.demands[turns.demands[turn]]
+    slope = flow.slope + 1e-9 * flow.weight
+    if demand.has_floor:
+        slope = (
+            max(slope, 0.5 * flow.weight / (demand.max_noise - flow.least_noise)) * turns.steepenings[turn]
+        )
+    log_rate = flow.log_rate + math.log(turns.speed_ups[turn])
+    shift = turn * 37 % (len(blur) - len(links))
+    for j in range(len(links)):
+        crowd = crowds[j]
+        yielding = turns.yieldings[turn]
+        if crowd.change:  # the others would speed up if it left, so staying costs more than their load shows
+            yielding *= -crowd.slope / (crowd.slope + slope)
+        load = math.exp(min(log_rate - links[j].log_d, 100.0))
+        for arc in range(2 * j, 2 * j + 2):
+            noise, loss, decay = hop_terms(arcs[arc], links[j], demand, origin)
+            cost = joining_cost(graph.queued, crowd, slope, load, decay, yielding)[0]
+            weights[arc] = blur[shift + j] * (factors[j] * cost + slope * noise + flow.weight * loss)
+    bar_arcs(graph.barred, demand, weights)
 
 
 @entry
@@ -129,68 +125,100 @@ def respond(
     crowds: Records,
     parts: Records,
     paths: Paths,
-    turns: Ints,
-    perturbation: Perturbation,
+    turns: Turns,
     log_rates: Floats,
-    first: Ints,
-) -> Ints:
-    """Lets the demands in `turns` respond, each at most once, and keeps `crowds` up to date.
+) -> tuple[Ints, int]:
+    """Takes the turns, and keeps `crowds` up to date. No demand may move twice.
 
-    It gives the arcs of their new routes, with `first` as in `Routes`. One that stays has an empty route.
-    `log_rates` gets the movers' new ln x.
+    It gives a record of the new routes, and the number of turns taken. `log_rates` gets the movers' new ln x.
     """
-    old_first, old_arcs = routing.routes
-    factors, speed_ups, yielding, least_gain = perturbation
-    queued, links, weights = graph.queued, graph.links, paths.weights
-    arcs = np.empty(64, INT)
-    yieldings = np.full(len(crowds), yielding)
-    for turn in range(len(turns)):
-        i = turns[turn]
+    first, arcs = routing.routes
+    links, factors = graph.links, turns.link_factors
+    record = np.empty(64, INT)
+    used = 0
+    moves = 0
+    reactions = Reactions(np.empty(len(log_rates), INT), np.zeros(len(log_rates)), np.zeros(len(log_rates)))
+    changed = np.empty(2 * len(paths.route), INT)
+    own_loads = np.empty(len(changed))
+    for turn in range(len(turns.demands)):
+        i = turns.demands[turn]
         flow, demand = routing.flows[i], graph.demands[i]
-        slope = flow.slope + 1e-9 * flow.weight
-        present = old_arcs[old_first[i] : old_first[i + 1]]
-        for h in range(old_first[i], old_first[i + 1]):
-            crowd = crowds[old_arcs[h] // 2]
+        present = arcs[first[i] : first[i + 1]]
+        for h in range(first[i], first[i + 1]):
+            crowd = crowds[arcs[h] // 2]
             crowd.load = max(crowd.load - parts[h].load, 0.0)
             crowd.slope = max(crowd.slope - parts[h].slope, 0.0)
-            # The others would speed up if it left, so staying costs more than their present load shows.
-            yieldings[old_arcs[h] // 2] = -yielding * crowd.slope / (crowd.slope + slope)
-        to_beat = _judge(graph, crowds, factors, yieldings, i, flow, present)[0] + least_gain * flow.weight
-        first[turn + 1] = first[turn]
-        log_rate = flow.log_rate + math.log(speed_ups[turn])
+            crowd.change = -1.0
+        staying, _, present_noise = _judge(graph, crowds, factors, i, flow, present)
+        to_beat = staying + turns.least_gains[turn] * flow.weight
+        end_of_move = used
         for side in range(demand.origins):
             origin, end = ends_of(demand, side)
-            for j in range(len(links)):
-                load = math.exp(min(log_rate - links[j].log_d, 100.0))
-                for arc in range(2 * j, 2 * j + 2):
-                    noise, loss, decay = hop_terms(graph.arcs[arc], links[j], demand, origin)
-                    cost = _joining_cost(queued, crowds[j], slope, load, decay, yieldings[j])[0]
-                    weights[arc] = factors[j] * cost + slope * noise + flow.weight * loss
-            bar_arcs(graph.barred, demand, weights)
+            _weigh_arcs(graph, crowds, turns, turn, flow, origin, paths.weights)
             grow_tree(graph, paths, origin, end)
             route = trace_route(graph, paths, origin, end)
             if len(route) == 0 or _same(route, present):
                 continue
-            value, best_rate = _judge(graph, crowds, factors, yieldings, i, flow, route)
+            value, log_rate, noise = _judge(graph, crowds, factors, i, flow, route)
+            if not graph.queued and value > -math.inf:
+                count = 0
+                for arc in route:
+                    crowds[arc // 2].change += 1.0
+                for hop in range(len(route) + len(present)):
+                    j = (route[hop] if hop < len(route) else present[hop - len(route)]) // 2
+                    if crowds[j].change:
+                        changed[count] = j
+                        own_loads[count] = math.exp(
+                            (log_rate if hop < len(route) else flow.log_rate) - links[j].log_d
+                        )
+                        count += 1
+                value += reaction_gain(
+                    routing,
+                    graph.demands,
+                    crowds,
+                    parts,
+                    reactions,
+                    i,
+                    changed[:count],
+                    own_loads,
+                    noise - present_noise,
+                    turns.firmness,
+                )
+                for arc in route:
+                    crowds[arc // 2].change -= 1.0
             if value > to_beat:
                 to_beat = value
-                log_rates[i] = best_rate
-                arcs = appended(arcs, first[turn], route)
-                first[turn + 1] = first[turn] + len(route)
-        for arc in present:
-            yieldings[arc // 2] = yielding
-        if first[turn + 1] == first[turn]:
-            for h in range(old_first[i], old_first[i + 1]):
-                crowds[old_arcs[h] // 2].load += parts[h].load
-                crowds[old_arcs[h] // 2].slope += parts[h].slope
-        for h in range(first[turn], first[turn + 1]):
-            j = arcs[h] // 2
-            decay = hop_terms(graph.arcs[arcs[h]], links[j], demand, graph.arcs[arcs[first[turn]]].tail)[2]
-            load = math.exp(log_rates[i] - links[j].log_d)
-            _, _, added_load, added_slope = _joining_cost(queued, crowds[j], slope, load, decay, 0.0)
-            crowds[j].load += added_load
-            crowds[j].slope += added_slope
-    return arcs[: first[len(turns)]]
+                log_rates[i] = log_rate
+                record, end_of_move = noted(record, used, i, route)
+
+        for h in range(first[i], first[i + 1]):
+            crowd = crowds[arcs[h] // 2]
+            crowd.change = 0.0
+            if end_of_move == used:
+                crowd.load += parts[h].load
+                crowd.slope += parts[h].slope
+            else:
+                parts[h].slope = 0.0
+        if end_of_move > used:
+            _join(graph, crowds, i, flow, log_rates[i], record[used + 1 : end_of_move])
+            used = end_of_move
+            moves += 1
+            if moves == turns.most_moves:
+                return record[:used], turn + 1
+    return record[:used], len(turns.demands)
+
+
+@kernel
+def _join(graph: Graph, crowds: Records, i: int, flow: Record, log_rate: float, route: Ints) -> None:
+    for arc in route:
+        j = arc // 2
+        decay = hop_terms(graph.arcs[arc], graph.links[j], graph.demands[i], graph.arcs[route[0]].tail)[2]
+        load = math.exp(log_rate - graph.links[j].log_d)
+        _, _, added_load, added_slope = joining_cost(
+            graph.queued, crowds[j], flow.slope + 1e-9 * flow.weight, load, decay, 0.0
+        )
+        crowds[j].load += added_load
+        crowds[j].slope += added_slope
 
 
 @kernel

@@ -72,7 +72,7 @@ class LocalSearch:
         tasks = []
         for number, (mover, place) in enumerate(zip(self._movers, self._places, strict=True)):
             heat = (1.0, 0.1, 3.0, 0.3)[(number + 2 * cycle) % 4] * self._parameters.walk_temperature
-            tasks.append(partial(anneal, mover, place, heat * _COOLING[stage] * mover.mean_weight, work))
+            tasks.append(partial(anneal, mover, place, heat * _COOLING[stage], work))
         bests, self._places = (list(part) for part in zip(*self._team.run(tasks), strict=True))
         self._offer(bests)
 

@@ -22,12 +22,13 @@ def fit(
     evaluations: int,
     *,
     cutoff: float = -math.inf,
+    too_low: float = -math.inf,
     go_on: Callable[[], bool] = lambda: True,
     rates_given: bool = False,
 ) -> None:
     """Solves the rates as `solve_rates` does, for up to so many evaluations and as long as `go_on` says."""
     each = max(_SLICE // (len(routing.hops) + len(graph.links)), _LEAST_EVALUATIONS)
-    while not solve_rates(graph, routing, precision, cutoff, min(each, evaluations), rates_given):
+    while not solve_rates(graph, routing, precision, cutoff, too_low, min(each, evaluations), rates_given):
         evaluations -= each
         if evaluations <= 0 or not go_on():
             return

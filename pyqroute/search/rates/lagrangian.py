@@ -6,7 +6,7 @@ its least utility, and under max-min that it is no worse off than the level.
 
 import math
 
-from pyqroute.jit import Floats, Record, kernel
+from pyqroute.jit import Floats, Record, inlined, kernel
 from pyqroute.search.graph.graph import Graph
 from pyqroute.search.graph.worth import log_worth
 from pyqroute.search.rates import queued, simultaneous
@@ -40,7 +40,7 @@ def _penalised(excess: float, price: float, penalty: float) -> tuple[float, floa
     return excess * (price + 0.5 * penalty * excess), pushed, penalty
 
 
-@kernel
+@inlined
 def _log_worth_by_load(
     pieces: Floats, demand: Record, flow: Record, edge: float
 ) -> tuple[float, float, float]:
@@ -212,10 +212,11 @@ def _tangent_bound(
                     lowest - graph.links[hops[h].link].log_d + math.log(least_decay / max(most_noise, 1.0))
                 )
                 gain += max(gradient[at] * (point[at] - lowest_setting), gradient[at] * point[at])
-    return value + max(gain, 0.0) / shares
+    bound = value + max(gain, 0.0) / shares
+    return math.inf if math.isnan(bound + gain) else bound
 
 
-@kernel
+@inlined
 def _ceiling(graph: Graph, routing: Routing, i: int) -> float:
     """ln U at the rate d of the route's weakest link, with no noise."""
     flow = routing.flows[i]

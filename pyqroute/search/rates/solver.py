@@ -19,6 +19,7 @@ _SHORTEST_STEP = 1e-13
 _FIRST_PENALTY = 5.0
 _FIRST_BALLAST = 0.01
 _MOST_PENALTY = 1e4
+_CAUTION = 4.0  # the merit is taken to gain at most this many times what the next step promises
 _MOST_STALLS = 4  # times that no step helps, before it gives up
 
 
@@ -42,12 +43,19 @@ def _residual(graph: Graph, routing: Routing, gradient: Floats, error: float) ->
 
 @entry
 def solve_rates(
-    graph: Graph, routing: Routing, precision: float, cutoff: float, evaluations: int, rates_given: bool
+    graph: Graph,
+    routing: Routing,
+    precision: float,
+    cutoff: float,
+    too_low: float,
+    evaluations: int,
+    rates_given: bool,
 ) -> bool:
     """Improves the rates for about so many evaluations, and says whether they are done. A further call goes on.
 
     They are done when gradient and constraints are met to `precision`, when no step helps, or when the
-    tangent bound has fallen to `cutoff`. With `rates_given`, only the queued protocol's settings move.
+    tangent bound has fallen to `cutoff`. They are also given up if the merit looks set to end below `too_low`.
+    With `rates_given`, only the queued protocol's settings move.
     """
     totals = routing.totals[0]
     totals.value = -math.inf
@@ -95,6 +103,8 @@ def solve_rates(
 
         descent_direction(history, remembered, gradient, scales, direction)
         descent = dot(gradient, direction)
+        if remembered >= 2 and totals.merit - _CAUTION * descent < too_low:
+            return True
         longest = 0.0
         for k in range(size):
             before[k] = point[k]

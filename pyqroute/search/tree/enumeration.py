@@ -9,7 +9,14 @@ from collections.abc import Callable
 import numpy as np
 
 from pyqroute.jit import FLOAT, INT, Floats, Ints, Record, Records, entry, kernel, record
-from pyqroute.search.bounds.overlap import Overlaps, charge_options, new_overlaps, tabulate, take_turn
+from pyqroute.search.bounds.overlap import (
+    Overlaps,
+    charge_options,
+    is_sound,
+    new_overlaps,
+    tabulate,
+    take_turn,
+)
 from pyqroute.search.bounds.weights import weights_of
 from pyqroute.search.graph.graph import Graph
 from pyqroute.search.graph.routes import Options, chosen
@@ -37,7 +44,7 @@ def enumerate_routings(
     weights = weights_of(graph, model)  # these stay, so that charges under older lines can still be compared
     tabulate(graph, listed, tables, model, weights.of_worth, weights.of_rate, 0)
     of_leaves = -math.inf
-    while place["work"] < work:
+    while place["work"] < work and is_sound(tables):
         cutoff = incumbent.cutoff * weights.scale - weights.offset
         outcome = _advance(tables, places, cutoff, min(place["work"] + _SLICE, work))
         if outcome == _FINISHED:

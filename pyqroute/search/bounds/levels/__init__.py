@@ -1,5 +1,5 @@
 """The level bound.
 
-`grid`, `costs` and `pricing` work out the bound for any multipliers, and its validity rests on them alone.
-`smooth` and `tuning` only look for good multipliers.
+`grid`, `pool`, `costs`, `pricing` and `proof` work out the bound for any multipliers, and its validity rests
+on them alone. `smooth`, `rents`, `tuning` and `bound` only look for good multipliers.
 """

@@ -8,11 +8,17 @@ import numpy as np
 from pyqroute.jit import INT, Flags, Floats, Ints
 from pyqroute.search.bounds.levels.grid import Grid, finer_grid, new_grid
 from pyqroute.search.bounds.levels.pool import DEMAND_MULTIPLIERS, Multipliers, Pool, new_pool
-from pyqroute.search.bounds.levels.proof import Proof, find_routes, price_routes, prove
+from pyqroute.search.bounds.levels.proof import (
+    Proof,
+    find_routes,
+    price_routes,
+    prices_from_rents,
+    prove,
+    rooms,
+)
 from pyqroute.search.bounds.levels.tuning import Tuner
 from pyqroute.search.bounds.weights import Weights, rebalanced, weights_of
 from pyqroute.search.graph.graph import Graph
-from pyqroute.search.graph.lightest import lightest_routes
 from pyqroute.search.graph.routes import Options, fingerprints, gathered
 from pyqroute.search.parameters import SearchParameters
 from pyqroute.search.rates.routing import Routing, link_rents
@@ -49,8 +55,10 @@ class LevelBound:
     _next_weights: Weights | None = None
 
     @classmethod
-    def around(cls, graph: Graph, routing: Routing, parameters: SearchParameters, team: Team) -> Self:
-        """With no fees, and with the prices of the square-root bound that this routing's rates suggest."""
+    def around(
+        cls, graph: Graph, routing: Routing, prices: Floats | None, parameters: SearchParameters, team: Team
+    ) -> Self:
+        """With no fees, and with rents between this routing's and those of the square-root bound's `prices`."""
         grid, weights, count = (
             new_grid(graph, routing, parameters),
             weights_of(graph, routing),
@@ -59,12 +67,16 @@ class LevelBound:
         own = np.zeros(count, DEMAND_MULTIPLIERS)
         own["weight"], own["rate_weight"] = weights.of_worth, weights.of_rate
         own["slope"] = np.maximum(routing.flows["slope"], _LEAST_SLOPE * weights.of_worth)
-        own["room"] = graph.demands["max_noise"]
-        if not graph.queued:
-            own["room"] -= lightest_routes(graph, None, noise=1.0).weights * (1 - 1e-13)
-        rents = np.maximum(link_rents(routing), _LEAST_RENT * weights.of_worth.mean())
-        prices = rents[:, None] / np.maximum(grid.loads, grid.loads[:, 1:2])
-        no_fees = Multipliers(own, prices, np.empty(0, INT), np.zeros((1, prices.shape[1])))
+        own["room"] = rooms(graph)
+        rents = (
+            link_rents(routing)
+            if prices is None
+            else parameters.blend * np.square(prices) + (1 - parameters.blend) * link_rents(routing)
+        )
+        rents = np.maximum(rents, _LEAST_RENT * weights.of_worth.mean())
+        no_fees = Multipliers(
+            own, prices_from_rents(grid, rents, 0.0), np.empty(0, INT), np.zeros((1, grid.loads.shape[1]))
+        )
         pool, multipliers = new_pool(graph, Options(routing.routes, np.arange(count)), no_fees)
         rates = np.floor(routing.flows["log_rate"] / grid.step).astype(INT)
         return cls(
@@ -141,14 +153,14 @@ class LevelBound:
     def price_by(self, proof: Proof, depth: float) -> None:
         """Gives the pool's routes their values under a proof, exactly down to `depth` below the best."""
         _, multipliers = new_pool(self.graph, self.options, proof.multipliers)
-        price_routes(self.graph, self.grid, multipliers, self.pool, self.rates, depth, 0.0, self.team)
+        price_routes(self.graph, proof.grid, multipliers, self.pool, self.rates, depth, 0.0, self.team)
 
     def temperature_for(self, gap: float) -> float:
         """One whose softness costs only a small part of this gap."""
         each = gap * self.weights.scale / self.weights.of_worth.sum()
         return min(
             max(self.parameters.softness * each, self.parameters.least_temperature),
-            self.parameters.first_temperature,
+            self.parameters.most_temperature,
         )
 
     @property

@@ -2,7 +2,7 @@
 
 import math
 
-from pyqroute.jit import Floats, Record, kernel
+from pyqroute.jit import Floats, Record, inlined, kernel
 from pyqroute.search.bounds.levels.grid import NO_LOAD, Grid
 
 
@@ -25,7 +25,7 @@ def waiting_noise(square: float) -> float:
     return 2.0 * math.sqrt(square) + 0.5 * square
 
 
-@kernel
+@inlined
 def hop_cost(
     queued: bool,
     grid: Grid,

@@ -75,7 +75,7 @@ def _grid(graph: Graph, step: float, lowest: Ints, parameters: SearchParameters)
         loads[:, 0] = 0.0
     grid = Grid(
         step,
-        math.floor((log_d.min() + NO_LOAD) / step) - 1,
+        min(math.floor((log_d.min() + NO_LOAD) / step) - 1, int(lowest.min())),
         lowest,
         counts,
         loads,

@@ -17,10 +17,10 @@ from pyqroute.search.bounds.levels.pricing import (
     price_pool,
     tabulate_costs,
 )
-from pyqroute.search.bounds.square_root import ROUNDING
-from pyqroute.search.bounds.weights import Weights
+from pyqroute.search.bounds.weights import ROUNDING, Weights
 from pyqroute.search.graph.dijkstra import new_paths
 from pyqroute.search.graph.graph import Graph
+from pyqroute.search.graph.lightest import lightest_routes
 from pyqroute.search.graph.listing import Budgets, listed_routes
 from pyqroute.search.graph.routes import Options, from_record, gathered
 from pyqroute.search.team import Team
@@ -45,6 +45,20 @@ class Proof(NamedTuple):
     rents: Floats
     multipliers: Multipliers
     values: Floats
+
+
+def prices_from_rents(grid: Grid, rents: Floats, collected: Floats | float) -> Floats:
+    """p_jℓ: what the fees of a level leave of the link's rent is charged for load."""
+    prices = np.maximum(rents[:, None] - collected, 0.0) / np.maximum(grid.loads, grid.loads[:, 1:2])
+    prices[:, 0] += prices[:, 1]
+    return prices
+
+
+def rooms(graph: Graph) -> Floats:
+    """The most noise that each demand can bear from load; under the queued protocol, from anything."""
+    if graph.queued or not (graph.links["fixed_noise"].any() or graph.arcs["swap_noise"].any()):
+        return graph.demands["max_noise"]
+    return graph.demands["max_noise"] - lightest_routes(graph, None, noise=1.0).weights * (1 - ROUNDING)
 
 
 def price_routes(
@@ -101,18 +115,18 @@ def prove(
     """
     users, used = np.divmod(tuned.uses, len(rents))
     units = np.append(FEE_UNIT * weights.of_worth[users], 1.0)[:, None]
-    fees = np.rint(tuned.fees / units) * units
+    fees = np.rint(np.maximum(tuned.fees, 0.0) / units) * units
+    fees[-1] = 0.0
     collected = np.zeros(grid.loads.shape)
     np.add.at(collected, used, fees[:-1])
-    prices = np.maximum(rents[:, None] - collected, 0.0) / np.maximum(grid.loads, grid.loads[:, 1:2])
-    prices[:, 0] += prices[:, 1]
+    prices = prices_from_rents(grid, rents, collected)
     multipliers = Multipliers(tuned.demands.copy(), prices, tuned.uses, fees)
 
     values = price_routes(graph, grid, multipliers, pool, rates, 0.0, 0.0, team)
     found = find_routes(graph, grid, multipliers, np.flatnonzero(~listed), values, rates, True, team)
-    heights = np.empty(len(values))
-    intercepts(graph, multipliers, heights)
-    terms = np.concatenate([link_takes(grid, prices, collected), heights, values, [weights.offset]])
+    phis = np.empty(len(values))
+    intercepts(graph, multipliers, phis)
+    terms = np.concatenate([link_takes(grid, prices, collected), phis, values, [weights.offset]])
     bound = float(terms.sum() + ROUNDING * np.abs(terms).sum()) / weights.scale
     return Proof(
         math.inf if math.isnan(bound) else bound, grid, weights, rents.copy(), multipliers, values

@@ -61,7 +61,7 @@ def set_multipliers(grid: Grid, rents: Rents, point: Floats, multipliers: Multip
         charged[INDEX(rents.links[at]), INDEX(rents.levels[at])] -= share
     for j in range(links):
         rent = rents.rents[j]
-        rents.takes[j] = rent
+        rents.takes[j] = rent * (1.0 + 0.25 * grid.step**2)  # with the bulge of a price that falls as 1 / σ
         for level in range(grid.counts[j]):
             left = charged[j, level]
             charged[j, level] = 1.0

@@ -149,7 +149,7 @@ def choose_softly(
         cells = _cost_cells(graph, grid, multipliers, pool, tops, i, own.temperature * hop_cooling, scratch)
         value = _choose_route(grid.step, pool, i, own, choice, scratch)
         _choose_levels(graph.queued, grid, multipliers, pool, i, cells, scratch, choices)
-        height, choice.assumed_noise = intercept(graph.pieces, graph.demands[i], own.slope / own.weight, 1e-7)
+        height, choice.assumed_noise = intercept(graph.pieces, graph.demands[i], own.slope / own.weight, 1e-6)
         choice.value = own.weight * height + value
         choice.log_utility = choice.log_rate + height - own.slope / own.weight * choice.noise
 

@@ -78,6 +78,10 @@ class Tuner:
         logs = np.log(np.concatenate([multipliers.demands["slope"], rents]))
         self._point = np.concatenate([logs, np.minimum(fees.ravel()[free] / rents[used], 1.0)])
         self._lows = np.concatenate([logs - parameters.trust, np.zeros(len(free))])
+        is_idle = (
+            np.bincount(pool.steps["link"], minlength=links) == 0
+        )  # it may yet be wanted by a route outside the pool
+        self._lows[len(graph.demands) : len(logs)] += is_idle * parameters.trust * (1 - parameters.idle_trust)
         self._highs = np.concatenate([logs + parameters.trust, np.ones(len(free))])
 
     def descend(self, steps: int) -> None:
