@@ -1,4 +1,4 @@
-"""The time to print and save a solution of many demands, and for Chromium to open and use its page."""
+"""The CPU time to print and save a solution of many demands, and for Chromium to open and use its page."""
 
 import argparse
 import runpy
@@ -7,7 +7,7 @@ import tempfile
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from time import perf_counter
+from time import process_time
 
 import pyqroute as qr
 
@@ -21,9 +21,9 @@ ACTIONS = {
 
 
 def seconds_of(work: Callable[[], object]) -> float:
-    began = perf_counter()
+    began = process_time()
     work()
-    return perf_counter() - began
+    return process_time() - began
 
 
 def show(label: str, times: list[float], remark: str = "") -> None:
@@ -31,16 +31,25 @@ def show(label: str, times: list[float], remark: str = "") -> None:
 
 
 def time_page(path: Path) -> None:
-    """Each action meets a freshly opened page, and its time includes the layout that it causes."""
+    """Each action meets a freshly opened page, and its time is that of the page's main thread."""
     driver = runpy.run_path(str(BROWSER))
     if driver["CHROMIUM"] is None:
         print("  Chromium is not on PATH, so the page was not opened.")
         return
     with driver["open_browser"](path.with_name("profile")) as page:
+        page.call("Performance.enable", timeDomain="threadTicks")
+
+        def busy_s() -> float:
+            page.settle()
+            metrics = page.call("Performance.getMetrics")["metrics"]
+            return next(metric["value"] for metric in metrics if metric["name"] == "TaskDuration")
+
         openings = []
         for name, action in ACTIONS.items():
-            openings.append(seconds_of(partial(page.open, path)))
-            show(name, [seconds_of(partial(page.value, f"{action}; document.body.offsetHeight"))])
+            page.open(path)  # the count starts again
+            openings.append(busy_s())
+            page.value(action)
+            show(name, [busy_s() - openings[-1]])
         show("open", openings)
 
 
