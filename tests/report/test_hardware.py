@@ -106,6 +106,21 @@ def test_the_gain_is_that_of_the_real_step_where_the_first_order_misleads():
     assert gains.round(7).is_monotonic_decreasing
 
 
+@pytest.mark.parametrize("objective", ["log", "max-min"])
+def test_the_real_step_in_coherence_time_counts_the_waits_of_the_queued_protocol(objective):
+    def best(coherence_time_s):
+        network = kite(qr.Hardware(coherence_time_s=coherence_time_s))
+        problem = qr.Problem(
+            network, [("Ash", "Dale"), ("Birch", "Dale")], protocol="queued", objective=objective
+        )
+        routes = [("Ash", "Cedar", "Dale"), ("Birch", "Cedar", "Dale")]
+        return qr.allocate(problem, routes, origins=["Ash", "Dale"])
+
+    now, gain = best(20), best(20.2).objective_value - best(20).objective_value
+    assert gain > 1e-3
+    assert now.hardware_gains["coherence_time_s"] == pytest.approx(gain, abs=1e-6)
+
+
 def test_after_a_failure_no_rates_are_solved_again_and_the_table_says_so():
     solution = replace(noisy_solution(), details={"failure": "A worker <died>."})
     text, page, fragment = every_form(solution)
