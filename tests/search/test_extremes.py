@@ -7,9 +7,10 @@ import sys
 import pytest
 
 import pyqroute as qr
-from pyqroute.search import methods
+from pyqroute.search.anytime import Search
 from tests.cases import network_of, paper_problem
 from tests.enumeration import LEAST_WERNER
+from tests.search.trials import TREE_ALONE
 
 
 @pytest.mark.parametrize(("km", "copies"), [(29.75, 8), (29.945, 98)])
@@ -23,7 +24,11 @@ def test_a_huge_weight_does_not_hide_a_light_demands_better_route(km, copies):
 
 
 def test_a_bound_below_the_value_reaches_the_check(monkeypatch):
-    monkeypatch.setattr(methods, "enumerate_all", lambda run, work: run.lower_bound_to(-1e9))
+    def claim_too_much(search):
+        search.bound = -1e9
+        yield
+
+    monkeypatch.setattr(Search, "all_phases", claim_too_much)
     with pytest.raises(qr.EngineError, match="lies below"):
         qr.solve(paper_problem("BREN-4-skf"))
 
@@ -44,6 +49,42 @@ def test_floors_next_to_one_are_met():
     )
     assert solution.status == "optimal"
     assert min(solution.fidelities) >= 1 - 1e-12
+
+
+@pytest.mark.parametrize("protocol", ["simultaneous", "queued"])
+@pytest.mark.parametrize(
+    "options", [{}, {"parameters": TREE_ALONE}, {"time_limit_s": 0}], ids=["listed", "tree", "no time"]
+)
+def test_demands_to_which_noise_costs_nothing_get_a_finite_bound(protocol, options):
+    """The caps bind and the floors do not, so every slope and every price is 0."""
+    network = network_of([(0, 1, 10), (1, 2, 12), (2, 0, 14)])
+    demands = [qr.Demand(*ends, "rate", min_fidelity=0.8, max_rate=0.5) for ends in ((0, 1), (1, 2))]
+    solution = qr.solve(qr.Problem(network, demands, protocol=protocol), **options)
+    assert solution.log_utility == pytest.approx(2 * math.log(0.5), abs=1e-7)
+    assert solution.upper_bound < (math.inf if "time_limit_s" in options else solution.log_utility + 1e-4)
+
+
+@pytest.mark.parametrize("werner", [1e-2, 1e-5])
+def test_a_floor_next_to_a_quarter_lets_a_link_run_nearly_flat_out(werner):
+    demand = qr.Demand(0, 1, "rate", min_fidelity=(1 + 3 * werner) / 4)
+    solution = qr.solve(qr.Problem(network_of([(0, 1, 50)]), [demand]))
+    assert solution.status == "optimal"
+    assert solution.rates == pytest.approx([15 * (1 - werner)], rel=1e-7)
+
+
+@pytest.mark.parametrize("werner", [1e-9, 1e-12])
+def test_a_floor_still_nearer_to_a_quarter_is_proved_or_refused_by_name(werner):
+    try:
+        demand = qr.Demand(0, 1, "rate", min_fidelity=(1 + 3 * werner) / 4)
+        outcome = qr.solve(qr.Problem(network_of([(0, 1, 50)]), [demand])).status
+    except qr.InputError as error:
+        outcome = str(error)
+    assert outcome == "optimal" or "min_fidelity" in outcome
+
+
+def test_a_small_gap_is_closed_under_a_floor_that_binds():
+    demands = [qr.Demand(0, 1, "negativity", 5, 0.95)] * 4
+    assert qr.solve(qr.Problem(network_of([(0, 1, 0)]), demands), gap=1e-7).status == "optimal"
 
 
 def test_a_light_demands_start_is_kept_beside_a_huge_weight():

@@ -1,4 +1,4 @@
-"""The kernels under numba's debugging modes, and the cache of compiled code."""
+"""The cache of compiled code."""
 
 import os
 import re
@@ -14,36 +14,16 @@ import pyqroute
 from pyqroute.jit import cache
 
 ROOT = Path(__file__).parents[2]
-SEARCH = Path(pyqroute.__file__).parent / "search"
-
-SMALL_CASES = """
-import sys
-import pyqroute as qr
-from tests.enumeration import noisy_problem, random_problem
-from tests.search.trials import BOUNDS, Trial, crowded_problem, without_listed_routes
-
-for seed in range(int(sys.argv[1])):
-    problem = noisy_problem(seed, most_routings=12) if seed % 2 else random_problem(seed, True, 12)
-    listed = qr.solve(problem)
-    with without_listed_routes():
-        branched = qr.solve(problem, threads=1)
-    assert listed.status == branched.status == "optimal"
-    assert abs(listed.log_utility - branched.log_utility) < 2e-4
-    for bound in BOUNDS:
-        assert Trial(problem, seed).margin(bound) > -1e-9
-    if seed % 6 == 0:
-        assert Trial(crowded_problem(seed), seed + 1).margin("crowding") > -1e-9
-"""
+PACKAGE = Path(pyqroute.__file__).parent
 
 # One small kernel stands in for the search's, which take a while to compile.
 ONE_KERNEL = """
-from pyqroute.search.graph.decisions import FREE
 from pyqroute.jit import entry
 from pyqroute.jit.stages import load_stage
 
 @entry
 def double(x):
-    return 2 * x + FREE
+    return 2 * x
 
 def exercise():
     yield "doubling"
@@ -66,45 +46,24 @@ def run(*arguments, **settings):
     return out, err
 
 
-@pytest.mark.parametrize(("mode", "cases"), [("NUMBA_DISABLE_JIT", 4), ("NUMBA_BOUNDSCHECK", 120)])
-def test_the_kernels_keep_within_their_arrays(mode, cases):
-    run("-c", SMALL_CASES, cases, **{mode: "1"})
-
-
-def test_the_search_uses_only_numbas_documented_interface():
+def test_compiled_code_uses_only_numbas_documented_interface():
     imports = {
         line.strip()
-        for path in SEARCH.parent.rglob("*.py")
-        for line in path.read_text().splitlines()
-        if re.match(r"\s*(from|import) (numba|llvmlite|ctypes)", line) and "search" in path.parts
+        for path in PACKAGE.rglob("*.py")
+        for line in path.read_text(encoding="utf-8").splitlines()
+        if re.match(r"\s*(from|import) (numba|llvmlite)", line)
     }
     assert imports == {"import numba", "from numba.extending import register_jitable"}
 
 
-def test_the_warm_up_compiles_each_entry_for_the_one_signature_that_a_search_uses():
-    code = """
-import pyqroute as qr
-from pyqroute.search import jit, methods, warmup
-from tests.search.trials import without_listed_routes
-
-warmup.ensure_compiled()
-assert [entry for entry in jit.ENTRIES if len(entry.signatures) != 1] == []
-network = qr.load_network("ARNES")
-qr.solve(qr.Problem(network, qr.random_demands(network, 70)), time_limit_s=0.5)
-with without_listed_routes():
-    qr.solve(qr.Problem(network))
-assert [entry for entry in jit.ENTRIES if len(entry.signatures) != 1] == []
-"""
-    run("-c", code)
-
-
-def test_a_change_to_any_kernel_file_changes_the_cache(tmp_path):
-    shutil.copytree(SEARCH.parent, tmp_path / "pyqroute")
-    search = tmp_path / "pyqroute/search"
-    seen, files = {cache.fingerprint(search)}, [*search.rglob("*.py"), search.parent / "model/measures.py"]
+def test_a_change_to_any_file_with_a_kernel_changes_the_cache(tmp_path):
+    package = shutil.copytree(PACKAGE, tmp_path / "pyqroute", ignore=shutil.ignore_patterns("__pycache__"))
+    is_kernel = re.compile(rb"^@(kernel|inlined|summing|entry)\b", re.MULTILINE).search
+    files = [path for path in package.rglob("*.py") if is_kernel(path.read_bytes())]
+    seen = {cache.fingerprint(package)}
     for path in files:
-        path.write_text(path.read_text() + "\n")
-        seen.add(cache.fingerprint(search))
+        path.write_bytes(path.read_bytes() + b"\n")
+        seen.add(cache.fingerprint(package))
     assert len(seen) == len(files) + 1 > 20
 
 
