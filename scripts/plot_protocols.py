@@ -15,6 +15,10 @@ from pyqroute.report.charts.axes import prepared
 from pyqroute.report.files import write_figure
 
 COLOURS = {"simultaneous": style.BOUND, "queued": style.VALUE}
+POINTS = {
+    "simultaneous": {"marker": "o", "ms": 6.5, "mfc": "none", "ls": "none"},
+    "queued": {"marker": "o", "ms": 3.5, "ls": "none"},
+}
 LINKS = {"efficiency": 0.5, "midpoint": True, "link_fidelity": 0.99, "swap_fidelity": 0.995}
 
 
@@ -51,9 +55,7 @@ def draw(ax: Axes, title: str, protocol: str) -> None:
         print(f"{title}, {protocol}: τ = {time_s:.3g} s, {promised:.3f} promised, {simulated:.3f} simulated")
     times_s, promised, simulated, errors = np.array(rows).T
     ax.plot(times_s, promised, color=COLOURS[protocol], lw=1.6)
-    ax.errorbar(
-        times_s, simulated, 2 * errors, fmt="o", ms=4, color=COLOURS[protocol], mec=style.PAPER, mew=0.4
-    )
+    ax.errorbar(times_s, simulated, 2 * errors, color=COLOURS[protocol], **POINTS[protocol])
 
 
 def main() -> None:
@@ -66,11 +68,10 @@ def main() -> None:
         for protocol in COLOURS:
             draw(ax, title, protocol)
     figure.axes[0].set_ylabel("secret bits a second, for each demand")
-    marks = {"promised": {"lw": 1.6}, "simulated": {"marker": "o", "ms": 4, "ls": "none"}}
     handles = [
         Line2D([], [], color=colour, label=f"{protocol}, {kind}", **mark)
         for protocol, colour in COLOURS.items()
-        for kind, mark in marks.items()
+        for kind, mark in (("promised", {"lw": 1.6}), ("simulated", POINTS[protocol]))
     ]
     figure.legend(handles=handles, loc="outside lower center", ncols=4, frameon=False, labelcolor=style.MUTED)
     write_figure(figure, out, dpi=110)
