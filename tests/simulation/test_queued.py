@@ -37,6 +37,18 @@ def test_crossing_demands_get_what_the_model_says(seed, measure):
     assert simulation.warnings == ()
 
 
+def test_the_solvers_own_rates_settings_and_origins_deliver_their_promise():
+    network = qr.load_network("ARNES", hardware=qr.Hardware(coherence_time_s=300))
+    solution = qr.solve(qr.Problem(network, protocol="queued"), "shortest-path")
+    simulation = qr.simulate(solution, 500_000)
+    assert {origin == route[0] for origin, route in zip(solution.origins, solution.routes, strict=True)} == {
+        True,
+        False,
+    }
+    assert_agrees(simulation.rates, simulation.rate_errors, solution.rates, 0.08)
+    assert_agrees(simulation.log_werners, simulation.log_werner_errors, solution.evaluation.log_werners, 0.03)
+
+
 def two_links(load, coherence_time_s=math.inf, measure="negativity"):
     """The second link gives a lone request 50 pairs a second, and the first 100."""
     network = line([coherence_time_s] * 3, 2000)
