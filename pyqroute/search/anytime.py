@@ -110,7 +110,7 @@ class Search:
     def price_links(self, proves: bool = True) -> Iterator[None]:
         """The square-root bound gives a first proof, and its routes start a descent."""
         self._load_kernels()
-        parameters, graph = self._parameters, self.graph
+        parameters = self._parameters
         square_root, bounds = self._square_root_bound(), [math.inf]
         for step in range(parameters.square_root_steps if parameters.square_root else 0):
             bound, (routes, _, serves) = square_root.step(self._team)
@@ -228,7 +228,7 @@ class Search:
     def _wants_finer_grid(self, level: LevelBound, temperature: float, fineness: float) -> bool:
         parameters, loss = self._parameters, _GRID_LOSS * level.grid.step**2
         gap = self._gap() * level.weights.scale / level.weights.of_worth.sum()
-        is_allowed = parameters.refinement and level.grid.step >= 2 * parameters.least_step
+        is_allowed = parameters.refinement and level.grid.step >= 2 * fineness * parameters.least_step
         has_room = 2 * level.multipliers.fees.size <= parameters.most_fees
         is_cool = temperature < max(0.5 * loss, 1.5 * fineness * level.temperature_for(self._gap()))
         return is_allowed and has_room and is_cool and loss > fineness * parameters.grid_loss * gap

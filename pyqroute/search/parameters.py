@@ -32,7 +32,7 @@ class SearchParameters:
     # Enumeration
     most_enumerated: int = 512
     """The most routes, of all demands together."""
-    most_tried: int = 64
+    most_tried: int = 150
     """The most routings whose rates are all solved, where the overlap bound does not apply."""
     first_enumeration: int = 5_000_000
     """Its work before any other bound is tried."""
@@ -46,7 +46,7 @@ class SearchParameters:
     # The level bound's grid
     first_step: float = 0.48
     """ln of the ratio between trial rates, and between levels, at first. It must be below ln 2."""
-    least_step: float = 0.05
+    least_step: float = 0.1
     """No grid is finer."""
     grid_loss: float = 0.12
     """The grid is halved while it costs more than about this part of the gap."""
@@ -96,6 +96,7 @@ class SearchParameters:
     """The power of a demand's slope in the score of a branch."""
     most_listed: int = 300
     """The most routes that are listed for a demand, from one origin."""
+    listing_depth: float = 0.5
     tree_bytes: int = 400 << 20
     """Once the open nodes take this much memory, the tree is searched depth first."""
     certificate_bytes: int = 40_000_000

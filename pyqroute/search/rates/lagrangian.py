@@ -182,10 +182,12 @@ def update_multipliers(routing: Routing) -> None:
 def _tangent_bound(
     graph: Graph, routing: Routing, point: Floats, gradient: Floats, lagrangian: float, shares: float
 ) -> float:
-    """The Lagrangian, plus the most that its tangent gains within the box that holds all better rates."""
+    """The Lagrangian, plus the most that its tangent gains within the box of all rates that beat it and the cutoff."""
     flows, first, hops = routing.flows, routing.routes.first, routing.hops
     value = lagrangian / shares
-    spare = -value  # how far the demands' ceilings together lie above the value
+    to_beat = max(value, routing.totals[0].cutoff)
+    size = 0.0  # of the terms, which their rounding goes by
+    spare = -to_beat  # how far the demands' ceilings together lie above the value
     most_noise = 0.0
     for i in range(len(flows)):
         if flows[i].load_noise > _OVERLOADED:
@@ -200,10 +202,12 @@ def _tangent_bound(
     for i in range(len(flows)):
         demand = graph.demands[i]
         if graph.max_min:
-            depth = max(_ceiling(graph, routing, i) - demand.log_norm - value, 0.0)
+            depth = max(_ceiling(graph, routing, i) - demand.log_norm - to_beat, 0.0)
         else:
             depth = max(spare, 0.0) / demand.weight
         lowest = flows[i].log_d - depth
+        prices = flows[i].next_floor_price + flows[i].next_cap_price + flows[i].next_least_price
+        size += prices * (10.0 + abs(flows[i].log_utility) + abs(point[i]))
         gain += max(gradient[i] * (point[i] - lowest), gradient[i] * (point[i] - flows[i].log_d))
         if graph.queued:
             for h in range(first[i], first[i + 1]):
@@ -212,8 +216,8 @@ def _tangent_bound(
                     lowest - graph.links[hops[h].link].log_d + math.log(least_decay / max(most_noise, 1.0))
                 )
                 gain += max(gradient[at] * (point[at] - lowest_setting), gradient[at] * point[at])
-    bound = value + max(gain, 0.0) / shares
-    return math.inf if math.isnan(bound + gain) else bound
+    bound = value + (max(gain, 0.0) + 2e-13 * size) / shares
+    return math.inf if math.isnan(bound + gain) else max(bound, to_beat)
 
 
 @inlined

@@ -77,6 +77,20 @@ def charge_load(routing: Routing, gradient: Floats, curvatures: Floats) -> None:
 
 
 @kernel
+def drop_idle_scaling(routing: Routing, direction: Floats) -> None:
+    """Where no user of a link decays, scaling all its t together changes nothing. Takes that out of a direction."""
+    hops, traffic = routing.hops, routing.traffic
+    offset = len(direction) - len(hops)
+    means = np.zeros(len(traffic))
+    for h in range(len(hops)):
+        link = traffic[hops[h].link]
+        if not link.decays:
+            means[hops[h].link] += direction[offset + h] * hops[h].load / link.load
+    for h in range(len(hops)):
+        direction[offset + h] -= means[hops[h].link]
+
+
+@kernel
 def guess_settings(graph: Graph, routing: Routing) -> None:
     """Sets each hop's t from the rates and slopes, as if e(σ) were σ.
 

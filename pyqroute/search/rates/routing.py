@@ -51,6 +51,7 @@ TOTALS = record(
     value=FLOAT,  # the objective, once `settle` has made the rates feasible; until then minus infinity
     merit=FLOAT,  # an estimate of the best objective of these routes, with its tie-breaking term
     bound=FLOAT,  # the tangent bound on the objective of these routes
+    cutoff=FLOAT,  # a value that is already in hand. The bound need not go below it, and does not
     level=FLOAT,  # under max-min, the variable that stands for the worst demand
     penalty=FLOAT,  # of the augmented Lagrangian, for each unit of multiplier
     ballast=FLOAT,  # under max-min, a weight that each demand has until it fades. With none they would drift

@@ -9,6 +9,7 @@ from pyqroute.search.graph.graph import Graph
 from pyqroute.search.lbfgs import descent_direction, dot, new_history, remember
 from pyqroute.search.rates.feasible import point_of, retreat
 from pyqroute.search.rates.lagrangian import evaluate, update_multipliers
+from pyqroute.search.rates.queued import drop_idle_scaling
 from pyqroute.search.rates.routing import Routing, lay_routes
 from pyqroute.search.rates.start import guess_level, guess_rates
 
@@ -59,6 +60,7 @@ def solve_rates(
     """
     totals = routing.totals[0]
     totals.value = -math.inf
+    totals.cutoff = cutoff
     is_new = totals.penalty == 0.0
     if is_new:
         totals.penalty = _FIRST_PENALTY
@@ -102,6 +104,8 @@ def solve_rates(
             continue
 
         descent_direction(history, remembered, gradient, scales, direction)
+        if graph.queued:
+            drop_idle_scaling(routing, direction)
         descent = dot(gradient, direction)
         if remembered >= 2 and totals.merit - _CAUTION * descent < too_low:
             return True

@@ -112,13 +112,13 @@ class Worker:
         depth = (proof.bound - cutoff) * weights.scale + _KEPT_MARGIN * weights.of_worth.sum()
         has_no_choice = len(level.pool.owners) == len(level.listed)
         is_worth_listing = ~level.listed & ((depth < level.listing_depths * weights.of_rate) | has_no_choice)
+        is_near = depth < self._parameters.listing_depth * weights.of_worth.mean()
+        most = self._parameters.most_listed // (1 if is_near else 10)
         newly, lists = [], []
         for i in np.flatnonzero(is_worth_listing).tolist():
             self._team.check_time()
             self.work += 4 * level.work_of_a_proof // int((~level.listed).sum())
-            found, is_whole = routes_within(
-                level.graph, proof, i, level.rates[i], depth, self._parameters.most_listed
-            )
+            found, is_whole = routes_within(level.graph, proof, i, level.rates[i], depth, most)
             if is_whole:
                 newly.append(i)
             else:
@@ -171,7 +171,7 @@ class Worker:
             return False
         part = graph._replace(demands=graph.demands[decided])
         routing = new_routing(part, level.options.only(level.pool.first_option[decided]).routes)
-        fit(part, routing, self.incumbent.precision, 1000, cutoff=self.incumbent.cutoff)
+        fit(part, routing, self.incumbent.precision, 1000, cutoff=self.incumbent.routing.value)
         if not routing.bound <= self.incumbent.cutoff:
             return False
         node.bound = routing.bound

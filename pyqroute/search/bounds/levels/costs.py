@@ -20,9 +20,11 @@ def least_level(lowest: int, rate: int) -> int:
 
 
 @kernel
-def waiting_noise(square: float) -> float:
-    """G(k²) = 2k + k²/2, which lies below g(k) and is concave in k²."""
-    return 2.0 * math.sqrt(square) + 0.5 * square
+def waiting_noise_bound(square: float) -> float:
+    """G(k²), which lies just below g(k)."""
+    root = math.sqrt(square)
+    cut = min(root, 1.0)
+    return 2.0 * root + 0.5 * square + 0.08 * cut * cut * cut
 
 
 @inlined
@@ -49,8 +51,10 @@ def hop_cost(
     below = noises[j, start - 1] if 0 < start <= grid.counts[j] else 0.0
     for level in range(start, grid.counts[j]):
         if queued:
-            noise = waiting_noise(decay * noises[j, level])
-            cost = own.slope * waiting_noise(decay * noises[j, level] + prices[j, level] * load / own.slope)
+            noise = waiting_noise_bound(decay * noises[j, level])
+            cost = own.slope * waiting_noise_bound(
+                decay * noises[j, level] + prices[j, level] * load / own.slope
+            )
         else:
             noise = noises[j, level]
             cost = own.slope * noise + prices[j, level] * load

@@ -6,7 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from pyqroute.jit import FLOAT, INDEX, INT, Floats, Ints, Record, Records, entry, kernel, record, summing
-from pyqroute.search.bounds.levels.costs import best_between, hop_cost, least_level, own_load, waiting_noise
+from pyqroute.search.bounds.levels.costs import (
+    best_between,
+    hop_cost,
+    least_level,
+    own_load,
+    waiting_noise_bound,
+)
 from pyqroute.search.bounds.levels.grid import Grid
 from pyqroute.search.bounds.levels.pool import Multipliers, Pool
 from pyqroute.search.graph.graph import Graph
@@ -79,7 +85,7 @@ def open_windows(graph: Graph, grid: Grid, multipliers: Multipliers, pool: Pool,
                 while tops[s] < grid.counts[j] and noise <= dearest:
                     noise = grid.noises[j, tops[s]]
                     if graph.queued:
-                        noise = waiting_noise(step.decay * noise)
+                        noise = waiting_noise_bound(step.decay * noise)
                     tops[s] += 1
     return widest
 
@@ -190,7 +196,9 @@ def _cost_cells(
             relative_load = load / slope
             for level in range(bottom, top):
                 if queued:
-                    cost = slope * waiting_noise(decay * noises[j, level] + prices[j, level] * relative_load)
+                    cost = slope * waiting_noise_bound(
+                        decay * noises[j, level] + prices[j, level] * relative_load
+                    )
                 else:
                     cost = slope * noises[j, level] + prices[j, level] * load
                 cost += fees[use, level]
@@ -308,8 +316,9 @@ def _choose_levels(
             if queued:
                 paid = prices[j, level] * load / own.slope
                 square = decay * noises[j, level] + paid + 1e-300
-                steepness = 1.0 / math.sqrt(square) + 0.5  # G'
-                noise += chance * (waiting_noise(square) - steepness * paid)
+                root = math.sqrt(square)
+                steepness = 1.0 / root + 0.5 + (0.12 * root if root < 1.0 else 0.0)  # G'
+                noise += chance * (waiting_noise_bound(square) - steepness * paid)
                 used = load * steepness
             else:
                 noise += chance * noises[j, level]
