@@ -300,7 +300,8 @@ class Enumeration:
         the network, bounds all that complete it.
         """
         ranked = [
-            sorted(((value_of({i: each}), each) for each in self.options[i]), reverse=True) for i in demands
+            sorted(((value_of({i: each}), each) for each in self.options[i]), key=lambda pair: -pair[0])
+            for i in demands
         ]
         best = -math.inf
 

@@ -141,10 +141,11 @@ CHANGES = (
 )
 
 
-def _margin(problem, certificate, best):
+def _margin(rng, problem, certificate, best):
     """The proved bound over the optimum, for the greatest weight. None if the certificate is refused."""
     try:
-        bound = proved_bound(problem, certificate)
+        # A forger would give a routing that falls short.
+        bound = proved_bound(problem, certificate, max(best, -1e9) - rng.choice([1e-3, 0.3, 30]))
     except qr.InputError:
         return None
     scale = 1.0 if problem.objective == "max-min" else max(problem.weights)
@@ -155,11 +156,11 @@ def tampered(solution, seed, count):
     """The name and the margin of `count` changes. One that lowers the bound is kept, as a forger would."""
     rng, problem, kept = random.Random(seed), solution.problem, solution.certificate
     best = optimum(problem)
-    least = _margin(problem, kept, best)
+    least = _margin(rng, problem, kept, best)
     for _ in range(count):
         if rng.random() < 0.15:
             other = easier_problem(rng, problem)
-            yield "another problem", _margin(other, kept, optimum(other))
+            yield "another problem", _margin(rng, other, kept, optimum(other))
             continue
         change, certificate = rng.choice(CHANGES), copy.deepcopy(kept)
         for _ in range(5):
@@ -168,7 +169,7 @@ def tampered(solution, seed, count):
                 break
         else:  # there is nothing of its kind to change
             (change := odd_value)(rng, certificate)
-        margin = _margin(problem, certificate, best)
+        margin = _margin(rng, problem, certificate, best)
         yield change.__name__.replace("_", " "), margin
         if margin is not None and margin < least and change not in (odd_value, dropped_entry):
             kept, least = certificate, margin

@@ -77,7 +77,7 @@ def _bound(solution: Solution) -> tuple[float, list[str]]:
     if solution.certificate is None:
         return math.inf, []
     try:
-        bound = proved_bound(solution.problem, solution.certificate)
+        bound = proved_bound(solution.problem, solution.certificate, solution.evaluation.objective_value)
     except InputError as error:
         return math.inf, [str(error)]
     if bound > solution.upper_bound + _AGREEMENT * objective_size(solution):

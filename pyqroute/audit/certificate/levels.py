@@ -218,4 +218,6 @@ class LevelBound:
 
 def _waiting_noise(q: Floats) -> Floats:
     """G(q), which lies below g(√q)."""
-    return np.asarray(2 * np.sqrt(q) + q / 2)
+    k = np.sqrt(q)
+    near = np.minimum(k, 1.0)
+    return np.asarray(2 * k + q / 2 + 0.08 * near * near * near)

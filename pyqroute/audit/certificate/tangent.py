@@ -23,8 +23,11 @@ class Tangent(NamedTuple):
     floor_prices: Floats
 
 
-def tangent_bound(graph: Graph, given: Tangent) -> float:
-    """L at the point, plus the most that its tangent gains within the box. Infinite if a load reaches 1."""
+def tangent_bound(graph: Graph, given: Tangent, reached: float) -> float:
+    """L at the point, plus the most that its tangent gains within the box. Infinite if a load reaches 1.
+
+    The box holds all rates that beat both L° and `reached`, so the bound is never below either.
+    """
     count, v, weights = len(given.demands), given.log_rates, given.weights
     fixed, losses, hops = np.zeros(count), np.zeros(count), []
     for place, (i, route) in enumerate(zip(given.demands, given.routes, strict=True)):
@@ -56,14 +59,14 @@ def tangent_bound(graph: Graph, given: Tangent) -> float:
     by_rate = weights.b + np.bincount(users, by_part)
     by_time = by_log_load - by_part - by_log_m[users] * np.exp(log_waiting_noises - log_m[users])
 
-    value = weights.bound(float(np.sum(terms)), 0.0)
+    to_beat = max(weights.bound(float(np.sum(terms)), 0.0), reached)
     highest = np.full(count, np.inf)
     np.minimum.at(highest, users, log_d)
     best_alone = highest - losses + noiseless
     if graph.problem.objective == "max-min":
-        depths = best_alone - np.log(graph.problem.weights)[given.demands] - value
+        depths = best_alone - np.log(graph.problem.weights)[given.demands] - to_beat
     else:
-        depths = (given.shares @ best_alone - value) / given.shares
+        depths = (given.shares @ best_alone - to_beat) / given.shares
     lowest = highest - np.maximum(depths, 0.0) * (1 + 1e-9) - 1e-9 * (1 + np.abs(best_alone))
     gains = [np.maximum(by_rate * (highest - v), by_rate * (lowest - v))]
     reach = np.abs(highest - v) + np.abs(lowest - v)
@@ -74,7 +77,7 @@ def tangent_bound(graph: Graph, given: Tangent) -> float:
     # A slope is a difference of terms of about this size, and so is blurred by their rounding.
     steepness = np.abs(weights.b) + np.abs(by_log_m)
     size = np.abs(terms).sum() + steepness @ (1 + (np.abs(v) + np.abs(log_m) + reach) / 100)
-    return weights.bound(float(np.sum(terms) + max(np.concatenate(gains).sum(), 0.0)), float(size))
+    return max(to_beat, weights.bound(float(np.sum(terms) + np.concatenate(gains).sum()), float(size)))
 
 
 def _worths(

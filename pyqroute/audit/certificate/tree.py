@@ -26,8 +26,11 @@ class _Routings(NamedTuple):
         return _Routings(decisions, self.lists | kept)
 
 
-def proved_bound(problem: Problem, certificate: object) -> float:
+def proved_bound(problem: Problem, certificate: object, reached: float) -> float:
     """The bound on the objective that this certificate proves for this problem.
+
+    Args:
+        reached: The value of some routing. Any number is valid, and this one makes the tangent bounds tight.
 
     Raises:
         InputError: If the certificate is damaged or too large.
@@ -36,14 +39,14 @@ def proved_bound(problem: Problem, certificate: object) -> float:
         # No NaN may arise unseen: it would pass for "not above" in a comparison.
         with np.errstate(invalid="raise", over="raise", divide="ignore", under="ignore"):
             graph, unit, nodes = read_certificate(problem, Field(certificate, "certificate"))
-            return unit * _greatest_leaf(graph, nodes)
+            return unit * _greatest_leaf(graph, nodes, reached / unit)
     except (FloatingPointError, OverflowError):
         raise InputError(
             "The certificate's multipliers pass the range of a double; restore the file or solve again."
         ) from None
 
 
-def _greatest_leaf(graph: Graph, nodes: list[Node]) -> float:
+def _greatest_leaf(graph: Graph, nodes: list[Node], reached: float) -> float:
     greatest = -math.inf
     waiting = [(0, _Routings({}, {}), math.inf)]
     while waiting:
@@ -60,7 +63,7 @@ def _greatest_leaf(graph: Graph, nodes: list[Node]) -> float:
         if not node.children:
             tangent = node.tangent
             if tangent and [routings.lists.get(i) for i in tangent.demands] == [[r] for r in tangent.routes]:
-                bound = min(bound, tangent_bound(graph, tangent))
+                bound = min(bound, tangent_bound(graph, tangent, reached))
             greatest = max(greatest, bound)
     return greatest
 
