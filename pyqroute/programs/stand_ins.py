@@ -59,7 +59,9 @@ class StandIns:
         measure = self._measures[demand]
         if has_landmarks(measure):
             return z <= estimators.landmarks(measure.name).knee
-        return self._hull(demand).at(z) - measure.log_worth(z) <= 2 * _FINE
+        # A hull always touches F at its least z, so a second point shows whether their slopes agree too.
+        hull = self._hull(demand)
+        return all(hull.at(point) - measure.log_worth(point) <= 2 * _FINE for point in (z, 0.999 * z))
 
     def _error(self, demand: int) -> float:
         measure = self._measures[demand]

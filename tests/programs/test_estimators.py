@@ -97,6 +97,11 @@ def test_a_hull_is_judged_as_the_papers_envelope_is():
     assert [stand_ins.is_exact([z]) for z in (-0.074, -0.07)] == [True, False]
 
 
+def test_a_hull_that_only_ends_on_a_convex_measure_is_not_exact_there():
+    problem = qr.Problem(LINK, [qr.Demand(1, 2, own_measures()[1], min_fidelity=0.8)])
+    assert not StandIns(problem).is_exact(problem.least_log_werners)
+
+
 def test_the_papers_estimators_refuse_a_measure_of_another_shape():
     with pytest.raises(qr.InputError, match="do not fit the measure 'rate'"):
         landmarks("rate")
