@@ -68,7 +68,7 @@ def key_with_costly_correction(fidelity):
 
 @cache
 def own_measures():
-    """One with the paper's shape, one with no zero, and one that bends twice."""
+    """One with the paper's shape, one with no zero, and one from a table."""
     return (
         qr.Measure("costly key", key_with_costly_correction, measured_at_once=True),
         qr.Measure("power", lambda fidelity: math.exp(-2 * math.sqrt(-log_werner(max(fidelity, 0.26))))),

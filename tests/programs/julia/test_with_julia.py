@@ -14,7 +14,14 @@ from pyqroute.programs.julia import backend
 from pyqroute.programs.julia.session import shared_session, worker_environment
 from tests.cases import network_of
 from tests.programs.julia.cases import CASES, PACKAGE, problem_of
-from tests.programs.small import enumerated_optimum, noisy_problem, small_problem
+from tests.programs.small import (
+    enumerated_optimum,
+    noisy_problem,
+    small_problem,
+    with_any_measures,
+    with_terms,
+)
+from tests.programs.test_terms import LINK, assert_brackets
 
 BOUNDS = {
     "relaxation": "relaxation",
@@ -94,6 +101,17 @@ class TestOnJulia:
     @pytest.mark.parametrize("make", [small_problem, noisy_problem])
     def test_weights_floors_measures_and_hardware_agree_with_enumeration(self, on_julia, make, seed):
         assert_encloses_closely(make(seed), on_julia)
+
+    @pytest.mark.parametrize("seed", range(8))
+    @pytest.mark.parametrize("change", [with_any_measures, with_terms])
+    def test_own_measures_and_demands_terms_agree_with_enumeration(self, on_julia, change, seed):
+        assert_brackets(change((noisy_problem if seed % 2 else small_problem)(seed), seed), **on_julia)
+
+    @pytest.mark.parametrize("method", ["micp", "rounding"])
+    def test_least_utilities_out_of_reach_are_proved_so(self, on_julia, method):
+        problem = qr.Problem(LINK, [(1, 2), qr.Demand(1, 2, min_utility=10)], "negativity")
+        with pytest.raises(qr.InfeasibleError, match="No routing can meet"):
+            qr.solve(problem, method, **on_julia)
 
     def test_two_equal_routes_do_not_stop_the_solver(self, on_julia):
         ring = network_of([(node, (node + 1) % 6, 20) for node in range(6)])

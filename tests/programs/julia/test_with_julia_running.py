@@ -13,6 +13,7 @@ import psutil
 import pytest
 
 import pyqroute as qr
+from pyqroute.cli import main
 from pyqroute.model.settings import JULIA_SOLVERS
 from pyqroute.programs.julia import backend
 from pyqroute.programs.julia.session import shared_session
@@ -62,7 +63,10 @@ RING = ["optimal", pytest.approx(CASES["ring"]["optimum"], abs=1e-5)]
 def answers_of(script, folder, *arguments, environment=os.environ, prefix=()):
     (folder / "script.py").write_text(PRELUDE + script)
     command = [*prefix, sys.executable, folder / "script.py", *arguments]
-    environment = {**environment, "PYTHONPATH": str(ROOT)}
+    environment = {
+        **environment,
+        "PYTHONPATH": os.pathsep.join(filter(None, [str(ROOT), environment.get("PYTHONPATH")])),
+    }
     done = subprocess.run(command, env=environment, capture_output=True, text=True, timeout=900)
     assert done.returncode == 0, done.stderr
     return json.loads(done.stdout)
@@ -81,6 +85,7 @@ def test_a_limit_far_too_short_gives_a_valid_answer_and_spares_the_worker(solver
         options = {"engine": "julia", "julia_solver": solver, "time_limit_s": limit_s}
         solution = qr.solve(problem_of("ARNES-10-skf"), **options)
         assert solution.status == "time-limit"
+        assert solution.log_utility >= solution.shortest_path_log_utility - 1e-9
         assert solution.log_utility - 1e-6 <= PAPER_CASES["ARNES-10-skf"]["optimum"] <= solution.upper_bound
     assert current_worker() is worker
 
@@ -91,12 +96,30 @@ def test_a_time_limit_gives_the_best_so_far_and_shows_progress(solver):
     backend.start(solver)
     worker = current_worker()
     solution = qr.solve(problem, engine="julia", julia_solver=solver, time_limit_s=12, progress=seen.append)
-    assert (solution.status, "fallback" in solution.details) == ("time-limit", False)
+    assert solution.status == "time-limit"
+    assert -math.inf < seen[-1].log_utility <= solution.log_utility + 1e-9
     assert qr.solve(problem).log_utility <= solution.upper_bound < math.inf
     bounds = [progress.upper_bound for progress in seen]
     assert bounds == sorted(bounds, reverse=True)
     assert len(set(bounds)) > 2
     assert current_worker() is worker
+
+
+@both_solvers
+def test_a_killed_worker_leaves_a_saved_answer_that_says_so(solver, tmp_path):
+    backend.start(solver)
+    worker = psutil.Process(current_worker()._process.pid)
+
+    def kill_once_routed(progress):
+        if progress.log_utility > -math.inf and worker.is_running():
+            worker.kill()
+
+    options = {"engine": "julia", "julia_solver": solver, "time_limit_s": None, "progress": kill_once_routed}
+    qr.solve(grid_problem(4, 8), **options).save(tmp_path / "saved.json")
+    saved = qr.load_solution(tmp_path / "saved.json")
+    assert "killed by SIGKILL" in saved.failure
+    assert saved.shortest_path_log_utility - 1e-9 <= saved.log_utility < saved.upper_bound < math.inf
+    assert main(["check", str(tmp_path / "saved.json")]) == 0
 
 
 @both_solvers
@@ -116,7 +139,7 @@ def test_sigint_keeps_the_answer_and_a_second_solve_works_and_no_process_is_left
             first = psutil.Process(caller.pid).children(recursive=True)
             os.killpg(caller.pid, signal.SIGINT)
             interrupted, value, bound, details = json.loads(caller.stdout.readline())
-            assert (interrupted, "fallback" in details) == (True, False)
+            assert (interrupted, details["solver_status"]) == (True, "INTERRUPTED")
             assert -math.inf < value < bound < math.inf
             assert [process.is_running() for process in first] == [False, False]
             assert json.loads(caller.stdout.readline()) == RING
@@ -144,8 +167,8 @@ def test_a_read_only_project_works(owner, tmp_path):
     with shared_session() as session:
         environment[f"PYTHON_{owner}_EXE"] = session.executable
         environment[f"PYTHON_{owner}_PROJECT"] = str(project)
-        for name in ("Project.toml", "Manifest.toml"):
-            shutil.copy(Path(session.project, name), project)
+        for path in Path(session.project).glob("*.toml"):
+            shutil.copy(path, project)
     if owner == "JULIAPKG":
         set_up = [sys.executable, "-P", "-c", "import juliapkg; juliapkg.resolve()"]
         subprocess.run(set_up, env={**environment, "PYTHON_JULIAPKG_OFFLINE": "yes"}, check=True)
