@@ -19,7 +19,7 @@ from pyqroute.search.graph.listing import all_routes
 from pyqroute.search.graph.routes import chosen
 from pyqroute.search.incumbent import Incumbent
 from pyqroute.search.rates.fitting import fit
-from pyqroute.search.rates.routing import link_rents, new_routing
+from pyqroute.search.rates.routing import new_routing
 from pyqroute.search.team import Team
 from pyqroute.search.tree.enumeration import enumerate_routings
 from pyqroute.search.warmup import ensure_compiled
@@ -27,6 +27,7 @@ from tests.cases import network_of
 from tests.drawn import KINDS, draw
 from tests.enumeration import Enumeration, optimum
 
+ONE_THREAD = Team(1, math.inf)
 SEEDS = st.integers(0, 2**32)
 TREE_ALONE = qr.SearchParameters(enumeration=False)
 """Leaves the proof to the level bound and the tree, even on a small problem."""
@@ -102,7 +103,7 @@ class Trial:
     def level(self, rounds):
         """A level bound on any grid, whose pool has only some of the routes."""
         parameters = qr.SearchParameters(first_step=self.rng.uniform(0.1, 0.68))
-        level = LevelBound.around(self.graph, self.routing, parameters, Team(1, math.inf))
+        level = LevelBound.around(self.graph, self.routing, None, parameters, ONE_THREAD)
         for done in range(rounds):
             level.tune(0.05 * 0.3**done, 20)
             level.add(level.prove()[1])
@@ -119,10 +120,9 @@ class Trial:
         return self.unit * self.level(rounds).prove()[0].bound
 
     def square_root_bounds(self, steps):
-        rents = link_rents(self.routing)
-        prices = np.sqrt(rents) * self.factors(len(rents))
-        bound = SquareRootBound(self.graph, plain_weights(self.graph, self.routing), prices)
-        return [self.unit * bound.step()[0] for _ in range(steps)]
+        bound = SquareRootBound(self.graph, plain_weights(self.graph, self.routing))
+        bound.prices *= self.factors(len(bound.prices))
+        return [self.unit * bound.step(ONE_THREAD)[0] for _ in range(steps)]
 
     def tangent_bound(self, routes, evaluations):
         """From scattered rates, after a solver that is cut short."""
