@@ -23,6 +23,7 @@ from pyqroute.search.tree.node import Node
 from pyqroute.search.tree.tree import Tree
 from pyqroute.search.tree.worker import Worker
 
+_RESTARTS = (4, 8, 12, 16, 32)  # the steps of the square-root bound whose routes start a descent
 _GRID_LOSS = 0.4  # a grid costs about this times its step squared, for each unit of weight
 
 
@@ -50,7 +51,7 @@ class Search:
         self.counts: dict[str, int] = {}
         self._root = Node()
         self._proof: Proof | None = None
-        self._bound_work = 0
+        self._bound_work = self._rounding_work = 0
         self._is_exhausted = False
         self._first_bound = math.inf
         self._prices: Floats | None = None
@@ -111,6 +112,8 @@ class Search:
         """The square-root bound gives a first proof, and its routes start a descent."""
         self._load_kernels()
         parameters = self._parameters
+        first_routes = self.incumbent.routing.routes
+        is_small = len(self.graph.demands) * len(self.graph.links) <= parameters.most_restarted
         square_root, bounds = self._square_root_bound(), [math.inf]
         for step in range(parameters.square_root_steps if parameters.square_root else 0):
             bound, (routes, _, serves) = square_root.step(self._team)
@@ -119,10 +122,12 @@ class Search:
             if proves and not self._certify:
                 self.bound = min(self.bound, bound)
             yield
-            if step == 0:
+            if step == 0 or (step in _RESTARTS and is_small):
                 unserved = np.flatnonzero(serves == 0)
-                fallback = chosen(self.incumbent.routing.routes, unserved)
-                self._local.descend_from([replaced(routes, unserved, fallback)], passes=0)
+                start = replaced(routes, unserved, chosen(first_routes, unserved))
+                self._local.descend_from(
+                    [start, first_routes] if step == 0 else [start], 5 if is_small else 1
+                )
             elif step % 2 and step < 2 * parameters.first_passes:
                 self._local.descend()
             since = bounds[step // 2]
@@ -151,10 +156,10 @@ class Search:
             if level.work - proved_at < 2 * level.work_of_a_proof:
                 level.look_for_routes()
             else:
-                last = self._proof.bound if self._proof else math.inf
+                last = self._proved
                 level.add(self._prove(level))
                 proved_at = level.work
-                gains = last - self._proof.bound >= 0.02 * fineness**2 * before
+                gains = last - self._proved >= 0.02 * fineness**2 * before
                 idle = 0 if gains or not is_cool else idle + 1
             if temperature > fineness * level.temperature_for(self._gap()):
                 temperature *= parameters.cooling
@@ -207,6 +212,10 @@ class Search:
         elif self.bound == math.inf:
             self.bound = self._square_root_bound().step(Team(1, math.inf))[0]
 
+    @property
+    def _proved(self) -> float:
+        return self._proof.bound if self._proof else math.inf
+
     @cached_property
     def _local(self) -> LocalSearch:
         return LocalSearch(self.incumbent, self._parameters, self._team, self._seed)
@@ -227,7 +236,7 @@ class Search:
 
     def _wants_finer_grid(self, level: LevelBound, temperature: float, fineness: float) -> bool:
         parameters, loss = self._parameters, _GRID_LOSS * level.grid.step**2
-        gap = self._gap() * level.weights.scale / level.weights.of_worth.sum()
+        gap = self._gap() * level.weights.scale / level.weights.worth_weights.sum()
         is_allowed = parameters.refinement and level.grid.step >= 2 * fineness * parameters.least_step
         has_room = 2 * level.multipliers.fees.size <= parameters.most_fees
         is_cool = temperature < max(0.5 * loss, 1.5 * fineness * level.temperature_for(self._gap()))
@@ -236,11 +245,16 @@ class Search:
     def _catch_up(self, level: LevelBound | None) -> Iterator[None]:
         """Gives the local search its share of the work. That halves as its work since its last gain doubles."""
         parameters, local = self._parameters, self._local
-        if level and parameters.rounding and local.work < parameters.local_share * self._bound_work:
-            fallback = self.incumbent.routing.routes
+        if (
+            level
+            and parameters.rounding
+            and self._rounding_work < parameters.rounding_share * self._bound_work
+        ):
+            fallback, began = self.incumbent.routing.routes, local.work
             local.descend_from(
                 [likeliest_routes(level, fallback, local.random, spread) for spread in (0.0, 0.5)]
             )
+            self._rounding_work += local.work - began
             yield
         while parameters.annealing:
             share = parameters.local_share * min((local.gained_at + 1e7) / (local.work + 1) * 1.5, 1.0)

@@ -42,10 +42,10 @@ class Translation:
         if not doubtful:
             return routes
         problem, listed = self.problem, unpacked(routes)
-        paths = [self.path(i, listed[i]) for i in doubtful]
+        given = [self.path(i, listed[i]) for i in doubtful]
         paths = [
             path if problem.can_serve(i, path) else problem.quietest_paths[i]
-            for i, path in zip(doubtful, paths, strict=True)
+            for i, path in zip(doubtful, given, strict=True)
         ]
         new = [self.route(i, path) for i, path in zip(doubtful, paths, strict=True)]
         return replaced(routes, np.array(doubtful), packed(new))
@@ -77,7 +77,7 @@ class Translation:
         log_utility = math.fsum([weight * term for weight, term in terms])
         from_target, settings = self._settings(routing) if graph.queued else (None, None)
         has_prices = graph.max_min or bool(self.problem.terms_used & {"min_utility", "max_rate"})
-        utility_prices = (unit * flows["weight"]).tolist() if has_prices else None
+        utility_prices = (unit * flows["worth_weight"]).tolist() if has_prices else None
         cap_prices = (unit * flows["next_cap_price"]).tolist() if has_prices else None
         return Allocation(
             paths,

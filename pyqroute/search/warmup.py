@@ -83,4 +83,4 @@ def _level_bound() -> Iterator[str]:
     level.tune(0.1, 1)
     yield "its subproblems"
     proof, _ = level.prove()
-    routes_within(level.graph, proof, 0, int(level.rates[0]), 0.1, 2)
+    routes_within(level.graph, proof, 0, int(level.trials[0]), 0.1, 2)

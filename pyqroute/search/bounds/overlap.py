@@ -64,7 +64,12 @@ def is_sound(tables: Overlaps) -> bool:
 
 @kernel
 def _draw_lines(
-    graph: Graph, listed: Options, tables: Overlaps, model: Routing, of_worth: Floats, of_rate: Floats
+    graph: Graph,
+    listed: Options,
+    tables: Overlaps,
+    model: Routing,
+    worth_weights: Floats,
+    rate_weights: Floats,
 ) -> Floats:
     """Sets each option's line and credit, and gives what a unit of its rate adds to each link's noise.
 
@@ -74,7 +79,7 @@ def _draw_lines(
     added = np.zeros((len(graph.links), len(tables.options)))
     for turn in tables.turns:
         demand, flow = graph.demands[turn.demand], model.flows[turn.demand]
-        w, b = of_worth[turn.demand], of_rate[turn.demand]
+        w, b = worth_weights[turn.demand], rate_weights[turn.demand]
         lined_noise = -1.0
         height = 0.0
         slope = 0.0
@@ -116,12 +121,12 @@ def tabulate(
     listed: Options,
     tables: Overlaps,
     model: Routing,
-    of_worth: Floats,
-    of_rate: Floats,
+    worth_weights: Floats,
+    rate_weights: Floats,
     depth: int,
 ) -> None:
     """Fills in the tables with the lines and tangents of the routing `model`, after `depth` turns."""
-    added = _draw_lines(graph, listed, tables, model, of_worth, of_rate)
+    added = _draw_lines(graph, listed, tables, model, worth_weights, rate_weights)
     first, arcs = listed.routes
     overlap, least, most, count = tables.overlap, tables.least, tables.most, INDEX(len(tables.options))
     for row in range(len(tables.turns) - 1, -1, -1):

@@ -32,16 +32,16 @@ class SquareRootBound:
         self._lengths = np.sqrt(stretches) * np.exp(
             np.minimum(0.5 * (self._log_unit - links["log_d"]), _GREATEST_EXPONENT)
         )
-        self.prices = np.full(len(links), math.sqrt(weights.of_worth.sum() / len(links)))
+        self.prices = np.full(len(links), math.sqrt(weights.worth_weights.sum() / len(links)))
 
         terms = np.empty(len(graph.demands))
         _demand_terms(graph, self._least(noise=1.0), terms)
-        w = weights.of_worth
+        w = weights.worth_weights
         self._constants = w * (terms - self._least(loss=1.0) + self._log_unit + np.log(w) - 2)
 
     def step(self, team: Team) -> tuple[float, Lightest]:
         """The bound at the best multiple of the present prices, and the routes that reach it. Then they move."""
-        w = self._weights.of_worth
+        w = self._weights.worth_weights
         prices = self.prices * math.sqrt(w.sum() / np.square(self.prices).sum())
         lightest = lightest_routes(self._graph, prices * self._lengths, team=team)
         terms = self._constants - 2 * w * np.log(lightest.weights)

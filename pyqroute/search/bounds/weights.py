@@ -21,12 +21,12 @@ class Weights(NamedTuple):
     """If B bounds Σ [b (ln x - C) + w F], then (B + offset) / scale bounds the objective.
 
     Attributes:
-        of_worth, of_rate: w and b.
+        worth_weights, rate_weights: w and b.
         shares: s under max-min; otherwise the demands' own weights a. The rest of w is for `min_utility`.
     """
 
-    of_worth: Floats
-    of_rate: Floats
+    worth_weights: Floats
+    rate_weights: Floats
     shares: Floats
     offset: float
     scale: float
@@ -42,9 +42,12 @@ def weights_of(graph: Graph, routing: Routing) -> Weights:
     """Those at which this routing's rates are the best."""
     flows = routing.flows
     shares = graph.demands["weight"] + flows["next_share"]
-    of_worth = shares + flows["next_least_price"]
+    worth_weights = shares + flows["next_least_price"]
     return _completed(
-        graph, of_worth, np.maximum(of_worth - flows["next_cap_price"], _LEAST_RATE_WEIGHT * of_worth), shares
+        graph,
+        worth_weights,
+        np.maximum(worth_weights - flows["next_cap_price"], _LEAST_RATE_WEIGHT * worth_weights),
+        shares,
     )
 
 
@@ -62,31 +65,39 @@ def rebalanced(
         level = max((weights.shares * (log_utilities - norms)).sum() / weights.scale, (owed - norms).min())
         is_worst = owed - norms <= level
         owed = np.where(is_worst, level + norms, owed)
-    of_worth = weights.of_worth * np.exp(
+    worth_weights = weights.worth_weights * np.exp(
         np.clip(pace * (owed - log_utilities), -_LONGEST_STEP, _LONGEST_STEP)
     )
     capped = np.exp(np.clip(pace * (demands["log_max_rate"] - log_rates), -_LONGEST_STEP, _LONGEST_STEP))
-    of_rate = np.where(demands["log_max_rate"] < math.inf, weights.of_rate * capped, math.inf)
+    rate_weights = np.where(demands["log_max_rate"] < math.inf, weights.rate_weights * capped, math.inf)
     if graph.max_min:
-        total = of_worth.sum()
-        of_worth = np.maximum(of_worth / total, _LEAST_SHARE)
-        of_rate /= total
-        shares = of_worth * is_worst
+        total = worth_weights.sum()
+        worth_weights = np.maximum(worth_weights / total, _LEAST_SHARE)
+        rate_weights /= total
+        shares = worth_weights * is_worst
     else:
         shares = demands["weight"]
-        of_worth = np.clip(of_worth, shares, 1 / _LEAST_SHARE)
-    return _completed(graph, of_worth, np.clip(of_rate, _LEAST_RATE_WEIGHT * of_worth, of_worth), shares)
+        worth_weights = np.clip(worth_weights, shares, 1 / _LEAST_SHARE)
+    return _completed(
+        graph, worth_weights, np.clip(rate_weights, _LEAST_RATE_WEIGHT * worth_weights, worth_weights), shares
+    )
 
 
-def _completed(graph: Graph, of_worth: Floats, of_rate: Floats, shares: Floats) -> Weights:
+def _completed(graph: Graph, worth_weights: Floats, rate_weights: Floats, shares: Floats) -> Weights:
     demands = graph.demands
     offset = 0.0
-    if (is_capped := of_rate < of_worth).any():
-        offset += float(((of_worth - of_rate)[is_capped] * demands["log_max_rate"][is_capped]).sum())
-    if (is_held := of_worth > shares).any():
-        offset -= float(((of_worth - shares)[is_held] * demands["log_min_utility"][is_held]).sum())
+    if (is_capped := rate_weights < worth_weights).any():
+        offset += float(
+            ((worth_weights - rate_weights)[is_capped] * demands["log_max_rate"][is_capped]).sum()
+        )
+    if (is_held := worth_weights > shares).any():
+        offset -= float(((worth_weights - shares)[is_held] * demands["log_min_utility"][is_held]).sum())
     if not graph.max_min:
-        return Weights(of_worth, of_rate, shares, offset, 1.0)
+        return Weights(worth_weights, rate_weights, shares, offset, 1.0)
     return Weights(
-        of_worth, of_rate, shares, offset - float((shares * demands["log_norm"]).sum()), float(shares.sum())
+        worth_weights,
+        rate_weights,
+        shares,
+        offset - float((shares * demands["log_norm"]).sum()),
+        float(shares.sum()),
     )

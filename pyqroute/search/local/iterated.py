@@ -6,7 +6,7 @@ from pyqroute.jit import Flags, Ints
 from pyqroute.search.local.moves import Mover, Moves
 from pyqroute.search.rates.routing import Routing
 
-STATS = np.zeros((4, 4))
+_TURNS = 200  # in which a single move is sought
 
 
 def anneal(mover: Mover, routing: Routing, temperature: float, work: int) -> tuple[Routing, Routing]:
@@ -18,19 +18,12 @@ def anneal(mover: Mover, routing: Routing, temperature: float, work: int) -> tup
     end = mover.work + work
     while mover.work < end:
         enough = routing.merit - random.exponential(temperature) * mover.mean_weight
-        w0 = mover.work
-        k = random.choice(4, p=parameters.mix)
-        if k == 0:
-            trial = _drift(mover, routing, temperature, enough)
+        if random.random() < parameters.group_moves:
+            trial = _repaired(
+                mover, routing, (_evict, _gather, _reprice)[random.integers(3)](mover, routing), enough
+            )
         else:
-            moves = (_evict, _reprice, _gather)[k - 1](mover, routing)
-            trial = _repaired(mover, routing, moves, enough)
-        STATS[k] += (
-            max(trial.merit - routing.merit, 0),
-            mover.work - w0,
-            trial is not routing and trial.merit > enough,
-            1,
-        )
+            trial = _drift(mover, routing, temperature, enough)
         if trial.merit > enough:
             routing = trial
             best = max(best, trial, key=lambda each: each.merit)
@@ -38,17 +31,18 @@ def anneal(mover: Mover, routing: Routing, temperature: float, work: int) -> tup
 
 
 def _drift(mover: Mover, routing: Routing, temperature: float, enough: float) -> Routing:
-    """A few moves, each of which promises to gain, or to lose little."""
-    random, count = mover.random, len(routing.flows)
-    most_moves = 1 + random.integers(1 + count // mover.parameters.demands_for_a_move)
-    turns = random.integers(count, size=200) if most_moves == 1 else random.permutation(count)
-    moves = mover.responses(
-        routing,
-        turns,
-        temperature=temperature + mover.parameters.doubt,
-        blur=random.uniform(0.0, mover.parameters.most_blur),
-        most_moves=most_moves,
-    )
+    """One daring move; or where demands are many, some that each look safe."""
+    random, parameters, count = mover.random, mover.parameters, len(routing.flows)
+    most_moves = round(max(count / parameters.demands_for_a_move, 1.0) ** max(random.uniform(-1.0, 1.0), 0.0))
+    if most_moves == 1:
+        turns = random.integers(count, size=_TURNS)
+        moves = mover.responses(
+            routing, turns, temperature=temperature + parameters.doubt, is_daring=True, most_moves=1
+        )
+    else:
+        moves = mover.responses(
+            routing, random.permutation(count), temperature=temperature / most_moves, most_moves=most_moves
+        )
     return mover.after(routing, moves, enough) if len(moves.demands) else routing
 
 
@@ -95,10 +89,10 @@ def _evict(mover: Mover, routing: Routing) -> Moves:
 
 
 def _reprice(mover: Mover, routing: Routing) -> Moves:
-    """Changes the cost of a few links for everyone."""
+    """Changes the cost of a few links for everyone, which moves whole groups from one bottleneck to another."""
     random, links = mover.random, len(routing.traffic)
     factors, count = np.ones(links), random.choice([1, 1, 3, 8])
-    factors[random.integers(links, size=count)] = random.lognormal(-0.5, 1.2, count)
+    factors[random.integers(links, size=count)] = random.lognormal(-0.5, 1.5, count)
     return mover.responses(routing, random.permutation(len(routing.flows)), factors=factors)
 
 

@@ -45,7 +45,9 @@ class Mover:
         self._has_least_utilities = graph.demands["log_min_utility"].max() > -math.inf
         self.mean_weight = 1 / len(graph.demands) if graph.max_min else float(graph.demands["weight"].mean())
         self._paths = new_paths(graph)
-        self._plain = np.ones(2 * len(graph.links) + 100)
+        self._plain = np.ones(
+            2 * len(graph.links) + 100
+        )  # longer than the links, as each turn shifts the blur
         self._work_of_a_turn = 100 + len(graph.links) * (10 if graph.demands["origins"].max() > 1 else 4)
 
     def responses(
@@ -55,7 +57,7 @@ class Mover:
         *,
         factors: Floats | None = None,
         temperature: float = 0.0,
-        blur: float = 0.0,
+        is_daring: bool = False,
         most_moves: int | None = None,
     ) -> Moves:
         """The moves that these demands make in turn. Unless `most_moves` is 1, none may be named twice.
@@ -63,13 +65,17 @@ class Mover:
         Args:
             factors: Each link's cost is multiplied by this.
             temperature: The mean loss, for each unit of its weight, that a demand takes on.
-            blur: How far from the lightest route it may look, as the spread of the links' log costs.
+            is_daring: Whether they look beyond the lightest route, and may make light of floors.
         """
         graph, random, links = self.graph, self.random, len(self.graph.links)
         crowds, parts = np.empty(links, CROWD), np.empty(len(routing.hops), PART)
         read_crowds(graph, routing, crowds, parts)
         log_rates = np.empty(len(graph.demands))
-        blurs = np.exp(blur * random.standard_normal(len(self._plain))) if blur else self._plain
+        parameters = self.parameters
+        blur, firmness = self._plain, parameters.firmness
+        if is_daring:
+            blur = np.exp(random.uniform(0.0, parameters.most_blur) * random.standard_normal(len(blur)))
+            firmness *= math.exp(-parameters.daring * random.random() ** 2)
         records, size, left = [np.empty(0, INT)], max(_SLICE // links, 1), most_moves or len(demands)
         self.work += 6000 + len(routing.hops)
         for start in range(0, len(demands), size):
@@ -77,16 +83,15 @@ class Mover:
             some = demands[start : start + size]
             draws = random.random((4, len(some)))
             turns = Turns(
-                some,
-                np.exp(self.parameters.rate_spread * (2 * draws[0] - 1)),
-                self.parameters.most_yielding * draws[1],
-                blurs,
-                self._plain if factors is None else factors,
-                1e-6 + temperature * np.log1p(-draws[2]),
-                left,
-                self.parameters.firmness
-                * (math.exp(-self.parameters.daring * random.random() ** 2) if blur else 1.0),
-                np.exp(self.parameters.slope_spread * (2 * draws[3] - 1)),
+                demands=some,
+                speed_ups=np.exp(parameters.rate_spread * (2 * draws[0] - 1)),
+                steepenings=np.exp(parameters.slope_spread * (2 * draws[1] - 1)),
+                yieldings=parameters.most_yielding * draws[2],
+                least_gains=1e-6 + temperature * np.log1p(-draws[3]),
+                blur=blur,
+                link_factors=self._plain if factors is None else factors,
+                most_moves=left,
+                firmness=firmness,
             )
             record, taken = respond(graph, routing, crowds, parts, self._paths, turns, log_rates)
             records.append(record)

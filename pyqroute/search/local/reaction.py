@@ -73,7 +73,9 @@ def reaction_gain(
                 if dearer[k] == 0.0:
                     touched[count] = k
                     count += 1
-                dearer[k] += crowds[j].change * slope * crowds[j].stretch * parts[h].load / flows[k].weight
+                dearer[k] += (
+                    crowds[j].change * slope * crowds[j].stretch * parts[h].load / flows[k].worth_weight
+                )
                 dearer[k] = dearer[k] or 1e-300
             h = parts[h].earlier
     for at in range(len(links)):
@@ -93,7 +95,7 @@ def reaction_gain(
     gain = -_slope_reaction(routing, demands, i, own_noise, firmness)
     for k in touched[:count]:
         part = max(dearer[k], -0.9)
-        gain += flows[k].weight * (part - math.log1p(part)) - _slope_reaction(
+        gain += flows[k].worth_weight * (part - math.log1p(part)) - _slope_reaction(
             routing, demands, k, noisier[k], firmness
         )
         dearer[k] = 0.0

@@ -48,7 +48,7 @@ def _judge(
 ) -> tuple[float, float, float]:
     """About what a route is worth if demand i takes it and no one reacts; its best ln x; and its noise then."""
     demand, links, arcs = graph.demands[i], graph.links, graph.arcs
-    slope = flow.slope + 1e-9 * flow.weight
+    slope = flow.slope + 1e-9 * flow.worth_weight
     origin = arcs[route[0]].tail
     least_noise = 0.0
     waiting = 0.0
@@ -82,10 +82,10 @@ def _judge(
             spending += factors[j] * joined[1]
             noise += crowds[j].stretch * (crowds[j].load + load)
         if steps_left:
-            log_rate += (1.4 if graph.queued else 1.0) * math.log(flow.weight / spending)
+            log_rate += (1.4 if graph.queued else 1.0) * math.log(flow.worth_weight / spending)
             log_rate = min(log_rate, log_d - 0.5, demand.log_max_rate + loss)
     return (
-        value + flow.weight * (log_rate - loss) - cost,
+        value + flow.worth_weight * (log_rate - loss) - cost,
         log_rate,
         noise - (shrinking - 1.0) * flow.load_noise,
     )
@@ -98,10 +98,11 @@ def _weigh_arcs(
     """What each arc would cost the demand of this turn. The links of its present route have a `change` of -1."""
     links, arcs, blur, factors = graph.links, graph.arcs, turns.blur, turns.link_factors
     demand = graph.demands[turns.demands[turn]]
-    slope = flow.slope + 1e-9 * flow.weight
+    slope = flow.slope + 1e-9 * flow.worth_weight
     if demand.has_floor:
         slope = (
-            max(slope, 0.5 * flow.weight / (demand.max_noise - flow.least_noise)) * turns.steepenings[turn]
+            max(slope, 0.5 * flow.worth_weight / (demand.max_noise - flow.least_noise))
+            * turns.steepenings[turn]
         )
     log_rate = flow.log_rate + math.log(turns.speed_ups[turn])
     shift = turn * 37 % (len(blur) - len(links))
@@ -114,7 +115,7 @@ def _weigh_arcs(
         for arc in range(2 * j, 2 * j + 2):
             noise, loss, decay = hop_terms(arcs[arc], links[j], demand, origin)
             cost = joining_cost(graph.queued, crowd, slope, load, decay, yielding)[0]
-            weights[arc] = blur[shift + j] * (factors[j] * cost + slope * noise + flow.weight * loss)
+            weights[arc] = blur[shift + j] * (factors[j] * cost + slope * noise + flow.worth_weight * loss)
     bar_arcs(graph.barred, demand, weights)
 
 
@@ -150,7 +151,7 @@ def respond(
             crowd.slope = max(crowd.slope - parts[h].slope, 0.0)
             crowd.change = -1.0
         staying, _, present_noise = _judge(graph, crowds, factors, i, flow, present)
-        to_beat = staying + turns.least_gains[turn] * flow.weight
+        to_beat = staying + turns.least_gains[turn] * flow.worth_weight
         end_of_move = used
         for side in range(demand.origins):
             origin, end = ends_of(demand, side)
@@ -215,7 +216,7 @@ def _join(graph: Graph, crowds: Records, i: int, flow: Record, log_rate: float, 
         decay = hop_terms(graph.arcs[arc], graph.links[j], graph.demands[i], graph.arcs[route[0]].tail)[2]
         load = math.exp(log_rate - graph.links[j].log_d)
         _, _, added_load, added_slope = joining_cost(
-            graph.queued, crowds[j], flow.slope + 1e-9 * flow.weight, load, decay, 0.0
+            graph.queued, crowds[j], flow.slope + 1e-9 * flow.worth_weight, load, decay, 0.0
         )
         crowds[j].load += added_load
         crowds[j].slope += added_slope

@@ -15,12 +15,14 @@ from pyqroute.search.rates.routing import Routing, new_routing
 from pyqroute.search.team import Team
 
 _TIE_BREAK = 0.01  # under max-min. With less, the demands that are not the worst off would wander
+_HEATS = (1.0, 0.1, 3.0, 0.5)  # of one cooling after another, since no one heat suits all problems
 _COOLING = (1.0, 0.5, 0.25, 0.1, 0.03, 0.01)
 _LEAST_SPELL, _MOST_SPELL = 300_000, 30_000_000
 
 
 class LocalSearch:
-    """
+    """Its walkers take the same steps on any number of threads.
+
     Attributes:
         best: The best routing by the graph of the local search, with rough rates.
         gained_at: The work that it had done when it last gained.
@@ -35,6 +37,7 @@ class LocalSearch:
         self._known = incumbent.routing
         self.best = self._fitted(self._movers[0], incumbent.routing.routes, incumbent.routing.flows)
         self._places = [self.best] * parameters.walkers
+        self._fresh: Routing | None = None
         self._spells = 0
         self.gained_at = 0
 
@@ -48,9 +51,9 @@ class LocalSearch:
         def descend(mover: Mover, routes: Routes) -> Routing:
             return mover.descend(self._fitted(mover, routes, None), passes)
 
-        self._offer(
-            self._team.run([partial(descend, *pair) for pair in zip(self._movers, starts, strict=False)])
-        )
+        ends = self._team.run([partial(descend, *pair) for pair in zip(self._movers, starts, strict=False)])
+        self._fresh = max(ends, key=lambda routing: routing.merit)
+        self._offer(ends)
 
     def descend(self) -> bool:
         """One pass of responses in the best routing. It says whether that gained."""
@@ -59,7 +62,11 @@ class LocalSearch:
         return self.best is not before
 
     def anneal(self) -> None:
-        """One spell of each walker, at its next temperature. Each cooling starts from the best routing."""
+        """One spell of each walker, at its next temperature.
+
+        Each cooling is longer than the last. It starts from the best routing, except that the first walker
+        takes the end of the latest descent if there is a new one.
+        """
         cycle, stage = divmod(self._spells, len(_COOLING))
         self._spells += 1
         if self._known is not self._incumbent.routing:
@@ -67,11 +74,14 @@ class LocalSearch:
                 [self._fitted(self._movers[0], self._incumbent.routing.routes, self._incumbent.routing.flows)]
             )
         if stage == 0:
-            self._places = [self.best] * len(self._movers)
-        work = min(max(2000 * len(self.best.hops) * (1 + cycle), _LEAST_SPELL), _MOST_SPELL)
+            self._places = [self._fresh or self.best, *[self.best] * (len(self._movers) - 1)]
+            self._fresh = None
+        work = min(
+            max(self._parameters.spell_work * len(self.best.hops) * (1 + cycle), _LEAST_SPELL), _MOST_SPELL
+        )
         tasks = []
         for number, (mover, place) in enumerate(zip(self._movers, self._places, strict=True)):
-            heat = (1.0, 0.1, 3.0, 0.3)[(number + 2 * cycle) % 4] * self._parameters.walk_temperature
+            heat = _HEATS[(number + 2 * cycle) % len(_HEATS)] * self._parameters.walk_temperature
             tasks.append(partial(anneal, mover, place, heat * _COOLING[stage], work))
         bests, self._places = (list(part) for part in zip(*self._team.run(tasks), strict=True))
         self._offer(bests)

@@ -75,7 +75,7 @@ def make_feasible(graph: Graph, routing: Routing) -> None:
     point = point_of(graph, routing)
     for i in range(len(flows)):
         point[i] = min(point[i], graph.demands[i].log_max_rate + flows[i].loss)
-    retreat(graph, routing, point, np.bool_(False))
+    retreat(graph, routing, point, False)
     totals.value = math.inf if graph.max_min else 0.0
     for i in range(len(flows)):
         flow, demand = flows[i], graph.demands[i]

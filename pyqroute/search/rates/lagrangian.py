@@ -26,8 +26,9 @@ _ZERO_MARGIN = 1e-6  # the same for the measure's zero, where F has no finite va
 def noise_room(demand: Record, flow: Record) -> tuple[float, float]:
     """The load noise that a demand can bear on its route, and the share of it that the solver leaves unused."""
     room = demand.max_noise - flow.fixed_noise
+    floor_margin = 10 * _AIM_INSIDE if flow.least_noise > flow.fixed_noise else 1e-2 * _AIM_INSIDE
     free = max(demand.max_noise - flow.least_noise, 0.0)
-    margin = (10 * _AIM_INSIDE if demand.has_floor else _ZERO_MARGIN) * free
+    margin = (floor_margin if demand.has_floor else _ZERO_MARGIN) * free
     return room, (margin + 2e-14 * flow.least_noise) / room
 
 
@@ -132,15 +133,15 @@ def evaluate(
         )
         error = max(error, moved / size)
 
-        flow.weight = own_weight + least_price + share
+        flow.worth_weight = own_weight + least_price + share
         flow.next_floor_price = floor_price
         flow.next_cap_price = cap_price
         flow.next_least_price = least_price
         flow.next_share = share
-        flow.rate_weight = flow.weight - cap_price
-        flow.slope = (floor_price - flow.weight * first) / flow.load_noise
+        flow.rate_weight = flow.worth_weight - cap_price
+        flow.slope = (floor_price - flow.worth_weight * first) / flow.load_noise
         of_utility = least_curvature + share_curvature
-        by_log_noise = floor_curvature + of_utility * first * first - flow.weight * second
+        by_log_noise = floor_curvature + of_utility * first * first - flow.worth_weight * second
         flow.stiffness = max(by_log_noise - flow.slope * flow.load_noise, 0.0) / flow.load_noise**2
         scales[i] = cap_curvature + of_utility
 
@@ -151,13 +152,13 @@ def evaluate(
     for i in range(count):
         flow = flows[i]
         gradient[i] = flow.spending - flow.rate_weight
-        scales[i] = 1.0 / (scales[i] + max(flow.spending, flow.rate_weight, 1e-3 * flow.weight))
+        scales[i] = 1.0 / (scales[i] + max(flow.spending, flow.rate_weight, 1e-3 * flow.worth_weight))
         if rates_given:
             gradient[i] = 0.0
             scales[i] = 0.0
         if graph.queued:
             for h in range(count + 1 + routing.routes.first[i], count + 1 + routing.routes.first[i + 1]):
-                scales[h] = 1.0 / (scales[h] + 1e-10 * flow.weight)
+                scales[h] = 1.0 / (scales[h] + 1e-10 * flow.worth_weight)
     scales[count] = 1.0 / level_curvature
 
     totals.merit = objective - augmented

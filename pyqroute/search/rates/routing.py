@@ -21,7 +21,7 @@ FLOW = record(
     log_utility=FLOAT,  # ln U
     spending=FLOAT,  # what the noise that it causes costs all demands, for each unit of ln x
     # The Lagrangian's factors
-    weight=FLOAT,  # w, of F
+    worth_weight=FLOAT,  # w, of F
     rate_weight=FLOAT,  # b, of ln x
     slope=FLOAT,  # λ, of the noise
     stiffness=FLOAT,  # about how fast λ grows with the noise

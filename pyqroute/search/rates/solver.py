@@ -1,6 +1,7 @@
 """Solves a routing's rates: L-BFGS on the augmented Lagrangian, with updates of its multipliers between."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -38,7 +39,7 @@ def _residual(graph: Graph, routing: Routing, gradient: Floats, error: float) ->
         if graph.queued:
             for h in range(first[i], first[i + 1]):
                 steepest = max(steepest, abs(gradient[count + 1 + h]))
-        worst = max(worst, steepest / (routing.flows[i].weight + routing.flows[i].spending + lightest))
+        worst = max(worst, steepest / (routing.flows[i].worth_weight + routing.flows[i].spending + lightest))
     return worst
 
 
@@ -82,7 +83,7 @@ def solve_rates(
         evaluate(graph, routing, point, gradient, scales, rates_given)
         point[len(routing.flows)] = guess_level(graph, routing)
 
-    remembered = np.int64(0)
+    remembered: Any = np.int64(0)  # not a literal, for which numba would compile its callees again
     stalls = 0
     last_error = math.inf
     is_stalled = False

@@ -21,8 +21,8 @@ def guess_rates(graph: Graph, routing: Routing) -> None:
         if graph.max_min and math.isnan(flow.log_rate):
             flow.share = 1.0 / count
         if math.isnan(flow.log_rate) or not flow.slope > 0.0:
-            flow.weight = demand.weight + flow.share + flow.least_price
-            flow.slope = 3.0 * flow.weight / (demand.max_noise - flow.least_noise)
+            flow.worth_weight = demand.weight + flow.share + flow.least_price
+            flow.slope = 3.0 * flow.worth_weight / (demand.max_noise - flow.least_noise)
         for h in range(first[i], first[i + 1]):
             asked[hops[h].link] += flow.slope
     for i in range(count):
@@ -34,7 +34,7 @@ def guess_rates(graph: Graph, routing: Routing) -> None:
                 for at in range(link.first_span, link.end_span):
                     spans = graph.spans[at].count * graph.spans[at].load
                     price += asked[hops[h].link] * spans * math.exp(flow.log_d - link.log_d)
-            flow.log_rate = flow.log_d + math.log(flow.weight / price)
+            flow.log_rate = flow.log_d + math.log(flow.worth_weight / price)
         flow.log_rate = min(flow.log_rate, flow.log_d, graph.demands[i].log_max_rate + flow.loss)
     if graph.queued:
         queued.guess_settings(graph, routing)

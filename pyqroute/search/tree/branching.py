@@ -21,16 +21,16 @@ def choose_arc(level: LevelBound) -> tuple[int, int]:
     demands, arcs = np.divmod(keys, len(graph.arcs))
     is_open = np.bincount(places) < np.diff(pool.first_option)[demands]
     best = np.maximum.reduceat(pool.options["value"], pool.first_option[:-1])
-    behind = (best[pool.owners] - pool.options["value"]) / own["weight"][pool.owners]
+    behind = (best[pool.owners] - pool.options["value"]) / own["worth_weight"][pool.owners]
     chances = pool.options["chance"] + 1e-3 / (1 + 10 * behind) ** 2
     chances /= np.add.reduceat(chances, pool.first_option[:-1])[pool.owners]
     used = np.bincount(places, chances[hop_routes])
-    log_loads = np.minimum(level.rates[demands] * level.grid.step - graph.links["log_d"][arcs // 2], 0.0)
+    log_loads = np.minimum(level.trials[demands] * level.grid.step - graph.links["log_d"][arcs // 2], 0.0)
     costs = (
         np.sqrt(level.rents[arcs // 2] * own["slope"][demands] * np.exp(log_loads))
-        + 1e-3 * own["weight"][demands]
+        + 1e-3 * own["worth_weight"][demands]
     )
-    steepness = (own["slope"] / own["weight"])[demands] ** level.parameters.steepness
+    steepness = (own["slope"] / own["worth_weight"])[demands] ** level.parameters.steepness
     at = np.where(is_open, used * (1 - used) * costs * steepness, -1.0).argmax()
     demand, arc = int(demands[at]), int(arcs[at])
     if level.listed[demand]:

@@ -33,7 +33,7 @@ def certificate(root: Node, chains: list[ContractedLink], unit: float) -> dict[s
 def level_evidence(graph: Graph, proof: Proof) -> dict[str, Any]:
     grid, weights, (own, _, uses, fees) = proof.grid, proof.weights, proof.multipliers
     users, used = np.divmod(uses, len(graph.links))
-    counts = np.rint(fees[:-1] / (FEE_UNIT * weights.of_worth[users, None])).astype(INT)
+    counts = np.rint(fees[:-1] / (FEE_UNIT * weights.worth_weights[users, None])).astype(INT)
     is_charged = counts > 0
     firsts = is_charged.argmax(axis=1)
     ends = counts.shape[1] - is_charged[:, ::-1].argmax(axis=1)
@@ -42,8 +42,8 @@ def level_evidence(graph: Graph, proof: Proof) -> dict[str, Any]:
     return {
         "step": grid.step,
         **({"busy": grid.loads[0].tolist()} if graph.queued else {"lowest": grid.lowest.tolist()}),
-        "weights": weights.of_worth.tolist(),
-        "rate_weights": weights.of_rate.tolist(),
+        "weights": weights.worth_weights.tolist(),
+        "rate_weights": weights.rate_weights.tolist(),
         **({"shares": weights.shares.tolist()} if graph.max_min else {}),
         "slopes": own["slope"].tolist(),
         "rents": proof.rents.tolist(),
@@ -62,12 +62,12 @@ def tangent_evidence(graph: Graph, routing: Routing, demands: Ints) -> dict[str,
         "demands": demands.tolist(),
         "routes": unpacked(routing.routes),
         "log_rates": flows["log_rate"].tolist(),
-        "weights": flows["weight"].tolist(),
+        "weights": flows["worth_weight"].tolist(),
         "rate_weights": flows["rate_weight"].tolist(),
         "floor_prices": flows["next_floor_price"].tolist(),
     }
     if graph.max_min:
-        evidence["shares"] = (flows["weight"] - flows["next_least_price"]).tolist()
+        evidence["shares"] = (flows["worth_weight"] - flows["next_least_price"]).tolist()
     if graph.queued:
         evidence["log_settings"] = np.log(routing.hops["setting"]).tolist()
     return evidence

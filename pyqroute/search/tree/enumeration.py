@@ -42,7 +42,7 @@ def enumerate_routings(
     place, by_demand = places[0], tables.turns["demand"].argsort()
     place["closed"] = -math.inf
     weights = weights_of(graph, model)  # these stay, so that charges under older lines can still be compared
-    tabulate(graph, listed, tables, model, weights.of_worth, weights.of_rate, 0)
+    tabulate(graph, listed, tables, model, weights.worth_weights, weights.rate_weights, 0)
     of_leaves = -math.inf
     while place["work"] < work and is_sound(tables):
         cutoff = incumbent.cutoff * weights.scale - weights.offset
@@ -57,7 +57,9 @@ def enumerate_routings(
             of_leaves = max(of_leaves, leaf.bound)
             place["work"] += _LEAF_WORK
             if incumbent.routing is not best:
-                tabulate(graph, listed, tables, leaf, weights.of_worth, weights.of_rate, len(by_demand))
+                tabulate(
+                    graph, listed, tables, leaf, weights.worth_weights, weights.rate_weights, len(by_demand)
+                )
         check_time()
     return math.inf, int(place["nodes"])
 

@@ -24,7 +24,7 @@ class Tree:
 
     Attributes:
         visited, enumerated: Its nodes so far, and those of enumeration within them.
-        work: What it has done, in the units of `Team.work`.
+        work: What it has done, as `SearchParameters` counts work.
     """
 
     def __init__(

@@ -30,7 +30,7 @@ class Worker:
 
     Attributes:
         enumerated: The nodes of enumeration so far.
-        work: What it has done besides the level bound's, in the units of `Team.work`.
+        work: What it has done besides the level bound's, as `SearchParameters` counts work.
     """
 
     def __init__(self, incumbent: Incumbent, parameters: SearchParameters, team: Team, certify: bool) -> None:
@@ -109,20 +109,22 @@ class Worker:
         It says whether every demand has a route left.
         """
         cutoff, weights = self.incumbent.cutoff, proof.weights
-        depth = (proof.bound - cutoff) * weights.scale + _KEPT_MARGIN * weights.of_worth.sum()
+        depth = (proof.bound - cutoff) * weights.scale + _KEPT_MARGIN * weights.worth_weights.sum()
         has_no_choice = len(level.pool.owners) == len(level.listed)
-        is_worth_listing = ~level.listed & ((depth < level.listing_depths * weights.of_rate) | has_no_choice)
-        is_near = depth < self._parameters.listing_depth * weights.of_worth.mean()
+        is_worth_listing = ~level.listed & (
+            (depth < level.listing_depths * weights.rate_weights) | has_no_choice
+        )
+        is_near = depth < self._parameters.listing_depth * weights.worth_weights.mean()
         most = self._parameters.most_listed // (1 if is_near else 10)
         newly, lists = [], []
         for i in np.flatnonzero(is_worth_listing).tolist():
             self._team.check_time()
             self.work += 4 * level.work_of_a_proof // int((~level.listed).sum())
-            found, is_whole = routes_within(level.graph, proof, i, level.rates[i], depth, most)
+            found, is_whole = routes_within(level.graph, proof, i, level.trials[i], depth, most)
             if is_whole:
                 newly.append(i)
             else:
-                level.listing_depths[i] = 0.7 * depth / weights.of_rate[i]
+                level.listing_depths[i] = 0.7 * depth / weights.rate_weights[i]
             if is_whole or has_no_choice:
                 lists.append(found)
         level.listed[newly] = True

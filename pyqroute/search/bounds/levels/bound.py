@@ -34,10 +34,10 @@ class LevelBound:
 
     Attributes:
         rents: M_j.
-        rates: About each demand's best trial rate.
+        trials: About each demand's best trial rate.
         listed: For each demand, whether the pool holds all the routes that it may take.
         listing_depths: For each unit of its b, below what depth it is worth trying to list a demand's routes.
-        work: What it has done, in the units of `Team.work`.
+        work: What it has done, as `SearchParameters` counts work.
     """
 
     graph: Graph
@@ -48,7 +48,7 @@ class LevelBound:
     multipliers: Multipliers
     weights: Weights
     rents: Floats
-    rates: Ints
+    trials: Ints
     listed: Flags
     listing_depths: Floats
     work: int = 0
@@ -65,20 +65,20 @@ class LevelBound:
             len(graph.demands),
         )
         own = np.zeros(count, DEMAND_MULTIPLIERS)
-        own["weight"], own["rate_weight"] = weights.of_worth, weights.of_rate
-        own["slope"] = np.maximum(routing.flows["slope"], _LEAST_SLOPE * weights.of_worth)
+        own["worth_weight"], own["rate_weight"] = weights.worth_weights, weights.rate_weights
+        own["slope"] = np.maximum(routing.flows["slope"], _LEAST_SLOPE * weights.worth_weights)
         own["room"] = rooms(graph)
         rents = (
             link_rents(routing)
             if prices is None
             else parameters.blend * np.square(prices) + (1 - parameters.blend) * link_rents(routing)
         )
-        rents = np.maximum(rents, _LEAST_RENT * weights.of_worth.mean())
+        rents = np.maximum(rents, _LEAST_RENT * weights.worth_weights.mean())
         no_fees = Multipliers(
             own, prices_from_rents(grid, rents, 0.0), np.empty(0, INT), np.zeros((1, grid.loads.shape[1]))
         )
         pool, multipliers = new_pool(graph, Options(routing.routes, np.arange(count)), no_fees)
-        rates = np.floor(routing.flows["log_rate"] / grid.step).astype(INT)
+        trials = np.floor(routing.flows["log_rate"] / grid.step).astype(INT)
         return cls(
             graph,
             parameters,
@@ -88,7 +88,7 @@ class LevelBound:
             multipliers,
             weights,
             rents,
-            rates,
+            trials,
             np.zeros(count, bool),
             np.full(count, np.inf),
         )
@@ -101,10 +101,10 @@ class LevelBound:
         """Lowers the bound over the pool, with choices that are soft on the scale of `temperature`."""
         own = self.multipliers.demands
         if self._next_weights:
-            own["slope"] *= self._next_weights.of_worth / self.weights.of_worth
+            own["slope"] *= self._next_weights.worth_weights / self.weights.worth_weights
             self.weights = self._next_weights
-            own["weight"], own["rate_weight"] = self.weights.of_worth, self.weights.of_rate
-        own["stake"] = np.maximum(own["weight"], 0.1 * own["slope"] * own["room"])
+            own["worth_weight"], own["rate_weight"] = self.weights.worth_weights, self.weights.rate_weights
+        own["stake"] = np.maximum(own["worth_weight"], 0.1 * own["slope"] * own["room"])
         own["temperature"] = temperature * own["stake"]
         self._price(self.parameters.margin + 6 * temperature)
         tuner = Tuner(
@@ -130,7 +130,7 @@ class LevelBound:
         demands = np.flatnonzero(~self.listed)
         self.add(
             find_routes(
-                self.graph, self.grid, self.multipliers, demands, values, self.rates, False, self.team
+                self.graph, self.grid, self.multipliers, demands, values, self.trials, False, self.team
             )
         )
         self.work += self.work_of_a_proof // 10
@@ -145,7 +145,7 @@ class LevelBound:
             self.rents,
             self.multipliers,
             self.pool,
-            self.rates,
+            self.trials,
             self.listed,
             self.team,
         )
@@ -153,11 +153,11 @@ class LevelBound:
     def price_by(self, proof: Proof, depth: float) -> None:
         """Gives the pool's routes their values under a proof, exactly down to `depth` below the best."""
         _, multipliers = new_pool(self.graph, self.options, proof.multipliers)
-        price_routes(self.graph, proof.grid, multipliers, self.pool, self.rates, depth, 0.0, self.team)
+        price_routes(self.graph, proof.grid, multipliers, self.pool, self.trials, depth, 0.0, self.team)
 
     def temperature_for(self, gap: float) -> float:
         """One whose softness costs only a small part of this gap."""
-        each = gap * self.weights.scale / self.weights.of_worth.sum()
+        each = gap * self.weights.scale / self.weights.worth_weights.sum()
         return min(
             max(self.parameters.softness * each, self.parameters.least_temperature),
             self.parameters.most_temperature,
@@ -165,7 +165,7 @@ class LevelBound:
 
     @property
     def bytes(self) -> int:
-        return self.multipliers.fees.nbytes + self.multipliers.prices.nbytes + 3 * self.pool.hop_steps.nbytes
+        return self.multipliers.fees.nbytes + self.multipliers.prices.nbytes + 3 * self.pool.hop_legs.nbytes
 
     @property
     def work_of_a_proof(self) -> int:
@@ -204,7 +204,7 @@ class LevelBound:
         fees[:-1] *= is_there[uses % len(prices)]
         prices = 0.5 * (prices[:, below] + prices[:, above])
         self.multipliers = Multipliers(own, np.ascontiguousarray(prices), uses, np.ascontiguousarray(fees))
-        self.rates *= 2
+        self.trials *= 2
         self.pool.options["chosen_low"] *= 2
         self.pool.options["chosen_high"] *= 2
 
@@ -215,7 +215,7 @@ class LevelBound:
             graph=graph,
             team=team,
             rents=self.rents.copy(),
-            rates=self.rates.copy(),
+            trials=self.trials.copy(),
             listed=self.listed.copy(),
             listing_depths=self.listing_depths.copy(),
             work=0,
@@ -224,7 +224,7 @@ class LevelBound:
         return part
 
     def _price(self, margin: float) -> Floats:
-        self.work += len(self.pool.steps) * self.grid.loads.shape[1] * round(1 / self.grid.step)
+        self.work += len(self.pool.legs) * self.grid.loads.shape[1] * round(1 / self.grid.step)
         return price_routes(
-            self.graph, self.grid, self.multipliers, self.pool, self.rates, 0.0, margin, self.team
+            self.graph, self.grid, self.multipliers, self.pool, self.trials, 0.0, margin, self.team
         )

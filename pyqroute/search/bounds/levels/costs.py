@@ -7,16 +7,16 @@ from pyqroute.search.bounds.levels.grid import NO_LOAD, Grid
 
 
 @kernel
-def own_load(step: float, rate: int, log_d: float) -> float:
+def own_load(step: float, trial: int, log_d: float) -> float:
     """x / d at a trial rate. One far above 1 is cut off, and a tiny one dropped, which only lowers a cost."""
-    log_load = rate * step - log_d
+    log_load = trial * step - log_d
     return math.exp(min(log_load, 30.0)) if log_load > NO_LOAD else 0.0
 
 
 @kernel
-def least_level(lowest: int, rate: int) -> int:
+def least_level(lowest: int, trial: int) -> int:
     """Under the simultaneous protocol, the lowest level that holds the demand's own load."""
-    return 0 if rate <= lowest else rate - lowest + 1
+    return 0 if trial <= lowest else trial - lowest + 1
 
 
 @kernel
@@ -37,7 +37,7 @@ def hop_cost(
     j: int,
     use: int,
     decay: float,
-    rate: int,
+    trial: int,
     load: float,
 ) -> float:
     """h(k): the least cost of link j over the levels open to a demand whose multipliers are `own`.
@@ -47,7 +47,7 @@ def hop_cost(
     """
     noises = grid.noises
     least = math.inf
-    start = 0 if queued else least_level(grid.lowest[j], rate)
+    start = 0 if queued else least_level(grid.lowest[j], trial)
     below = noises[j, start - 1] if 0 < start <= grid.counts[j] else 0.0
     for level in range(start, grid.counts[j]):
         if queued:
@@ -67,7 +67,7 @@ def hop_cost(
 
 @kernel
 def best_between(
-    rate_weight: float, step: float, rate: int, cost: float, next_cost: float
+    rate_weight: float, step: float, trial: int, cost: float, next_cost: float
 ) -> tuple[float, float]:
     """The greatest b ln x less the chord of a route's cost, from a trial rate up to the next.
 
@@ -76,8 +76,8 @@ def best_between(
     growth = math.expm1(step)
     rise = next_cost - cost
     if not rise < rate_weight * growth:
-        return rate_weight * rate * step - cost, 0.0
+        return rate_weight * trial * step - cost, 0.0
     if rise * (1.0 + growth) <= rate_weight * growth:
-        return rate_weight * (rate + 1) * step - next_cost, 1.0
+        return rate_weight * (trial + 1) * step - next_cost, 1.0
     part = rate_weight / rise - 1.0 / growth
-    return rate_weight * (rate * step + math.log1p(part * growth)) - cost - part * rise, part
+    return rate_weight * (trial * step + math.log1p(part * growth)) - cost - part * rise, part

@@ -40,7 +40,7 @@ def new_grid(graph: Graph, routing: Routing, parameters: SearchParameters) -> Gr
     if graph.queued:
         return _grid(graph, step, np.zeros(len(graph.links), INT), parameters)
     flows, log_d = routing.flows, graph.links["log_d"]
-    slopes = np.repeat(flows["slope"] / flows["weight"], np.diff(routing.routes.first))
+    slopes = np.repeat(flows["slope"] / flows["worth_weight"], np.diff(routing.routes.first))
     steepest = np.full(len(log_d), np.median(slopes))
     np.maximum.at(
         steepest, routing.hops["link"], np.minimum(slopes, 1 / graph.demands["max_noise"].min() * 1e4)

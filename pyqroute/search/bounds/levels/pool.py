@@ -10,7 +10,7 @@ from pyqroute.search.graph.routes import Options, Routes, route_of_each_hop
 
 DEMAND_MULTIPLIERS = record(
     slope=FLOAT,  # λ
-    weight=FLOAT,  # w
+    worth_weight=FLOAT,  # w
     rate_weight=FLOAT,  # b
     room=FLOAT,  # no multiplier: the load noise that the demand can bear on its quietest route
     stake=FLOAT,  # nor this: the scale of its costs, which is w unless its floor holds heavier demands back
@@ -21,15 +21,15 @@ OPTION = record(
     loss=FLOAT,
     serves=FLAG,  # a route that cannot serve is pooled too, so that tuning prices it out
     value=FLOAT,  # V(route): the demand's subproblem if it takes this route
-    rate=INT,  # about its best trial rate
+    trial=INT,  # about its best trial rate
     low=INT,  # the trial rates at which tuning looks at it; none if low > high
     high=INT,
     chosen_low=INT,  # those at which the soft choice fell on it when it was last tuned
     chosen_high=INT,
     chance=FLOAT,  # that the soft choice falls on it
 )
-STEP = record(link=INT, use=INT, decay=FLOAT, low=INT, high=INT)
-"""Hops of one demand that cost the same are one step."""
+LEG = record(link=INT, use=INT, decay=FLOAT, low=INT, high=INT)
+"""Hops of one demand that cost the same are one leg."""
 
 
 class Multipliers(NamedTuple):
@@ -48,20 +48,20 @@ class Multipliers(NamedTuple):
 
 
 class Pool(NamedTuple):
-    """Demand i has the routes, or options, from `first_option[i]` on, and the steps from `first_step[i]` on.
+    """Demand i has the routes, or options, from `first_option[i]` on, and the legs from `first_leg[i]` on.
 
     Attributes:
         owners: The demand of each route.
-        hop_steps: The step of each hop, beside `routes.arcs`.
+        hop_legs: The leg of each hop, beside `routes.arcs`.
     """
 
     routes: Routes
     owners: Ints
     options: Records
     first_option: Ints
-    steps: Records
-    first_step: Ints
-    hop_steps: Ints
+    legs: Records
+    first_leg: Ints
+    hop_legs: Ints
 
 
 def new_pool(graph: Graph, listed: Options, old: Multipliers) -> tuple[Pool, Multipliers]:
@@ -73,14 +73,14 @@ def new_pool(graph: Graph, listed: Options, old: Multipliers) -> tuple[Pool, Mul
     if graph.demands["origins"].max() > 1:  # the direction and the origin decide the decay
         from_target = graph.arcs["tail"][routes.arcs[routes.first[:-1]]] == graph.demands["target"][owners]
         keys += 2 * (routes.arcs % 2) + from_target[hop_routes]
-    step_keys, hop_steps = np.unique(keys, return_inverse=True)
-    uses, step_uses = np.unique(step_keys // 4, return_inverse=True)
-    steps = np.zeros(len(step_keys), STEP)
-    steps["use"] = step_uses
-    steps["link"] = step_keys // 4 % links
-    first_step = np.searchsorted(step_keys, 4 * links * demands)
+    leg_keys, hop_legs = np.unique(keys, return_inverse=True)
+    uses, leg_uses = np.unique(leg_keys // 4, return_inverse=True)
+    legs = np.zeros(len(leg_keys), LEG)
+    legs["use"] = leg_uses
+    legs["link"] = leg_keys // 4 % links
+    first_leg = np.searchsorted(leg_keys, 4 * links * demands)
     options = np.zeros(len(owners), OPTION)
-    pool = Pool(routes, owners, options, np.searchsorted(owners, demands), steps, first_step, hop_steps)
+    pool = Pool(routes, owners, options, np.searchsorted(owners, demands), legs, first_leg, hop_legs)
     _sum_fixed_terms(graph, pool)
 
     fees = np.zeros((len(uses) + 1, old.fees.shape[1]))
@@ -102,4 +102,4 @@ def _sum_fixed_terms(graph: Graph, pool: Pool) -> None:
             noise, loss, decay = hop_terms(graph.arcs[arcs[h]], graph.links[arcs[h] // 2], demand, origin)
             pool.options[r].fixed_noise += noise
             pool.options[r].loss += loss
-            pool.steps[pool.hop_steps[h]].decay = decay
+            pool.legs[pool.hop_legs[h]].decay = decay

@@ -38,11 +38,14 @@ def intercepts(graph: Graph, multipliers: Multipliers, out: Floats) -> None:
     """Φ_i = w φ(λ / w) for each demand."""
     for i in range(len(out)):
         own = multipliers.demands[i]
-        out[i] = own.weight * intercept(graph.pieces, graph.demands[i], own.slope / own.weight, 1e-7)[0]
+        out[i] = (
+            own.worth_weight
+            * intercept(graph.pieces, graph.demands[i], own.slope / own.worth_weight, 1e-7)[0]
+        )
 
 
 @kernel
-def fastest_rate(graph: Graph, step: float, i: int) -> int:
+def fastest_trial(graph: Graph, step: float, i: int) -> int:
     """A trial rate that no link at the demand's source can carry."""
     source = graph.demands[i].source
     log_d = -math.inf
@@ -52,10 +55,10 @@ def fastest_rate(graph: Graph, step: float, i: int) -> int:
 
 
 @kernel
-def rate_reaching(grid: Grid, value: float, cost: float, rate_weight: float) -> int:
+def trial_reaching(grid: Grid, value: float, cost: float, rate_weight: float) -> int:
     """The highest trial rate at which b ln x less `cost` is no more than `value`, but for rounding."""
-    rate = (value + cost * (1.0 + 1e-14)) / (rate_weight * grid.step)
-    return math.floor(max(rate, grid.slowest)) if rate < _FAR else _FAR
+    trial = (value + cost * (1.0 + 1e-14)) / (rate_weight * grid.step)
+    return math.floor(max(trial, grid.slowest)) if trial < _FAR else _FAR
 
 
 @kernel
@@ -65,23 +68,23 @@ def _route_costs(
     multipliers: Multipliers,
     pool: Pool,
     i: int,
-    rate: int,
+    trial: int,
     scratch: Floats,
     out: Floats,
 ) -> None:
     """D(route, k) at one trial rate, for each of the demand's routes in the pool."""
-    own, first, hop_steps = multipliers.demands[i], pool.routes.first, pool.hop_steps
+    own, first, hop_legs = multipliers.demands[i], pool.routes.first, pool.hop_legs
     prices, fees = multipliers.prices, multipliers.fees
-    for s in range(pool.first_step[i], pool.first_step[i + 1]):
-        step = pool.steps[s]
-        load = own_load(grid.step, rate, graph.links[step.link].log_d)
+    for s in range(pool.first_leg[i], pool.first_leg[i + 1]):
+        leg = pool.legs[s]
+        load = own_load(grid.step, trial, graph.links[leg.link].log_d)
         scratch[s] = hop_cost(
-            graph.queued, grid, prices, fees, own, step.link, step.use, step.decay, rate, load
+            graph.queued, grid, prices, fees, own, leg.link, leg.use, leg.decay, trial, load
         )
     for r in range(pool.first_option[i], pool.first_option[i + 1]):
         cost = own.slope * pool.options[r].fixed_noise + own.rate_weight * pool.options[r].loss
         for h in range(first[r], first[r + 1]):
-            cost += scratch[hop_steps[h]]
+            cost += scratch[hop_legs[h]]
         out[r] = cost
 
 
@@ -91,7 +94,7 @@ def price_pool(
     grid: Grid,
     multipliers: Multipliers,
     pool: Pool,
-    rates: Ints,
+    trials: Ints,
     depth: float,
     margin: float,
     start: int,
@@ -100,14 +103,14 @@ def price_pool(
     """Sets V(route) for the pooled routes of the demands from `start` up to `end`.
 
     A value that lies more than `depth` below the demand's best may be too high, but none is too low.
-    `rates` holds a guess at each demand's best trial rate, and is set to it. Each route's `low` and `high`
+    `trials` holds a guess at each demand's best trial rate, and is set to it. Each route's `low` and `high`
     are set to the trial rates at which it comes within about `margin` of the best, for each unit of weight.
 
     Costs never fall as the rate grows. So from the costs at one trial rate, all rates can be passed over up
     to the one at which b ln x could make up for them.
     """
     options = pool.options
-    scratch = np.empty(len(pool.steps))
+    scratch = np.empty(len(pool.legs))
     costs = np.empty(len(options))
     next_costs = np.empty(len(options))
     for i in range(start, end):
@@ -120,39 +123,39 @@ def price_pool(
             options[r].low = _FAR
             options[r].high = -_FAR
         best = -math.inf
-        fastest = fastest_rate(graph, grid.step, i)
-        rate = min(rates[i], fastest)
-        last_rate = -_FAR
+        fastest = fastest_trial(graph, grid.step, i)
+        trial = min(trials[i], fastest)
+        last_trial = -_FAR
         fall = 1  # until some value has been reached, the rate falls ever faster; then the scan starts
-        while rate <= fastest:
-            _route_costs(graph, grid, multipliers, pool, i, rate, scratch, next_costs)
+        while trial <= fastest:
+            _route_costs(graph, grid, multipliers, pool, i, trial, scratch, next_costs)
             jump = _FAR
             for r in mine:
                 option = options[r]
-                value = b * rate * grid.step - next_costs[r]
-                if rate == last_rate + 1:
-                    value = best_between(b, grid.step, last_rate, costs[r], next_costs[r])[0]
+                value = b * trial * grid.step - next_costs[r]
+                if trial == last_trial + 1:
+                    value = best_between(b, grid.step, last_trial, costs[r], next_costs[r])[0]
                 costs[r] = next_costs[r]
                 if value > option.value:
                     option.value = value
-                    option.rate = rate
+                    option.trial = trial
                 if value > best:
                     best = value
-                    rates[i] = rate
+                    trials[i] = trial
                 if value >= max(best - route_margin, option.value - margin * b) and value > -math.inf:
-                    option.low = min(option.low, rate - 1)
-                    option.high = max(option.high, rate)
+                    option.low = min(option.low, trial - 1)
+                    option.high = max(option.high, trial)
                 wanted = max(best - reach, option.value - margin * b)
-                jump = min(jump, rate_reaching(grid, wanted, costs[r], b))
-            last_rate = rate
+                jump = min(jump, trial_reaching(grid, wanted, costs[r], b))
+            last_trial = trial
             if fall:
-                fall = 0 if best > -math.inf or rate <= grid.slowest else 2 * fall
-                rate = rate - fall if fall else grid.slowest
+                fall = 0 if best > -math.inf or trial <= grid.slowest else 2 * fall
+                trial = trial - fall if fall else grid.slowest
             else:
-                rate = max(jump, rate + 1)
+                trial = max(jump, trial + 1)
         for r in mine:
-            options[r].low = max(options[r].low, options[r].rate - round(_WIDEST / grid.step))
-            options[r].high = min(options[r].high, options[r].rate + round(_WIDEST / grid.step))
+            options[r].low = max(options[r].low, options[r].trial - round(_WIDEST / grid.step))
+            options[r].high = min(options[r].high, options[r].trial + round(_WIDEST / grid.step))
             if options[r].value < best - route_margin:
                 options[r].low = _FAR
                 options[r].high = -_FAR
@@ -161,7 +164,7 @@ def price_pool(
 
 @kernel
 def weigh_arcs(
-    graph: Graph, grid: Grid, multipliers: Multipliers, i: int, origin: int, rate: int, weights: Floats
+    graph: Graph, grid: Grid, multipliers: Multipliers, i: int, origin: int, trial: int, weights: Floats
 ) -> None:
     """Each arc's cost to demand i at a trial rate, with its fixed terms."""
     own, demand, links = multipliers.demands[i], graph.demands[i], graph.links
@@ -179,13 +182,13 @@ def weigh_arcs(
         if next_use < len(uses) and uses[next_use] == i * len(links) + j:
             use = next_use
             next_use += 1
-        load = own_load(grid.step, rate, links[j].log_d)
+        load = own_load(grid.step, trial, links[j].log_d)
         cost = 0.0
         costed_decay = -1.0
         for arc in range(2 * j, 2 * j + 2):
             noise, loss, decay = hop_terms(graph.arcs[arc], links[j], demand, origin)
             if decay != costed_decay:
-                cost = hop_cost(graph.queued, grid, prices, fees, own, j, use, decay, rate, load)
+                cost = hop_cost(graph.queued, grid, prices, fees, own, j, use, decay, trial, load)
                 costed_decay = decay
             weights[arc] = cost + own.slope * noise + own.rate_weight * loss
     bar_arcs(graph.barred, demand, weights)
@@ -199,44 +202,44 @@ def price_graph(
     paths: Paths,
     demands: Ints,
     values: Floats,
-    rates: Ints,
+    trials: Ints,
     exactly: bool,
 ) -> Ints:
     """Raises `values` to V_i, each demand's best over all routes of the graph, and records good routes.
 
     It scans the trial rates as `price_pool` does. Unless `exactly`, it only looks for a route at the trial
-    rate in `rates`, and `values` are then no bounds.
+    rate in `trials`, and `values` are then no bounds.
     """
     record = np.empty(64, INT)
     used = 0
     for i in demands:
         demand = graph.demands[i]
         b = multipliers.demands[i].rate_weight
-        fastest = fastest_rate(graph, grid.step, i)
+        fastest = fastest_trial(graph, grid.step, i)
         for side in range(demand.origins):
             origin, end = ends_of(demand, side)
-            rate = min(rates[i], fastest)
-            last_rate = -_FAR
+            trial = min(trials[i], fastest)
+            last_trial = -_FAR
             cost = 0.0
             is_scanning = False
-            while rate <= fastest:
-                weigh_arcs(graph, grid, multipliers, i, origin, rate, paths.weights)
+            while trial <= fastest:
+                weigh_arcs(graph, grid, multipliers, i, origin, trial, paths.weights)
                 grow_tree(graph, paths, origin, end)
                 next_cost = paths.distances[end]
-                value = b * rate * grid.step - next_cost
+                value = b * trial * grid.step - next_cost
                 if value > values[i] - _NEAR * b:
                     record, used = noted(record, used, i, trace_route(graph, paths, origin, end))
-                if rate == last_rate + 1:
-                    value = best_between(b, grid.step, last_rate, cost, next_cost)[0]
+                if trial == last_trial + 1:
+                    value = best_between(b, grid.step, last_trial, cost, next_cost)[0]
                 values[i] = max(values[i], value)
                 if not exactly:
                     break
-                last_rate = rate
+                last_trial = trial
                 cost = next_cost
                 if is_scanning:
-                    rate = max(rate_reaching(grid, values[i], cost, b), rate + 1)
+                    trial = max(trial_reaching(grid, values[i], cost, b), trial + 1)
                 else:
-                    rate = rate_reaching(grid, values[i], 0.0, b)
+                    trial = trial_reaching(grid, values[i], 0.0, b)
                 is_scanning = True
     return record[:used]
 
@@ -249,13 +252,13 @@ def tabulate_costs(
     paths: Paths,
     i: int,
     side: int,
-    rate: int,
+    trial: int,
     costs: Floats,
     remaining: Floats,
 ) -> None:
     """Sets each arc's cost to demand i at a trial rate, and each node's least cost on to the far end."""
     origin, end = ends_of(graph.demands[i], side)
-    weigh_arcs(graph, grid, multipliers, i, origin, rate, costs)
+    weigh_arcs(graph, grid, multipliers, i, origin, trial, costs)
     for arc in range(len(costs)):
         paths.weights[arc] = costs[arc ^ 1]
     grow_tree(graph, paths, end, EVERYWHERE)

@@ -10,7 +10,7 @@ from pyqroute.jit import INT, Flags, Floats, Ints
 from pyqroute.search.bounds.levels.grid import Grid
 from pyqroute.search.bounds.levels.pool import Multipliers, Pool
 from pyqroute.search.bounds.levels.pricing import (
-    fastest_rate,
+    fastest_trial,
     intercepts,
     link_takes,
     price_graph,
@@ -66,14 +66,14 @@ def price_routes(
     grid: Grid,
     multipliers: Multipliers,
     pool: Pool,
-    rates: Ints,
+    trials: Ints,
     depth: float,
     margin: float,
     team: Team,
 ) -> Floats:
     """Runs `price_pool` for all demands, and gives the best value of each."""
-    task = partial(price_pool, graph, grid, multipliers, pool, rates, depth, margin)
-    team.split(task, len(rates), len(pool.steps) // _TASK_STEPS)
+    task = partial(price_pool, graph, grid, multipliers, pool, trials, depth, margin)
+    team.split(task, len(trials), len(pool.legs) // _TASK_STEPS)
     return np.maximum.reduceat(pool.options["value"], pool.first_option[:-1])
 
 
@@ -83,14 +83,14 @@ def find_routes(
     multipliers: Multipliers,
     demands: Ints,
     values: Floats,
-    rates: Ints,
+    trials: Ints,
     exactly: bool,
     team: Team,
 ) -> Options:
     """Runs `price_graph` for these demands."""
 
     def task(some: Ints) -> Ints:
-        return price_graph(graph, grid, multipliers, new_paths(graph), some, values, rates, exactly)
+        return price_graph(graph, grid, multipliers, new_paths(graph), some, values, trials, exactly)
 
     pieces = min(1 + len(demands) * len(graph.links) // _TASK_LINKS, max(len(demands), 1))
     return from_record(
@@ -105,7 +105,7 @@ def prove(
     rents: Floats,
     tuned: Multipliers,
     pool: Pool,
-    rates: Ints,
+    trials: Ints,
     listed: Flags,
     team: Team,
 ) -> tuple[Proof, Options]:
@@ -114,7 +114,7 @@ def prove(
     `listed` says for each demand whether the pool holds all its routes.
     """
     users, used = np.divmod(tuned.uses, len(rents))
-    units = np.append(FEE_UNIT * weights.of_worth[users], 1.0)[:, None]
+    units = np.append(FEE_UNIT * weights.worth_weights[users], 1.0)[:, None]
     fees = np.rint(np.maximum(tuned.fees, 0.0) / units) * units
     fees[-1] = 0.0
     collected = np.zeros(grid.loads.shape)
@@ -122,8 +122,8 @@ def prove(
     prices = prices_from_rents(grid, rents, collected)
     multipliers = Multipliers(tuned.demands.copy(), prices, tuned.uses, fees)
 
-    values = price_routes(graph, grid, multipliers, pool, rates, 0.0, 0.0, team)
-    found = find_routes(graph, grid, multipliers, np.flatnonzero(~listed), values, rates, True, team)
+    values = price_routes(graph, grid, multipliers, pool, trials, 0.0, 0.0, team)
+    found = find_routes(graph, grid, multipliers, np.flatnonzero(~listed), values, trials, True, team)
     phis = np.empty(len(values))
     intercepts(graph, multipliers, phis)
     terms = np.concatenate([link_takes(grid, prices, collected), phis, values, [weights.offset]])
@@ -134,18 +134,18 @@ def prove(
 
 
 def routes_within(
-    graph: Graph, proof: Proof, i: int, rate: int, depth: float, most: int
+    graph: Graph, proof: Proof, i: int, trial: int, depth: float, most: int
 ) -> tuple[Options, bool]:
     """Up to `most` routes of demand i, and whether they include all whose V lies within `depth` of its best.
 
-    `rate` is about its best trial rate. Each trial rate near it gives a budget. One more stands for all
+    `trial` is about its best trial rate. Each trial rate near it gives a budget. One more stands for all
     lower rates, and the last for all higher ones.
     """
     grid, multipliers, paths = proof.grid, proof.multipliers, new_paths(graph)
-    b, needed = proof.weights.of_rate[i], proof.values[i] - depth
+    b, needed = proof.weights.rate_weights[i], proof.values[i] - depth
     origins = graph.demands["source"][i], graph.demands["target"][i]
-    lowest = max(rate - math.ceil((2 + min(depth / b, 20.0)) / grid.step), grid.slowest)
-    fastest = fastest_rate(graph, grid.step, i)
+    lowest = max(trial - math.ceil((2 + min(depth / b, 20.0)) / grid.step), grid.slowest)
+    fastest = fastest_trial(graph, grid.step, i)
     parts = [from_record(np.empty(0, INT))]
     for side in range(graph.demands["origins"][i]):
         columns = []
@@ -156,7 +156,7 @@ def routes_within(
         while True:
             costs, remaining = np.empty(len(graph.arcs)), np.empty(len(graph.first_out))
             tabulate_costs(graph, grid, multipliers, paths, i, side, at, costs, remaining)
-            if at > rate + 4 / grid.step:
+            if at > trial + 4 / grid.step:
                 reach = fastest
             # Between two trial rates, ln x lies at most step² / 8 above its chord.
             limit = b * (reach * grid.step + grid.step**2 / 8) - needed

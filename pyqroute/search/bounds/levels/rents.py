@@ -108,14 +108,16 @@ def differentiate(
         gradient[demands + j] = rents.takes[j] - paid
     presence, fees = choices.presence.reshape(-1), multipliers.fees.reshape(-1)
     for at in range(len(rents.free)):
-        place, j, level = INDEX(rents.free[at]), INDEX(rents.links[at]), INDEX(rents.levels[at])
-        rent = rents.rents[j]
+        place, link, fee_level = INDEX(rents.free[at]), INDEX(rents.links[at]), INDEX(rents.levels[at])
+        rent = rents.rents[link]
         paid = presence[place] * fees[place]
-        gradient[demands + j] -= paid
-        stiffnesses[j] += paid * fees[place] / rents.temperatures[at]
-        gradient[demands + links + at] = rent * (chances[j, level] - presence[place])
-        of_choice = (presence[place] + chances[j, level] + _LEAST_CHANCE) * rent / rents.temperatures[at]
-        of_price = (_LEAST_CHANCE + 1.0 - charged[j, level]) / rents.softness
+        gradient[demands + link] -= paid
+        stiffnesses[link] += paid * fees[place] / rents.temperatures[at]
+        gradient[demands + links + at] = rent * (chances[link, fee_level] - presence[place])
+        of_choice = (
+            (presence[place] + chances[link, fee_level] + _LEAST_CHANCE) * rent / rents.temperatures[at]
+        )
+        of_price = (_LEAST_CHANCE + 1.0 - charged[link, fee_level]) / rents.softness
         scales[demands + links + at] = 1.0 / (rent * (of_choice + of_price))
     for j in range(links):
         scales[demands + j] = 1.0 / (

@@ -48,12 +48,12 @@ class Choices(NamedTuple):
 
 @entry
 def open_windows(graph: Graph, grid: Grid, multipliers: Multipliers, pool: Pool, tops: Ints) -> int:
-    """Gives each step the trial rates of its routes, and its levels' end in `tops`. Returns the widest span."""
-    steps, first, prices, fees = pool.steps, pool.routes.first, multipliers.prices, multipliers.fees
+    """Gives each leg the trial rates of its routes, and its levels' end in `tops`. Returns the widest span."""
+    legs, first, prices, fees = pool.legs, pool.routes.first, multipliers.prices, multipliers.fees
     widest = 0
-    for step in steps:
-        step.low = 1 << 40
-        step.high = -(1 << 40)
+    for leg in legs:
+        leg.low = 1 << 40
+        leg.high = -(1 << 40)
     for i in range(len(multipliers.demands)):
         own = multipliers.demands[i]
         low = 1 << 40
@@ -67,35 +67,33 @@ def open_windows(graph: Graph, grid: Grid, multipliers: Multipliers, pool: Pool,
                 low = min(low, option.low)
                 high = max(high, option.high)
                 for h in range(first[r], first[r + 1]):
-                    step = steps[pool.hop_steps[h]]
-                    step.low = min(step.low, option.low)
-                    step.high = max(step.high, option.high)
+                    leg = legs[pool.hop_legs[h]]
+                    leg.low = min(leg.low, option.low)
+                    leg.high = max(leg.high, option.high)
         widest = max(widest, high - low + 1)
-        for s in range(pool.first_step[i], pool.first_step[i + 1]):
-            step = steps[s]
-            j = step.link
+        for s in range(pool.first_leg[i], pool.first_leg[i + 1]):
+            leg = legs[s]
+            j = leg.link
             tops[s] = 0
-            if step.low <= step.high:
-                load = own_load(grid.step, step.high, graph.links[j].log_d)
-                cost = hop_cost(
-                    graph.queued, grid, prices, fees, own, j, step.use, step.decay, step.high, load
-                )
+            if leg.low <= leg.high:
+                load = own_load(grid.step, leg.high, graph.links[j].log_d)
+                cost = hop_cost(graph.queued, grid, prices, fees, own, j, leg.use, leg.decay, leg.high, load)
                 dearest = min(own.room, (_HEADROOM * cost + 0.1 * own.stake) / own.slope)
                 noise = 0.0
                 while tops[s] < grid.counts[j] and noise <= dearest:
                     noise = grid.noises[j, tops[s]]
                     if graph.queued:
-                        noise = waiting_noise_bound(step.decay * noise)
+                        noise = waiting_noise_bound(leg.decay * noise)
                     tops[s] += 1
     return widest
 
 
 class _Scratch(NamedTuple):
-    """For one demand at a time. A cell is a step at one of its trial rates.
+    """For one demand at a time. A cell is a leg at one of its trial rates.
 
     Attributes:
         odds: Of each level of each cell against the cell's best, one cell after another.
-        first_cell: For each of the demand's steps, the number that its cell for trial rate 0 would have.
+        first_cell: For each of the demand's legs, the number that its cell for trial rate 0 would have.
         values, parts: For each route and each of its intervals of rate, as `best_between` gives them.
     """
 
@@ -108,7 +106,7 @@ class _Scratch(NamedTuple):
 
 
 _CELL = record(
-    step=INDEX,
+    leg=INDEX,
     load=FLOAT,
     bottom=INDEX,
     top=INDEX,
@@ -133,15 +131,15 @@ def choose_softly(
     end: int,
 ) -> None:
     """Fills in the choices of the demands from `start` up to `end`. `loads` and `squares` are theirs alone."""
-    steps = 0
+    legs = 0
     options = 0
     for i in range(start, end):
-        steps = max(steps, pool.first_step[i + 1] - pool.first_step[i])
+        legs = max(legs, pool.first_leg[i + 1] - pool.first_leg[i])
         options = max(options, pool.first_option[i + 1] - pool.first_option[i])
     scratch = _Scratch(
-        np.empty(steps * widest, _CELL),
-        np.empty(steps * widest * grid.loads.shape[1]),
-        np.empty(steps, INT),
+        np.empty(legs * widest, _CELL),
+        np.empty(legs * widest * grid.loads.shape[1]),
+        np.empty(legs, INT),
         np.empty((options, widest)),
         np.empty((options, widest)),
         np.empty(widest),
@@ -155,9 +153,11 @@ def choose_softly(
         cells = _cost_cells(graph, grid, multipliers, pool, tops, i, own.temperature * hop_cooling, scratch)
         value = _choose_route(grid.step, pool, i, own, choice, scratch)
         _choose_levels(graph.queued, grid, multipliers, pool, i, cells, scratch, choices)
-        height, choice.assumed_noise = intercept(graph.pieces, graph.demands[i], own.slope / own.weight, 1e-6)
-        choice.value = own.weight * height + value
-        choice.log_utility = choice.log_rate + height - own.slope / own.weight * choice.noise
+        height, choice.assumed_noise = intercept(
+            graph.pieces, graph.demands[i], own.slope / own.worth_weight, 1e-6
+        )
+        choice.value = own.worth_weight * height + value
+        choice.log_utility = choice.log_rate + height - own.slope / own.worth_weight * choice.noise
 
 
 @summing
@@ -179,16 +179,16 @@ def _cost_cells(
     cooling = 1.0 / (_POWER * temperature)
     count = 0
     used = INDEX(0)
-    for s in range(pool.first_step[i], pool.first_step[i + 1]):
-        step = pool.steps[s]
-        j, use, decay = INDEX(step.link), INDEX(step.use), step.decay
-        scratch.first_cell[s - pool.first_step[i]] = count - step.low
-        load = own_load(grid.step, step.low, graph.links[j].log_d)
-        for rate in range(step.low, step.high + 1):
+    for s in range(pool.first_leg[i], pool.first_leg[i + 1]):
+        leg = pool.legs[s]
+        j, use, decay = INDEX(leg.link), INDEX(leg.use), leg.decay
+        scratch.first_cell[s - pool.first_leg[i]] = count - leg.low
+        load = own_load(grid.step, leg.low, graph.links[j].log_d)
+        for trial in range(leg.low, leg.high + 1):
             cell = cells[count]
-            cell.step = s
+            cell.leg = s
             cell.load = load
-            cell.bottom = bottom = INDEX(0 if queued else min(least_level(grid.lowest[j], rate), tops[s]))
+            cell.bottom = bottom = INDEX(0 if queued else min(least_level(grid.lowest[j], trial), tops[s]))
             cell.top = top = INDEX(tops[s])
             cell.first_odds = used
             cell.chance = 0.0
@@ -227,9 +227,9 @@ def _cost_cells(
 @kernel
 def _choose_route(step: float, pool: Pool, i: int, own: Record, choice: Record, scratch: _Scratch) -> float:
     """The soft best value of a route and a rate. It sets the chance of each route and of each cell."""
-    options, first, hop_steps = pool.options, pool.routes.first, pool.hop_steps
+    options, first, hop_legs = pool.options, pool.routes.first, pool.hop_legs
     cells, _, first_cell, values, parts, costs = scratch
-    first_option, first_step = pool.first_option[i], pool.first_step[i]
+    first_option, first_leg = pool.first_option[i], pool.first_leg[i]
     count = pool.first_option[i + 1] - first_option
     best = -_BARRED
     for number in range(count):
@@ -241,7 +241,7 @@ def _choose_route(step: float, pool: Pool, i: int, own: Record, choice: Record, 
         for at in range(width + 1):
             costs[at] = own.slope * option.fixed_noise + own.rate_weight * option.loss
         for h in range(first[r], first[r + 1]):
-            lowest = INDEX(first_cell[hop_steps[h] - first_step] + option.low)
+            lowest = INDEX(first_cell[hop_legs[h] - first_leg] + option.low)
             for at in range(INDEX(width + 1)):
                 costs[at] += cells[lowest + at].cost
         for at in range(width):
@@ -266,15 +266,15 @@ def _choose_route(step: float, pool: Pool, i: int, own: Record, choice: Record, 
         for at in range(option.high - option.low):
             chance = values[number, at] / total
             if chance > _NEGLIGIBLE:
-                rate = option.low + at
+                trial = option.low + at
                 part = parts[number, at]
                 option.chance += chance
-                option.chosen_low = min(option.chosen_low, rate)
-                option.chosen_high = rate + 1
-                choice.log_rate += chance * ((rate + part) * step - option.loss)
+                option.chosen_low = min(option.chosen_low, trial)
+                option.chosen_high = trial + 1
+                choice.log_rate += chance * ((trial + part) * step - option.loss)
                 choice.noise += chance * option.fixed_noise
                 for h in range(first[r], first[r + 1]):
-                    cell = first_cell[hop_steps[h] - first_step] + rate
+                    cell = first_cell[hop_legs[h] - first_leg] + trial
                     cells[cell].chance += chance * (1.0 - part)
                     cells[cell + 1].chance += chance * part
     return best + own.temperature * math.log(total)
@@ -295,17 +295,17 @@ def _choose_levels(
     noises, prices, cells, odds = grid.noises, multipliers.prices, scratch.cells, scratch.odds
     presence, loads, squares = choices.presence, choices.loads, choices.squares
     own = multipliers.demands[i]
-    for s in range(pool.first_step[i], pool.first_step[i + 1]):
+    for s in range(pool.first_leg[i], pool.first_leg[i + 1]):
         for level in range(INDEX(presence.shape[1])):
-            presence[INDEX(pool.steps[s].use), level] = 0.0
+            presence[INDEX(pool.legs[s].use), level] = 0.0
     coolness = 1.0 / own.temperature
     noise = 0.0
     for number in range(count):
         cell = cells[number]
         if cell.chance <= _NEGLIGIBLE:
             continue
-        step = pool.steps[cell.step]
-        j, use, decay = INDEX(step.link), INDEX(step.use), step.decay
+        leg = pool.legs[cell.leg]
+        j, use, decay = INDEX(leg.link), INDEX(leg.use), leg.decay
         scale = cell.chance / cell.total_odds
         load, first_odds, bottom = cell.load, cell.first_odds, cell.bottom
         for level in range(bottom, cell.top):

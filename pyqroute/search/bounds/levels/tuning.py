@@ -26,7 +26,7 @@ class Tuner:
 
     Attributes:
         choices: At the multipliers that were last tried.
-        work: What it has done, in the units of `Team.work`.
+        work: What it has done, as `SearchParameters` counts work.
     """
 
     def __init__(
@@ -42,14 +42,14 @@ class Tuner:
     ) -> None:
         self._grid, self._multipliers, self._team, self._parameters = grid, multipliers, team, parameters
         links, width = grid.loads.shape
-        tops = np.empty(len(pool.steps), INT)
+        tops = np.empty(len(pool.legs), INT)
         widest = open_windows(graph, grid, multipliers, pool, tops)
-        step_works = np.maximum(pool.steps["high"] - pool.steps["low"] + 1, 0) * (tops + 10) // 3
-        self._work_each = 3000 + int(step_works.sum()) + links * width
+        leg_works = np.maximum(pool.legs["high"] - pool.legs["low"] + 1, 0) * (tops + 10) // 3
+        self._work_each = 3000 + int(leg_works.sum()) + links * width
         self.work = 0
 
         shares = 1 if self._work_each < _SPLIT_WORK else _SHARES
-        done = np.append(0, step_works.cumsum())[pool.first_step]
+        done = np.append(0, leg_works.cumsum())[pool.first_leg]
         cuts = [
             0,
             *np.searchsorted(done, np.arange(1, shares) * done[-1] / shares).tolist(),
@@ -65,10 +65,13 @@ class Tuner:
             for at, (loads, squares) in enumerate(self._sums)
         ]
 
-        use_tops = np.zeros(len(multipliers.uses), INT)
-        np.maximum.at(use_tops, pool.steps["use"], tops if parameters.fees else 0)
+        team.run(self._tasks)
         fees = multipliers.fees[:-1]
-        free = np.flatnonzero((np.arange(width) < use_tops[:, None]) | (fees > 0))
+        is_visited = (self.choices.presence[:-1] > 0) & parameters.fees
+        is_free = is_visited | (fees > 0)
+        is_free[:, 1:] |= is_visited[:, :-1]
+        is_free[:, :-1] |= is_visited[:, 1:]
+        free = np.flatnonzero(is_free)
         uses, levels = np.divmod(free, width)
         users, used = np.divmod(multipliers.uses[uses], links)
         temperatures = multipliers.demands["temperature"][users]
@@ -79,7 +82,7 @@ class Tuner:
         self._point = np.concatenate([logs, np.minimum(fees.ravel()[free] / rents[used], 1.0)])
         self._lows = np.concatenate([logs - parameters.trust, np.zeros(len(free))])
         is_idle = (
-            np.bincount(pool.steps["link"], minlength=links) == 0
+            np.bincount(pool.legs["link"], minlength=links) == 0
         )  # it may yet be wanted by a route outside the pool
         self._lows[len(graph.demands) : len(logs)] += is_idle * parameters.trust * (1 - parameters.idle_trust)
         self._highs = np.concatenate([logs + parameters.trust, np.ones(len(free))])
