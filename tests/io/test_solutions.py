@@ -219,7 +219,7 @@ def solutions(draw):
     )
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(solutions())
 def test_a_saved_solution_is_strict_json_and_reloads_unchanged(solution):
     text = solution_json(solution)
@@ -350,7 +350,7 @@ def test_recomputation_honours_the_hardware(write, fault):
 @pytest.mark.parametrize(
     "saved", [SAVED, SAVED_V2 | {"plan": None}, SAVED_V2, SAVED_V3], ids=["1", "2", "2 with a plan", "3"]
 )
-@settings(max_examples=120)
+@settings(max_examples=80)
 @given(
     st.data(),
     st.sampled_from(

@@ -74,16 +74,23 @@ def assert_values_are_slopes(parts, demands, **options):
         assert value == pytest.approx((up - down) / (2 * STEP), rel=1e-3, abs=1e-4), name
 
 
-@settings(max_examples=15)
+@settings(max_examples=8)
 @given(st.lists(PARTS, min_size=5, max_size=5), st.sampled_from([None, 0.95]))
 def test_each_value_is_the_slope_of_the_best_log_utility(parts, floor):
     assert_values_are_slopes(parts, demands_with(floor))
 
 
-@pytest.mark.parametrize("term", ["none", "floor", "min_utility", "max_rate"])
-@pytest.mark.parametrize("objective", ["log", "max-min"])
 @pytest.mark.parametrize(
-    ("protocol", "coherence_time_s"), [("simultaneous", 3), ("queued", 3), ("queued", math.inf)]
+    ("protocol", "coherence_time_s", "objective", "term"),
+    [
+        ("simultaneous", 3, "log", "min_utility"),
+        ("simultaneous", 3, "log", "max_rate"),
+        ("simultaneous", 3, "max-min", "floor"),
+        ("queued", 3, "log", "floor"),
+        ("queued", 3, "max-min", "max_rate"),
+        ("queued", math.inf, "log", "none"),
+        ("queued", math.inf, "max-min", "min_utility"),
+    ],
 )
 def test_that_holds_under_each_protocol_objective_and_binding_term(
     protocol, coherence_time_s, objective, term

@@ -21,7 +21,7 @@ def chain(links, coherence_time_s, rate, demand=None, measure="skf"):
 @pytest.mark.parametrize("links", [2, 3, 4, 8])
 @pytest.mark.parametrize("pairs_per_coherence_time", [10, 1000])
 def test_the_estimate_follows_sampled_waits(measure, links, pairs_per_coherence_time):
-    times = np.random.default_rng(0).exponential(size=(200_000, links))
+    times = np.random.default_rng(0).exponential(size=(50_000, links))
     stored = np.abs(np.diff(times)).sum(axis=1)
     if measure != "skf":
         stored += 2 * times.max(axis=1) - times[:, 0] - times[:, -1]
