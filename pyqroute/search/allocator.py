@@ -80,7 +80,7 @@ class Allocator(Translation):
     def best_rates(
         self, routes: Routes, may_turn: bool = True
     ) -> tuple[Routing | None, tuple[Routing, float] | None]:
-        """The routing, if it can meet every `min_utility`; or else the nearest, and a bound on its shortfall."""
+        """The routing, if it can meet every `min_utility`; else the nearest, and a bound on that."""
         if not has_least_utilities(self.graph):
             return self._solved(self.graph, routes, may_turn)[0], None
         nearest, bound = self._solved(shortfall_graph(self.graph), routes, may_turn)
@@ -89,7 +89,7 @@ class Allocator(Translation):
         return self.within_terms(nearest, may_turn), None
 
     def within_terms(self, nearest: Routing, may_turn: bool) -> Routing:
-        """The best rates for the routes of a routing of the shortfall graph that meets every `min_utility`."""
+        """The best rates for the routes of `nearest`, which meets every `min_utility`."""
         routing = self._solved(self.graph, nearest.routes, may_turn)[0]
         return routing if routing.value > -math.inf else at_the_same_rates(self.graph, nearest)
 

@@ -243,7 +243,7 @@ class Search:
         return is_allowed and has_room and is_cool and loss > fineness * parameters.grid_loss * gap
 
     def _catch_up(self, level: LevelBound | None) -> Iterator[None]:
-        """Gives the local search its share of the work. That halves as its work since its last gain doubles."""
+        """Gives the local search its share of the work. That falls while it gains nothing."""
         parameters, local = self._parameters, self._local
         if (
             level

@@ -9,6 +9,7 @@ from pyqroute.search.graph.routes import Routes
 from pyqroute.search.rates.feasible import make_feasible
 from pyqroute.search.rates.fitting import EXACT, fit
 from pyqroute.search.rates.routing import Routing, new_routing
+from pyqroute.search.shortfall import refuted
 
 _TIE = 1e-8  # under max-min, values this near each other are told apart by log utility
 
@@ -48,6 +49,8 @@ class Incumbent:
             feasible = trial.copy()
             make_feasible(self.graph, feasible)
             self.keep_if_better(feasible)
+            if feasible.value == -math.inf:
+                return refuted(self.graph, routes, hopeless) or trial
         return trial
 
     def try_roughly(self, routes: Routes, flows: Records | None = None) -> None:

@@ -83,7 +83,7 @@ class Run:
         )
 
     def _first_routing(self) -> Routing:
-        """The better of shortest paths and the user's start; or if neither will do, any that meets the terms."""
+        """The better of shortest paths and the user's start; failing those, any that meets the terms."""
         allocator = self._allocator
         starts = [allocator.shortest_routes()]
         if self._settings.start is not None:

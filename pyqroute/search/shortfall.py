@@ -6,13 +6,16 @@ import numpy as np
 
 from pyqroute.search.graph.build import TIE_BREAK
 from pyqroute.search.graph.graph import Graph
+from pyqroute.search.graph.routes import Routes
 from pyqroute.search.rates.feasible import make_feasible
+from pyqroute.search.rates.fitting import EXACT, fit
 from pyqroute.search.rates.lagrangian import UTILITY_TOLERANCE
-from pyqroute.search.rates.routing import Routing
+from pyqroute.search.rates.routing import Routing, new_routing
 
 MET = -0.8 * UTILITY_TOLERANCE
 """A value of the shortfall graph from which on all least utilities count as met."""
 
+_OVERWHELMING = 1e6  # nats that a refutation takes off the bound
 _NEXT_TO_NOTHING = 100.0  # nats below what a demand could get on the network's weakest link
 
 
@@ -35,6 +38,27 @@ def shortfall_graph(graph: Graph) -> Graph:
     demands["log_min_utility"] = -math.inf
     demands["weight"] = 1e-3 * TIE_BREAK / len(demands)
     return graph._replace(demands=demands, max_min=True)
+
+
+def refuted(graph: Graph, routes: Routes, cutoff: float) -> Routing | None:
+    """If these routes cannot meet every `min_utility`, a routing of them whose tangent bound is down to `cutoff`.
+
+    The multipliers that prove the shortfall do that for `graph` too, once they are made large.
+    """
+    shortfall = shortfall_graph(graph)
+    routing = new_routing(shortfall, routes)
+    fit(shortfall, routing, EXACT, 3000)
+    if not routing.bound < MET:
+        return None
+    flows, size = routing.flows, min(_OVERWHELMING / -routing.bound, 1e12)
+    flows["least_price"] = size * flows["next_share"] * (graph.demands["log_min_utility"] > -math.inf)
+    flows["floor_price"] = size * flows["next_floor_price"]
+    flows["cap_price"] = size * flows["next_cap_price"]
+    flows["share"] = graph.max_min / len(flows)
+    routing.totals["ballast"] = 0.0
+    routing.totals["penalty"] = 1e-20  # so that the multipliers are taken as they are
+    fit(graph, routing, EXACT, 0, cutoff=cutoff)
+    return routing if routing.bound <= cutoff else None
 
 
 def at_the_same_rates(graph: Graph, routing: Routing) -> Routing:

@@ -30,7 +30,7 @@ from pyqroute.search.tree.enumeration import enumerate_routings
 
 
 def load_first_stage() -> None:
-    """Loads the kernels that every method needs from the cache, compiling them first if they are not there."""
+    """Loads the kernels that every method needs from the cache, or compiles them."""
     load_stage("the first kernels", _first_stage)
 
 

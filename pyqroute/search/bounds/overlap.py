@@ -1,7 +1,7 @@
 """The overlap bound, for listed routes that the demands pick in turn, under the simultaneous protocol.
 
-It solves no rates. With a line above each F and a tangent below each link's noise, no routing is worth more than
-Σ_i (credit(P_i) - b_i ln W_i), where W_i = Σ_k overlap(P_k, P_i).
+It solves no rates. With a line above each F and a tangent below each link's noise, no routing
+is worth more than Σ_i (credit(P_i) - b_i ln W_i), where W_i = Σ_k overlap(P_k, P_i).
 """
 
 import math
@@ -175,7 +175,7 @@ def charge_options(tables: Overlaps, depth: int) -> float:
         pick = turns[earlier].pick
         low = met[depth, pick] + least[depth, pick]
         high = met[depth, pick] + most[depth, pick]
-        # No steeper than the chord of b ln W: the logarithmic mean is at most (arithmetic + 2 · geometric) / 3.
+        # No steeper than the chord of b ln W: logarithmic mean ≤ (arithmetic + 2 · geometric) / 3.
         chord = 6.0 * options[pick].rate_weight / (low + high + 4.0 * math.sqrt(low * high))
         bound += options[pick].credit - options[pick].rate_weight * math.log(low) + chord * least[depth, pick]
         for other in range(first, end):

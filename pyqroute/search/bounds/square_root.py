@@ -40,7 +40,7 @@ class SquareRootBound:
         self._constants = w * (terms - self._least(loss=1.0) + self._log_unit + np.log(w) - 2)
 
     def step(self, team: Team) -> tuple[float, Lightest]:
-        """The bound at the best multiple of the present prices, and the routes that reach it. Then they move."""
+        """The bound at the best multiple of the prices, and the routes that reach it. Then prices move."""
         w = self._weights.worth_weights
         prices = self.prices * math.sqrt(w.sum() / np.square(self.prices).sum())
         lightest = lightest_routes(self._graph, prices * self._lengths, team=team)

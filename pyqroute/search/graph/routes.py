@@ -95,7 +95,7 @@ def appended(arcs: Ints, used: int, route: Ints) -> Ints:
 
 @kernel
 def noted(record: Ints, used: int, owner: int, route: Ints) -> tuple[Ints, int]:
-    """Adds a demand's route to the first `used` entries of a record, and gives the record and its new length."""
+    """Adds a demand's route to the first `used` entries of a record. Gives the record and its length."""
     record = appended(record, used + 1, route)
     record[used] = ~owner
     return record, used + 1 + len(route)

@@ -1,4 +1,4 @@
-"""Iterated local search: perturb a routing, let its neighbours respond, and accept as simulated annealing would."""
+"""Iterated local search: perturb a routing, repair it, and accept it as simulated annealing would."""
 
 import numpy as np
 
@@ -47,7 +47,7 @@ def _drift(mover: Mover, routing: Routing, temperature: float, enough: float) ->
 
 
 def _repaired(mover: Mover, routing: Routing, moves: Moves, enough: float) -> Routing:
-    """The routing after these moves, and after their neighbours have responded for as long as that looks good."""
+    """The routing after these moves, and after their neighbours have responded."""
     if not len(moves.demands):
         return routing
     trial = mover.after(routing, moves)
@@ -89,7 +89,7 @@ def _evict(mover: Mover, routing: Routing) -> Moves:
 
 
 def _reprice(mover: Mover, routing: Routing) -> Moves:
-    """Changes the cost of a few links for everyone, which moves whole groups from one bottleneck to another."""
+    """Changes the cost of a few links for everyone, which moves groups between bottlenecks."""
     random, links = mover.random, len(routing.traffic)
     factors, count = np.ones(links), random.choice([1, 1, 3, 8])
     factors[random.integers(links, size=count)] = random.lognormal(-0.5, 1.5, count)
@@ -97,7 +97,7 @@ def _reprice(mover: Mover, routing: Routing) -> Moves:
 
 
 def _gather(mover: Mover, routing: Routing) -> Moves:
-    """Makes one demand's links cheap for demands with a like slope. Strict demands gain by sharing quiet links."""
+    """Makes one demand's links cheap for those with a like slope. Strict ones gain by sharing links."""
     random, (first, arcs) = mover.random, routing.routes
     i = random.integers(len(routing.flows))
     factors = np.ones(len(routing.traffic))

@@ -103,7 +103,7 @@ class Mover:
         return Moves(movers, routes, log_rates[movers])
 
     def after(self, routing: Routing, moves: Moves, to_beat: float = -math.inf) -> Routing:
-        """The routing after these moves. Its rates are only solved roughly if it falls well short of `to_beat`."""
+        """The routing after these moves. Its rates stay rough if it falls short of `to_beat`."""
         trial = new_routing(self.graph, replaced(routing.routes, moves.demands, moves.routes), routing.flows)
         trial.flows["log_rate"][moves.demands] = moves.log_rates
         self.fit(trial, to_beat)
@@ -119,7 +119,7 @@ class Mover:
         self.work += 8000 + int(routing.totals[0]["work"]) * (3 if self.graph.queued else 1)
 
     def descend(self, routing: Routing, passes: int) -> Routing:
-        """Lets all demands respond until that gains nothing. Where all moves together lose, half are tried."""
+        """Lets all demands respond until that gains nothing. If their moves lose, half are tried."""
         for _ in range(passes):
             moves = self.responses(routing, self.random.permutation(len(self.graph.demands)))
             while len(moves.demands):

@@ -1,6 +1,6 @@
 """Best response: each demand in turn takes the route that is best for all, at the present prices.
 
-A response is judged without solving any rates. So it is a guess, and whoever asks for it solves them afterwards.
+A response is judged without solving any rates. So it is a guess, and its caller solves them afterwards.
 """
 
 import math
@@ -21,14 +21,14 @@ class Turns(NamedTuple):
     """Who responds, and how.
 
     Attributes:
-        speed_ups, yieldings: For each turn: the demand looks for a route at its rate times the first, and expects
-            the others to slow down for it as far as the second says, from 0 to 1.
-        blur: The spread of a random factor on each link's cost while a route is sought, but not while it is judged.
+        speed_ups: For each turn, the demand looks for a route at its rate times this.
+        yieldings: And it expects the others to slow down for it this far, from 0 to 1.
+        blur: Random factors on the links' costs while a route is sought, but not while it is judged.
         link_factors: Each link's cost is multiplied by this throughout.
         least_gains: For each turn, what a move must promise for each unit of weight.
         most_moves: The turns end after so many moves.
         firmness: As for `reaction_gain`.
-        steepenings: For each turn, a factor on the slope with which a demand that has a floor looks for a route.
+        steepenings: For each turn, a factor on the slope with which a demand with a floor looks.
     """
 
     demands: Ints
@@ -46,7 +46,7 @@ class Turns(NamedTuple):
 def _judge(
     graph: Graph, crowds: Records, factors: Floats, i: int, flow: Record, route: Ints
 ) -> tuple[float, float, float]:
-    """About what a route is worth if demand i takes it and no one reacts; its best ln x; and its noise then."""
+    """About what a route is worth to demand i if no one reacts; its best ln x; and its noise then."""
     demand, links, arcs = graph.demands[i], graph.links, graph.arcs
     slope = flow.slope + 1e-9 * flow.worth_weight
     origin = arcs[route[0]].tail
@@ -95,7 +95,7 @@ def _judge(
 def _weigh_arcs(
     graph: Graph, crowds: Records, turns: Turns, turn: int, flow: Record, origin: int, weights: Floats
 ) -> None:
-    """What each arc would cost the demand of this turn. The links of its present route have a `change` of -1."""
+    """What each arc would cost the demand of this turn, whose own links have a `change` of -1."""
     links, arcs, blur, factors = graph.links, graph.arcs, turns.blur, turns.link_factors
     demand = graph.demands[turns.demands[turn]]
     slope = flow.slope + 1e-9 * flow.worth_weight

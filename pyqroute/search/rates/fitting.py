@@ -37,6 +37,6 @@ def fit(
 def settle(
     graph: Graph, routing: Routing, precision: float = EXACT, go_on: Callable[[], bool] = lambda: True
 ) -> None:
-    """Gives the routing its best feasible rates, and so its `value`. If it is stopped, they are only feasible."""
+    """Gives the routing its best feasible rates, and a `value`. If stopped, they are only feasible."""
     fit(graph, routing, precision, 5000, go_on=go_on)
     make_feasible(graph, routing)

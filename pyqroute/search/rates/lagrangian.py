@@ -24,7 +24,7 @@ _ZERO_MARGIN = 1e-6  # the same for the measure's zero, where F has no finite va
 
 @kernel
 def noise_room(demand: Record, flow: Record) -> tuple[float, float]:
-    """The load noise that a demand can bear on its route, and the share of it that the solver leaves unused."""
+    """The load noise that a demand can bear on its route, and the share of it that is left unused."""
     room = demand.max_noise - flow.fixed_noise
     floor_margin = 10 * _AIM_INSIDE if flow.least_noise > flow.fixed_noise else 1e-2 * _AIM_INSIDE
     free = max(demand.max_noise - flow.least_noise, 0.0)
@@ -45,7 +45,7 @@ def _penalised(excess: float, price: float, penalty: float) -> tuple[float, floa
 def _log_worth_by_load(
     pieces: Floats, demand: Record, flow: Record, edge: float
 ) -> tuple[float, float, float]:
-    """F and its first two derivatives by the logarithm of the load noise. Past `edge` it follows its tangent."""
+    """F and its first two derivatives by ln of the load noise. Past `edge` it follows its tangent."""
     load_noise = min(flow.load_noise, edge)
     noise = flow.fixed_noise + load_noise
     value, first, second = log_worth(pieces, demand, math.log(noise))
@@ -183,7 +183,7 @@ def update_multipliers(routing: Routing) -> None:
 def _tangent_bound(
     graph: Graph, routing: Routing, point: Floats, gradient: Floats, lagrangian: float, shares: float
 ) -> float:
-    """The Lagrangian, plus the most that its tangent gains within the box of all rates that beat it and the cutoff."""
+    """The Lagrangian, plus the most that its tangent gains within the box that holds all better rates."""
     flows, first, hops = routing.flows, routing.routes.first, routing.hops
     value = lagrangian / shares
     to_beat = max(value, routing.totals[0].cutoff)

@@ -78,7 +78,7 @@ def charge_load(routing: Routing, gradient: Floats, curvatures: Floats) -> None:
 
 @kernel
 def drop_idle_scaling(routing: Routing, direction: Floats) -> None:
-    """Where no user of a link decays, scaling all its t together changes nothing. Takes that out of a direction."""
+    """Where no user of a link decays, scaling all its t together changes nothing. Drops such steps."""
     hops, traffic = routing.hops, routing.traffic
     offset = len(direction) - len(hops)
     means = np.zeros(len(traffic))

@@ -53,10 +53,10 @@ def solve_rates(
     evaluations: int,
     rates_given: bool,
 ) -> bool:
-    """Improves the rates for about so many evaluations, and says whether they are done. A further call goes on.
+    """Improves the rates for about so many evaluations, and says whether they are done.
 
     They are done when gradient and constraints are met to `precision`, when no step helps, or when the
-    tangent bound has fallen to `cutoff`. They are also given up if the merit looks set to end below `too_low`.
+    tangent bound has fallen to `cutoff`. They are given up if the merit looks set to end below `too_low`.
     With `rates_given`, only the queued protocol's settings move.
     """
     totals = routing.totals[0]

@@ -32,7 +32,7 @@ _LEAF_WORK = 20_000
 def enumerate_routings(
     incumbent: Incumbent, listed: Options, model: Routing, work: int, check_time: Callable[[], object]
 ) -> tuple[float, int]:
-    """A bound on all routings of these routes, and the number of nodes. The bound is infinite if `work` runs out.
+    """A bound on all routings of these routes, infinite if `work` runs out; and the number of nodes.
 
     Better routings go to the incumbent. `model` is a routing like the best among them.
     """
@@ -92,7 +92,7 @@ def _next_pick(turn: Record, charge: Floats, depth: int) -> float:
 
 @entry
 def _advance(tables: Overlaps, places: Records, cutoff: float, work: int) -> int:
-    """Goes on from `places[0]` to the next leaf whose bound passes `cutoff`, or until it has done `work` in all."""
+    """Goes on from `places[0]` to the next leaf above `cutoff`, or until it has done `work` in all."""
     place = places[0]
     while place.work < work:
         if not place.must_back_up:

@@ -87,7 +87,7 @@ class Worker:
         return True
 
     def _lower(self, node: Node, level: LevelBound) -> tuple[Proof, Options]:
-        """Tunes until the node closes, or that looks out of reach. Gives the last proof, and its new routes."""
+        """Tunes until the node closes, or that looks out of reach. Gives a proof and its new routes."""
         parameters, cutoff = self._parameters, self.incumbent.cutoff
         last = math.inf
         for left in range(parameters.node_rounds - 1, -1, -1):
@@ -104,7 +104,7 @@ class Worker:
         return proof, found
 
     def _rule_out(self, node: Node, level: LevelBound, proof: Proof) -> bool:
-        """Lists the routes that the proof leaves a hope, where they are few, and drops the others from the lists.
+        """Lists the routes that the proof leaves a hope, where they are few, and drops the others.
 
         It says whether every demand has a route left.
         """

@@ -1,4 +1,4 @@
-"""The level bound as it is lowered by column generation: tune the multipliers over a pool, then look for routes."""
+"""Column generation for the level bound: tune the multipliers over a pool, then look for routes."""
 
 from dataclasses import dataclass, replace
 from typing import Self
@@ -58,7 +58,7 @@ class LevelBound:
     def around(
         cls, graph: Graph, routing: Routing, prices: Floats | None, parameters: SearchParameters, team: Team
     ) -> Self:
-        """With no fees, and with rents between this routing's and those of the square-root bound's `prices`."""
+        """With no fees, and rents from this routing and from the square-root bound's `prices`."""
         grid, weights, count = (
             new_grid(graph, routing, parameters),
             weights_of(graph, routing),

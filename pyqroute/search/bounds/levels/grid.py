@@ -18,7 +18,7 @@ class Grid(NamedTuple):
     """Trial rate k is x = exp(k · step), for every whole number k.
 
     Attributes:
-        slowest: A trial rate that loads no link. It stands for all below it, which are worth less and cost the same.
+        slowest: A trial rate that loads no link. It stands for all below it, which cost the same.
         lowest: Under the simultaneous protocol, level 1 of link j is the load of trial rate `lowest[j]`, and
             each further level is that of the next trial rate. Level 0 is no load.
         counts: How many levels each link has.

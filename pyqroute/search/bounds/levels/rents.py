@@ -138,7 +138,7 @@ def next_direction(
     scales: Floats,
     direction: Floats,
 ) -> int:
-    """Sets an L-BFGS direction that moves nothing which is pressed against its limit, and gives the new count.
+    """Sets an L-BFGS direction that moves nothing pressed against its limit. Gives the new count.
 
     `count` is -1 before the first step.
     """
@@ -167,7 +167,7 @@ def move(
     gradient: Floats,
     point: Floats,
 ) -> float:
-    """Sets the point a step along the direction, within the limits. Gives the change that the gradient expects."""
+    """Sets the point a step along the direction, within the limits. Gives the change to expect."""
     for k in range(len(point)):
         point[k] = min(max(before[k] + step * direction[k], lows[k]), highs[k])
     return dot(gradient, point) - dot(gradient, before)

@@ -48,7 +48,7 @@ class Choices(NamedTuple):
 
 @entry
 def open_windows(graph: Graph, grid: Grid, multipliers: Multipliers, pool: Pool, tops: Ints) -> int:
-    """Gives each leg the trial rates of its routes, and its levels' end in `tops`. Returns the widest span."""
+    """Gives each leg the trial rates of its routes, and its levels' end in `tops`. Gives the widest."""
     legs, first, prices, fees = pool.legs, pool.routes.first, multipliers.prices, multipliers.fees
     widest = 0
     for leg in legs:
@@ -130,7 +130,7 @@ def choose_softly(
     start: int,
     end: int,
 ) -> None:
-    """Fills in the choices of the demands from `start` up to `end`. `loads` and `squares` are theirs alone."""
+    """The choices of the demands from `start` up to `end`. `loads` and `squares` are theirs alone."""
     legs = 0
     options = 0
     for i in range(start, end):
