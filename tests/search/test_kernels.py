@@ -38,7 +38,8 @@ TINY_SOLVES = """
 import pyqroute as qr
 from tests.cases import network_of
 
-brief = qr.SearchParameters(enumeration=False, square_root_steps=2, root_steps=2, node_steps=2, annealing=False)
+few_steps = {"square_root_steps": 2, "root_steps": 2, "node_steps": 2}
+brief = qr.SearchParameters(enumeration=False, annealing=False, **few_steps)
 for protocol in ("simultaneous", "queued"):
     problem = qr.Problem(network_of([(0, 1, 10), (1, 2, 12), (2, 0, 14)]), [(0, 1)] * 2, protocol=protocol)
     listed, branched = qr.solve(problem), qr.solve(problem, parameters=brief, time_limit_s=None)
