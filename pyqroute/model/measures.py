@@ -177,10 +177,12 @@ class Measure:
             InputError: If the measure has no zero, and the floor is too low for it.
         """
         floor = log_werner(min_fidelity or 0.0)
-        if self.ending is None or (floor > -math.inf and self.log_worth(floor) > -math.inf):
+        if self.ending is None or (floor > _LOWEST_FLOOR and self.log_worth(floor) > -math.inf):
             return max(floor, self.zero)
         if self.is_built_in:
-            raise InputError(f"The measure {self.name!r} {self.ending}; give a min_fidelity above 0.25.")
+            raise InputError(
+                f"The measure {self.name!r} {self.ending}; give a min_fidelity of at least 0.2501."
+            )
         lowest = math.ceil(fidelity(-math.exp(self.table.knots[-1])) * 1e4) / 1e4
         raise InputError(
             f"The measure {self.name!r} can only be used above a fidelity of {lowest:.4f}: {self.ending}. "
@@ -214,6 +216,7 @@ class _BuiltIn(Measure):
 
 
 _LEAST_REACH = -9.0  # in t: a measure that ends above a fidelity of 0.9999 is of no use
+_LOWEST_FLOOR = -12.0  # in z: at a lower floor a load comes so near 1 that too few digits are left
 _REMEDY = "Give a worth that rises with the fidelity and falls to 0 without levelling off"
 
 _FORMULAS: dict[str, formulas.Formula] = {

@@ -166,8 +166,9 @@ def test_a_measure_that_fails_low_down_serves_above_a_floor():
     ids=str,
 )
 def test_with_no_sound_way_to_a_zero_a_floor_is_needed(measure, floor, words):
-    with pytest.raises(qr.InputError, match=words):
-        qr.Problem(LINK, [(0, 1)], measure)
+    for too_low in (None, 0.25 + 1e-9):
+        with pytest.raises(qr.InputError, match=words):
+            qr.Problem(LINK, [qr.Demand(0, 1, min_fidelity=too_low)], measure)
     assert qr.Problem(LINK, [qr.Demand(0, 1, measure, min_fidelity=floor)]).measures == (measure,)
 
 
