@@ -156,6 +156,8 @@ class SearchParameters:
                 remedy = f"a {kind} above 0" + (f" and below {limit:.3g}" if limit < math.inf else "")
             if not is_fit:
                 raise InputError(f"The search parameter {field.name} is {value!r}; give {remedy}.")
+            if field.type is float:  # the kernels are compiled for floats
+                object.__setattr__(self, field.name, float(value))
 
 
 _LIMITS = {

@@ -139,6 +139,10 @@ class Run:
             self.timed_out = True
         except KeyboardInterrupt:
             self.interrupted = True
+        except SystemError as error:  # how numba passes on a Ctrl-C that lands while a kernel returns
+            if not isinstance(error.__cause__, KeyboardInterrupt):
+                raise
+            self.interrupted = True
         except MemoryError:
             self.failure = OUT_OF_MEMORY
 

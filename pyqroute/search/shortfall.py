@@ -41,7 +41,7 @@ def shortfall_graph(graph: Graph) -> Graph:
 
 
 def refuted(graph: Graph, routes: Routes, cutoff: float) -> Routing | None:
-    """If these routes cannot meet every `min_utility`, a routing of them whose tangent bound is down to `cutoff`.
+    """If these routes cannot meet every `min_utility`, a routing of them with a bound down to `cutoff`.
 
     The multipliers that prove the shortfall do that for `graph` too, once they are made large.
     """
