@@ -39,7 +39,10 @@ def read_certificate(problem: Problem, certificate: Field) -> tuple[Graph, float
     certificate["format"].require(
         certificate["format"].value == FORMAT, f"{FORMAT}, or needs a later pyqroute"
     )
-    unit = 1.0 if problem.objective == "max-min" else _number(certificate["unit"], 1e-300, 1e300)
+    heaviest = max(problem.weights)
+    unit = 1.0
+    if problem.objective == "log":
+        unit = _number(certificate["unit"], heaviest / 1e6, heaviest * 1e6)
     nodes = len(problem.network.nodes)
     chains = certificate["chains"].each(lambda chain: _wholes(chain, None, 0, nodes - 1).tolist())
     certificate["chains"].require(min(map(len, chains), default=0) >= 2, "lists of two nodes or more")

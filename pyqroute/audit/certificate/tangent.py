@@ -76,6 +76,7 @@ def tangent_bound(graph: Graph, given: Tangent, reached: float) -> float:
         gains.append(np.maximum(by_time * -log_t, by_time * (shortest - log_t)))
     # A slope is a difference of terms of about this size, and so is blurred by their rounding.
     steepness = np.abs(weights.b) + np.abs(by_log_m)
+    steepness += np.bincount(users, np.abs(by_part) + np.abs(by_log_load)) / (1 - loads.max())
     size = np.abs(terms).sum() + steepness @ (1 + (np.abs(v) + np.abs(log_m) + reach) / 100)
     return max(to_beat, weights.bound(float(np.sum(terms) + np.concatenate(gains).sum()), float(size)))
 
