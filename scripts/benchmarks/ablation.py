@@ -62,6 +62,7 @@ def main(argv: list[str]) -> None:
     for case in cases:
         if not (problem := case.servable()):
             continue
+        qr.solve(problem, time_limit_s=0.2)  # or the first row would pay for what a first solve loads
         for switch in (_NOTHING, *(options.switch or switches())):
             rows.append(row := measure(case, problem, switch))
             figures = f"{row['seconds']:9.4f} {row['value']:14.4f} {row['gap']:11.4f}"
