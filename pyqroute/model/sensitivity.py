@@ -81,7 +81,7 @@ def hardware_values(problem: Problem, evaluation: Evaluation, prices: Prices) ->
 
 
 def noise_prices(problem: Problem, evaluation: Evaluation, prices: Prices) -> list[float]:
-    """λ, what a unit of z is worth to each demand: F'(z) at the price of ln U, plus the price of its floor."""
+    """λ, what a unit of z is worth to a demand: F'(z) at the price of ln U, plus the price of its floor."""
     return [
         utility_price * measure.slope(z) + floor_price
         for utility_price, measure, z, floor_price in zip(
