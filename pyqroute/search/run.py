@@ -21,6 +21,7 @@ from pyqroute.search.tree.certificate import certificate
 from pyqroute.search.warmup import ensure_compiled
 
 _TRACE_SPACING = 1.01  # a new bound is recorded once the time has grown by this factor
+_FINISHING = 3.0  # the answer's audit takes about this many times as long as building the graph
 _STEPS_ONCE_INFEASIBLE = 60  # how long a search that has proved a shortfall goes on to measure it
 
 OUT_OF_MEMORY = "The search ran out of memory, and gave the best routing and bound that it had by then."
@@ -38,6 +39,7 @@ class Run:
         self._parameters = checked_parameters(settings.parameters)
         self._team = Team(settings.threads or usable_cores, self._began + settings.time_limit_s)
         self._allocator = Allocator(problem, self._team.has_time)
+        self._team.deadline -= _FINISHING * self.seconds
         self._baseline: float | None = None
         self._trace: list[Progress] = []
         self.timed_out = self.interrupted = False

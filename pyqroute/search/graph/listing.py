@@ -10,7 +10,7 @@ from pyqroute.search.graph.dijkstra import bar_arcs
 from pyqroute.search.graph.graph import Graph, ends_of, hop_terms, least_waiting_noise
 from pyqroute.search.graph.routes import Options, from_record, noted
 
-_STEPS_FOR_A_ROUTE = 64  # the walk gives up after this many steps for each route that it may list
+_STEPS_FOR_A_ROUTE = 64  # for each route that the walk may list. It may also try each arc once
 
 
 class Budgets(NamedTuple):
@@ -63,7 +63,7 @@ def _walk(
     spent = np.zeros((nodes, len(limits)))
     visited = np.zeros(nodes, INT)
     barred = np.empty(len(graph.arcs))
-    steps = _STEPS_FOR_A_ROUTE * most
+    steps = _STEPS_FOR_A_ROUTE * most + (end_demand - first_demand) * len(graph.arcs)
     for i in range(first_demand, end_demand):
         demand = graph.demands[i]
         barred[:] = 0.0
