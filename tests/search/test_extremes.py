@@ -73,13 +73,10 @@ def test_a_floor_next_to_a_quarter_lets_a_link_run_nearly_flat_out(werner):
 
 
 @pytest.mark.parametrize("werner", [1e-9, 1e-12])
-def test_a_floor_still_nearer_to_a_quarter_is_proved_or_refused_by_name(werner):
-    try:
-        demand = qr.Demand(0, 1, "rate", min_fidelity=(1 + 3 * werner) / 4)
-        outcome = qr.solve(qr.Problem(network_of([(0, 1, 50)]), [demand])).status
-    except qr.InputError as error:
-        outcome = str(error)
-    assert outcome == "optimal" or "min_fidelity" in outcome
+def test_a_floor_still_nearer_to_a_quarter_is_refused(werner):
+    demand = qr.Demand(0, 1, "rate", min_fidelity=(1 + 3 * werner) / 4)
+    with pytest.raises(qr.InputError, match=r"give a min_fidelity of at least 0\.2501"):
+        qr.Problem(network_of([(0, 1, 50)]), [demand])
 
 
 def test_a_small_gap_is_closed_under_a_floor_that_binds():
