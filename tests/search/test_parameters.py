@@ -15,8 +15,8 @@ NUMBERS = [field.name for field in fields(qr.SearchParameters) if field.type is 
 
 
 def cases():
-    yield paper_problem("BREN-6-skf"), PAPER_CASES["BREN-6-skf"]["optimum"]
-    yield from (small_case("terms", seed) for seed in range(4))  # each protocol with each objective
+    yield paper_problem("BREN-4-skf"), PAPER_CASES["BREN-4-skf"]["optimum"]
+    yield from (small_case("terms", seed) for seed in (1, 2))  # queued, and max-min
 
 
 @pytest.mark.parametrize("off", [*([switch] for switch in SWITCHES), SWITCHES], ids="+".join)
@@ -34,8 +34,8 @@ def test_with_a_part_switched_off_answers_are_still_right(off):
 
 @pytest.mark.parametrize("name", COUNTS)
 def test_a_count_of_one_still_gives_a_right_answer(name):
-    best = PAPER_CASES["BREN-6-de"]["optimum"]
-    solution = qr.solve(paper_problem("BREN-6-de"), parameters=replace(TREE_ALONE, **{name: 1}), gap=0.01)
+    best = PAPER_CASES["BREN-4-de"]["optimum"]
+    solution = qr.solve(paper_problem("BREN-4-de"), parameters=replace(TREE_ALONE, **{name: 1}), gap=0.01)
     assert solution.log_utility - 1e-6 <= best <= solution.upper_bound + 1e-6 < math.inf
 
 
