@@ -9,6 +9,8 @@ from pathlib import Path
 import pyqroute as qr
 from benchmarks.timing import warm_up
 
+_GAP, _ROUGH_GAP, _SOLVE_S = 1e-4, 5.0, 5.0
+
 
 def surfnet(protocol: str, objective: str, hardware: qr.Hardware) -> qr.Problem:
     """The case Surfnet-10 on bare fibre."""
@@ -21,18 +23,27 @@ def surfnet(protocol: str, objective: str, hardware: qr.Hardware) -> qr.Problem:
 
 
 def one_at_a_time(problem: qr.Problem, count: int, bypass_loss_db: float) -> tuple[float, bool]:
-    """The best value on the way as each step solves every site, and whether all those solves were proved."""
+    """The best value on the way as each step tries every site, and whether each choice is proved."""
     fibre, chosen, best, proved = problem.network.ground, [], -math.inf, True
     for _ in range(count):
-        values = {}
+        found = {}
         for site in (site for site in fibre.ids if site not in chosen):
             network = fibre.with_stations([*chosen, site], bypass_loss_db, demands=problem.demands)
             trial = problem.replace(network=network, skip_unservable=True)
             if not trial.left_out:
-                solution = qr.solve(trial, time_limit_s=5)
-                values[site], proved = solution.objective_value, proved and solution.status == "optimal"
-        chosen.append(max(values, key=values.__getitem__))
-        best = max(best, values[chosen[-1]])
+                found[site] = qr.solve(trial, gap=_ROUGH_GAP, time_limit_s=_SOLVE_S)
+        # A site that trails is searched only until it cannot catch up.
+        for site in sorted(found, key=lambda site: -found[site].objective_value):
+            leading, had = max(each.objective_value for each in found.values()), found[site]
+            while had.upper_bound > leading + _GAP:
+                gap = max(leading - had.objective_value, _GAP)
+                found[site] = qr.solve(had.problem, gap=gap, start=had.routes, time_limit_s=_SOLVE_S)
+                if found[site].status != "optimal" or found[site].objective_value <= had.objective_value:
+                    break
+                leading, had = max(leading, found[site].objective_value), found[site]
+        chosen.append(max(found, key=lambda site: found[site].objective_value))
+        best = max(best, leading := found[chosen[-1]].objective_value)
+        proved &= all(each.upper_bound <= leading + 1.01 * _GAP for each in found.values())
     return best, proved
 
 
@@ -66,7 +77,7 @@ def main(argv: list[str]) -> None:
             greedy, proved = one_at_a_time(problem, asked.repeaters, asked.bypass_loss)
             name, remark = (
                 f"{protocol}, {objective}",
-                "" if proved else "  (some of its solves were not proved)",
+                "" if proved else "  (a step was not proved)",
             )
             print(
                 f"{name:21} {plan.base_log_utility:9.4f} {solution.objective_value:9.4f} "
