@@ -23,6 +23,12 @@ MAX_ROUTES = 20_000
 """The most routes, whole or begun, that are held while one demand's are listed."""
 
 
+def least_waiting_noise(decay: Floats) -> Floats:
+    """g(√ε)."""
+    setting = 2 * np.sqrt(decay) / (np.sqrt(decay) + np.sqrt(decay + 4))
+    return np.asarray(decay / np.maximum(setting, 1e-300) - np.log1p(-setting))
+
+
 class Graph:
     """Arc 2j runs along chain j, and arc 2j + 1 against it. Junctions are numbered from 0."""
 
@@ -107,8 +113,7 @@ class Graph:
         A route is given up once its costs so far, with the least that it can still meet, may not pass.
         """
         noise, loss, decay = self.hop_terms(i, origin)
-        setting = 2 * np.sqrt(decay) / (np.sqrt(decay) + np.sqrt(decay + 4))
-        noise = noise - np.log1p(-setting) + decay / np.maximum(setting, 1e-300)  # with g(√ε)
+        noise = noise + least_waiting_noise(decay)
         usable = (loss < np.inf) & (costs.min(axis=1) < np.inf)
         costs = np.column_stack([np.where(usable, noise, np.inf), costs])
         ahead = self.distances(i, origin, costs)

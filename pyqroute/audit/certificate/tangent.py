@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pyqroute.audit.certificate.graph import Floats, Graph, Ints, Route
+from pyqroute.audit.certificate.graph import Floats, Graph, Ints, Route, least_waiting_noise
 from pyqroute.audit.certificate.worth import Weights, log_worth
 
 _LOG_FULL = math.log1p(-1e-9)
@@ -51,7 +51,9 @@ def tangent_bound(graph: Graph, given: Tangent, reached: float) -> float:
     np.logaddexp.at(log_m, users, np.logaddexp(log_load_noises, log_waiting_noises))
 
     rooms = graph.max_noise[given.demands] - fixed
-    worths, slopes, noiseless = _worths(graph, given.demands, fixed, rooms, log_m)
+    # Any edge below the measure's zero gives a valid bound. This is the one that the search uses.
+    edges = rooms - 5e-7 * (rooms - np.bincount(users, least_waiting_noise(decays), count))
+    worths, slopes, noiseless = _worths(graph, given.demands, fixed, rooms, edges, log_m)
     terms = [weights.b * (v - losses), weights.w * worths, given.floor_prices * (np.log(rooms) - log_m)]
     by_log_m = weights.w * slopes - given.floor_prices
     by_log_load = by_log_m[users] * np.exp(log_load_noises - log_m[users]) / ((1 - loads) * stretch)
@@ -82,14 +84,16 @@ def tangent_bound(graph: Graph, given: Tangent, reached: float) -> float:
 
 
 def _worths(
-    graph: Graph, demands: Ints, fixed: Floats, rooms: Floats, log_m: Floats
+    graph: Graph, demands: Ints, fixed: Floats, rooms: Floats, edges: Floats, log_m: Floats
 ) -> tuple[Floats, Floats, Floats]:
     """Each F and its slope by ln m, and F with no noise. Past the edge of its room F follows its tangent."""
     found = np.empty((3, len(demands)))
     for place, i in enumerate(demands):
         measure = graph.problem.resolved_measures[i]
         at_zero = graph.max_noise[i] == -measure.zero
-        touch = min(log_m[place], math.log(rooms[place] * (1 - 5e-7 * at_zero)))
+        touch = min(
+            log_m[place], math.log(min(edges[place], rooms[place] * (1 - 1e-15)) if at_zero else rooms[place])
+        )
         t = np.logaddexp(np.log(fixed[place]), touch)
         (worth, noiseless), (slope, _) = log_worth(measure, np.array([t, -600.0]))
         slope *= math.exp(touch - t)

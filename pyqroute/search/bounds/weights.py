@@ -13,7 +13,7 @@ ROUNDING = 1e-13
 """What a bound adds for each unit of its terms' sizes, which covers their rounding errors."""
 
 _LEAST_RATE_WEIGHT = 1e-9  # of w
-_LEAST_SHARE = 1e-40
+_LEAST_SHARE = 1e-12
 _LONGEST_STEP = 1.0  # of the logarithm of a weight
 
 

@@ -22,6 +22,7 @@ _FIRST_PENALTY = 5.0
 _FIRST_BALLAST = 0.01
 _MOST_PENALTY = 1e4
 _CAUTION = 4.0  # the merit is taken to gain at most this many times what the next step promises
+_MOST_PRICE = 1e12
 _MOST_STALLS = 4  # times that no step helps, before it gives up
 
 
@@ -41,6 +42,15 @@ def _residual(graph: Graph, routing: Routing, gradient: Floats, error: float) ->
                 steepest = max(steepest, abs(gradient[count + 1 + h]))
         worst = max(worst, steepest / (routing.flows[i].worth_weight + routing.flows[i].spending + lightest))
     return worst
+
+
+@kernel
+def _has_diverged(routing: Routing) -> bool:
+    """Whether a multiplier grows without end, as it does where a `min_utility` cannot be met."""
+    greatest = 0.0
+    for flow in routing.flows:
+        greatest = max(greatest, flow.least_price)
+    return greatest > _MOST_PRICE
 
 
 @entry
@@ -93,7 +103,7 @@ def solve_rates(
             return True
         if is_stalled or _residual(graph, routing, gradient, error) <= max(precision, min(error, 0.1)):
             stalls += is_stalled
-            if error <= precision or stalls == _MOST_STALLS:
+            if error <= precision or stalls == _MOST_STALLS or _has_diverged(routing):
                 return True
             update_multipliers(routing)
             if error > 0.25 * last_error:

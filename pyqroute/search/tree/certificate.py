@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from pyqroute.jit import INT, Ints
+from pyqroute.jit import Ints
 from pyqroute.search.bounds.levels.proof import FEE_UNIT, Proof
 from pyqroute.search.graph.contraction import ContractedLink
 from pyqroute.search.graph.graph import Graph
@@ -33,7 +33,7 @@ def certificate(root: Node, chains: list[ContractedLink], unit: float) -> dict[s
 def level_evidence(graph: Graph, proof: Proof) -> dict[str, Any]:
     grid, weights, (own, _, uses, fees) = proof.grid, proof.weights, proof.multipliers
     users, used = np.divmod(uses, len(graph.links))
-    counts = np.rint(fees[:-1] / (FEE_UNIT * weights.worth_weights[users, None])).astype(INT)
+    counts = np.rint(fees[:-1] / (FEE_UNIT * weights.worth_weights[users, None]))
     is_charged = counts > 0
     firsts = is_charged.argmax(axis=1)
     ends = counts.shape[1] - is_charged[:, ::-1].argmax(axis=1)
@@ -49,7 +49,7 @@ def level_evidence(graph: Graph, proof: Proof) -> dict[str, Any]:
         "rents": proof.rents.tolist(),
         "fee_unit": FEE_UNIT,
         "fees": [
-            [i, j, first, *counts[row, first:end].tolist()]
+            [i, j, first, *map(int, counts[row, first:end])]
             for row, (i, j, first, end) in zip(rows, heads, strict=True)
         ],
     }
