@@ -182,7 +182,7 @@ class Search:
             self.bound = min(self.bound, tree.bound)
             self.counts |= {"tree_nodes": enumerated + tree.enumerated, "crowding_nodes": tree.visited}
             yield
-            yield from self._catch_up(None)
+            yield from self._catch_up(tree.latest)
         self.bound = min(self.bound, tree.bound)
         yield
 
@@ -242,14 +242,10 @@ class Search:
         is_cool = temperature < max(0.5 * loss, 1.5 * fineness * level.temperature_for(self._gap()))
         return is_allowed and has_room and is_cool and loss > fineness * parameters.grid_loss * gap
 
-    def _catch_up(self, level: LevelBound | None) -> Iterator[None]:
+    def _catch_up(self, level: LevelBound) -> Iterator[None]:
         """Gives the local search its share of the work. That falls while it gains nothing."""
         parameters, local = self._parameters, self._local
-        if (
-            level
-            and parameters.rounding
-            and self._rounding_work < parameters.rounding_share * self._bound_work
-        ):
+        if parameters.rounding and self._rounding_work < parameters.rounding_share * self._bound_work:
             fallback, began = self.incumbent.routing.routes, local.work
             local.descend_from(
                 [likeliest_routes(level, fallback, local.random, spread) for spread in (0.0, 0.5)]

@@ -23,6 +23,7 @@ class Tree:
     """The open nodes below a root, each with its parent's level bound to start from.
 
     Attributes:
+        latest: The level bound of the node that was visited last.
         visited, enumerated: Its nodes so far, and those of enumeration within them.
         work: What it has done, as `SearchParameters` counts work.
     """
@@ -43,6 +44,7 @@ class Tree:
         self._bytes = 0
         self._written = 0
         self.visited = self.enumerated = self.work = 0
+        self.latest = level
         self._push(root, level)
 
     @property
@@ -68,6 +70,7 @@ class Tree:
             self._closed = max(self._closed, node.ruled_out if is_split else node.bound, node.ruled_out)
             self._bytes -= parents.bytes // 2
             self._written += sum(size_of(each.evidence) for each in node.family()) if self._certify else 0
+            self.latest = level
             self.visited += 1
             self.enumerated += worker.enumerated
             self.work += level.work + worker.work

@@ -182,7 +182,7 @@ def test_own_measures_count_by_their_content():
         ({"networks": {"source": "BREN", "stations": "Atlantis"}}, "network 'BREN'.*Atlantis"),
         ({"networks": {"source": "BREN", "stations": [1]}, "max_spans_km": 50}, "'max_spans_km'.*use one"),
         ({"avoid": [1]}, "'avoid'.*demand_files"),
-        ({"measures": "rate"}, "min_fidelity above"),
+        ({"measures": "rate"}, "min_fidelity of at least"),
         ({"measures": ["gone.csv"]}, "'measures'.*gone.csv"),
         ({"measures": {"source": "de", "measured_at_once": True}}, "'measures'.*'de' is no file"),
         ({"methods": "micp", "protocols": "queued"}, "'methods'.*'micp'.*only the protocol"),

@@ -71,6 +71,7 @@ class Tuner:
         is_free = is_visited | (fees > 0)
         is_free[:, 1:] |= is_visited[:, :-1]
         is_free[:, :-1] |= is_visited[:, 1:]
+        is_free &= np.arange(width) < grid.counts[multipliers.uses % links, None]
         free = np.flatnonzero(is_free)
         uses, levels = np.divmod(free, width)
         users, used = np.divmod(multipliers.uses[uses], links)
